@@ -1,0 +1,56 @@
+"""What a structure offers beside its metrics, as data that the front door prints, plots and exports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from forward.arrays import Complexes
+from forward.metrics import Metric
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One plot of an output's table. ``x``, ``y``, ``colour`` and ``group`` name its columns.
+
+    ``lines`` and ``points`` draw y against x, once for each value of ``group``.
+    ``map`` draws ``colour`` over rows that fill a rectangular grid of x and y.
+    """
+
+    title: str
+    style: Literal["lines", "points", "map"]
+    x: str
+    y: str
+    colour: str = ""
+    group: str = ""
+    rows: Mapping[str, str] = field(default_factory=dict)  # draw only the rows with these values
+
+
+@dataclass(frozen=True)
+class Output:
+    """An answer to ``--output``."""
+
+    table: Mapping[str, np.ndarray]  # equally long columns of real numbers or text
+    charts: tuple[Chart, ...]
+    summary: tuple[Mapping[str, Any], ...] = ()  # a few rows of findings, in JSON's types
+    lengths: tuple[str, ...] = ()  # the columns in the structure's own unit
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A response worth plotting: metrics of one kind against a key, or against the frequency ratio."""
+
+    title: str
+    axis: str  # what the metrics are: "power", "phase / π"
+    metrics: tuple[Metric, ...]
+    key: str
+    span: tuple[float, float]  # a report widens it to show a study's band whole
+
+
+@dataclass(frozen=True)
+class Network:
+    """A power-normalised scattering matrix, with the time factor exp(-iωt)."""
+
+    ports: tuple[str, ...]  # what each port is, in words
+    scattering: Complexes  # (frequencies, port out, port in); 0 where a port does not propagate

@@ -1,0 +1,80 @@
+"""What is searched: a box of numbers, and a function that says how good a point in it is."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One side of the box. With ``low == high`` it is fixed."""
+
+    name: str
+    low: float
+    high: float
+    step: float | None = None  # only low, low + step, ... may be reported
+    choice: bool = False  # whole numbers that name alternatives: a local method does not move it
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A figure to minimise: the largest of its samples, or their root mean square."""
+
+    name: str
+    rms: bool = False
+    good_enough: float | None = None  # at or below it, the search has succeeded
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """One evaluation. Within one problem, every outcome that did not fail has the same shapes."""
+
+    # For each target, (conditions, residuals) in units of its tolerance: met if no row's norm exceeds 1.
+    targets: tuple[Floats, ...] = ()
+    # For each goal, its samples. Lower is better.
+    goals: tuple[Floats, ...] = ()
+    # Inside every constraint if none is above 0. Each is scaled by the size of its limit.
+    constraints: Floats = field(default_factory=lambda: np.empty(0))
+    # Why there are no numbers: the solver's message, or what is impossible about the point.
+    failure: str | None = None
+    # The point is no structure. That is infeasible, not a fault of the solver.
+    impossible: bool = False
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A point, judged again by finer solves and between the samples of its bands."""
+
+    outcome: Outcome
+    # For polishing a point that slipped: the same box, with finer solves or with the worst points added.
+    sharper: "Problem | None" = None
+    # Whatever the caller wants back with a reported design. The search does not look at it.
+    details: Any = None
+
+
+@dataclass(frozen=True)
+class LeadIn:
+    """An easier problem to search first. Its evaluations count, but its points only become starts."""
+
+    problem: "Problem"
+    lift: Callable[[Floats], Sequence[Floats]]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A search problem. Its functions are pure and can be pickled with cloudpickle."""
+
+    variables: tuple[Variable, ...]
+    evaluate: Callable[[Floats], Outcome]  # takes a value for every variable; may raise or give NaN
+    goals: tuple[Goal, ...] = ()
+    has_targets: bool = False
+    starts: tuple[Floats, ...] = ()  # the most promising first
+    verify: Callable[[Floats], Verdict] | None = None  # None: an evaluation is the last word
+    lead_in: LeadIn | None = None
+    foreign: bool = False  # a user's own solver, which may be slow, crash or hang
+    name: str = ""  # tells the log's entries for a lead-in or a sharper problem from the main one's
