@@ -1,0 +1,1 @@
+"""Pareto sets: how to measure one, and how to trace one."""
