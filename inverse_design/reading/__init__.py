@@ -1,0 +1,1 @@
+"""Read what users write: study files, tables of data, amounts with units, and arithmetic."""
