@@ -1,0 +1,199 @@
+"""The keys of a diaphragm cascade, and what it declares."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from forward.arrays import Complexes, Floats
+from forward.diaphragm_cascade import machining, solver
+from forward.diaphragm_cascade.diaphragm import Diaphragm, check_diaphragm, slots_of
+from forward.diaphragm_cascade.geometry import (
+    LARGEST_KAPPA,
+    LONGEST_GAP,
+    MOST_DIAPHRAGMS,
+    MOST_SLOTS_IN_ALL,
+    SHORTEST_GAP,
+    Cascade,
+    check_propagates,
+    propagating_modes,
+)
+from forward.diaphragm_cascade.outline import outline_of
+from forward.diaphragm_cascade.poles import find_poles, poles_output
+from forward.diaphragm_cascade.response import CascadeResponse, is_phase, phase_error, read_metric
+from forward.errors import InputError
+from forward.keys import Length, Real, Whole
+from forward.metrics import Label, Metric, Quantity
+from forward.outline import Outline
+from forward.outputs import Curve, Network, Output
+from forward.refinement import Accuracy
+from forward.structure import FREQUENCY_RATIO, OwnUnit, Readings, Structure
+
+SURROUNDINGS = 0.02  # how far curves and poles reach beyond the frequencies of interest, as a fraction
+
+
+class DiaphragmCascade(Structure):
+    """Thin metal diaphragms across a rectangular guide, with their edges along the electric field."""
+
+    diaphragms: tuple[Diaphragm, ...] = Field(
+        min_length=1,
+        max_length=MOST_DIAPHRAGMS,
+        description="in the order that the wave meets them; each a list of open slots [start, end], or a table",
+    )
+    gaps: tuple[Length, ...] = Field(
+        default=(), max_length=MOST_DIAPHRAGMS, description="distances between neighbouring diaphragms"
+    )
+    kappa: Real = Field(gt=0, description="guide width over wavelength")
+    incident: Whole = Field(default=1, ge=1, description="number n of the incident TE_n0 mode")
+
+    own_unit = OwnUnit("width", 1, "guide widths")
+    quantities = (
+        Quantity("transmitted", "power that leaves behind the last diaphragm in mode n", index="n"),
+        Quantity("reflected", "power that returns in mode n", index="n"),
+        Quantity("transmitted_total", "transmitted power in all modes"),
+        Quantity("reflected_total", "reflected power in all modes"),
+        Quantity(
+            "transmitted_phase_over_pi",
+            "phase of mode n at the last diaphragm, over π",
+            index="n",
+            period=2.0,
+            on_request=True,
+        ),
+        Quantity(
+            "reflected_phase_over_pi",
+            "phase of the returning mode n at the first diaphragm, over π",
+            index="n",
+            period=2.0,
+            on_request=True,
+        ),
+        Quantity("min_feature", "narrowest slot or strip", length_power=1, geometric=True),
+    )
+    outputs: ClassVar[Mapping[str, str]] = {"poles": "resonances near the band, in complex κ, with their Q"}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for index, diaphragm in enumerate(self.diaphragms):
+            try:
+                check_diaphragm(diaphragm)
+            except InputError as error:
+                raise error.under(f"diaphragms.{index}") from None
+        slots = sum(map(len, self.cascade.diaphragms))
+        if slots > MOST_SLOTS_IN_ALL:
+            raise InputError("diaphragms", f"{slots} slots in all are past the limit of {MOST_SLOTS_IN_ALL}")
+        self._check_gaps()
+        check_propagates("incident", self.incident, self.kappa, self.kappa)
+        return self
+
+    def _check_gaps(self) -> None:
+        needed = len(self.diaphragms) - 1
+        if len(self.gaps) != needed:
+            raise InputError(
+                "gaps", f"give one gap fewer than there are diaphragms, so {needed}; got {len(self.gaps)}"
+            )
+        for index, gap in enumerate(self.gaps):
+            if not SHORTEST_GAP <= gap <= LONGEST_GAP:
+                raise InputError(
+                    f"gaps.{index}",
+                    f"a gap must lie between {SHORTEST_GAP:g} and {LONGEST_GAP:g} guide widths; got {gap:g}",
+                )
+
+    @property
+    def cascade(self) -> Cascade:
+        """The geometry, with every diaphragm as its slots."""
+        return Cascade(tuple(map(slots_of, self.diaphragms)), self.gaps)
+
+    def solve(self, accuracy: Accuracy) -> CascadeResponse:
+        waves = solver.scatter(self.cascade, self.incident, np.array([self.kappa]), accuracy)
+        return CascadeResponse(waves.amplitudes[0], float(waves.error_estimate[0]))
+
+    def measure(self, metrics: Sequence[Metric], accuracy: Accuracy) -> Readings:
+        return self._readings(metrics, accuracy, np.array([self.kappa]))
+
+    def sweep(self, metrics: Sequence[Metric], accuracy: Accuracy, key: str, values: Floats) -> Readings:
+        if key not in ("kappa", FREQUENCY_RATIO):
+            return super().sweep(metrics, accuracy, key, values)
+        kappas = values if key == "kappa" else self.kappa * values
+        check_propagates("incident", self.incident, kappas.min(), kappas.max())
+        return self._readings(metrics, accuracy, kappas)
+
+    def _readings(self, metrics: Sequence[Metric], accuracy: Accuracy, kappas: Floats) -> Readings:
+        cascade = self.cascade
+        values, errors = np.empty((len(kappas), len(metrics))), np.zeros(len(kappas))
+        solved = {column: metric for column, metric in enumerate(metrics) if metric.name != "min_feature"}
+        if len(solved) < len(metrics):
+            values[:] = cascade.min_feature()
+        for block in solver.blocks_of(len(kappas)) if solved else ():
+            amplitudes, error = solver.scatter(cascade, self.incident, kappas[block], accuracy)
+            errors[block] = error
+            for column, metric in solved.items():
+                values[block, column] = read_metric(amplitudes, metric)
+                if is_phase(metric):
+                    errors[block] = np.maximum(errors[block], phase_error(amplitudes, error, metric))
+        return Readings(values, errors)
+
+    def geometry(self, name: str) -> float:
+        return self.cascade.min_feature()
+
+    def labels(self, quantity: Quantity) -> Sequence[Label]:
+        return [(mode,) for mode in propagating_modes(self.kappa)] if quantity.index else [()]
+
+    def plain(self) -> dict[str, Any]:
+        return _keys_of(self.cascade) | {"kappa": self.kappa, "incident": self.incident}
+
+    def outline(self, periods: int) -> Outline:
+        return outline_of(self.cascade)
+
+    def curves(self) -> tuple[Curve, ...]:
+        low, high = self._window((1.0, 1.0), SURROUNDINGS)
+        span = (max(low, (self.kappa + self.incident / 2) / 2) / self.kappa, high / self.kappa)
+        modes = solver.parity_of(self.cascade, self.incident).modes(len(propagating_modes(self.kappa)))
+        return tuple(
+            Curve(
+                f"{side.title()} power",
+                "power",
+                tuple(Metric(side, (n,)) for n in modes),
+                FREQUENCY_RATIO,
+                span,
+            )
+            for side in ("transmitted", "reflected")
+        )
+
+    def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
+        window = self._window(band or (1.0, 1.0), SURROUNDINGS if band else 5 * SURROUNDINGS)
+        return poles_output(find_poles(self.cascade, self.incident, window, accuracy), self.kappa)
+
+    def resonances(self, band: tuple[float, float]) -> Complexes:
+        low, high = window = self._window(band, SURROUNDINGS / 4)
+        poles = find_poles(self.cascade, self.incident, window, solver.DRAFT_ERROR)
+        modes = solver.parity_of(self.cascade, self.incident).modes(int(2 * high))
+        cutoffs = [mode / 2 for mode in modes if mode / 2 > low]
+        return np.concatenate([poles.kappas, cutoffs]) / self.kappa
+
+    def _window(self, band: tuple[float, float], margin: float) -> tuple[float, float]:
+        """A band of frequency ratios with a margin, in κ, as far as the incident mode propagates."""
+        low, high = self.kappa * band[0] * (1 - margin), self.kappa * band[1] * (1 + margin)
+        return max(low, self.incident / 2), min(high, LARGEST_KAPPA * (1 - 1e-12))
+
+    def network(self, ratios: Floats, accuracy: float) -> Network:
+        kappas = self.kappa * ratios
+        check_propagates("incident", self.incident, kappas.max(), kappas.max())
+        ports = tuple(
+            f"TE{mode},0 at the {plane} diaphragm"
+            for plane in ("first", "last")
+            for mode in propagating_modes(kappas.max())
+        )
+        return Network(ports, solver.scattering_matrices(self.cascade, kappas, accuracy))
+
+    def machined_lengths(self) -> tuple[str, ...]:
+        return machining.machined_lengths(self.cascade)
+
+    def machined(self, peak: float, draws: Floats) -> Self:
+        return self.parse(self.plain() | _keys_of(machining.machined(self.cascade, peak * draws)))
+
+
+def _keys_of(cascade: Cascade) -> dict[str, Any]:
+    return {
+        "diaphragms": [list(map(list, slots)) for slots in cascade.diaphragms],
+        "gaps": list(cascade.gaps),
+    }

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+
+from forward.diaphragm_cascade import DiaphragmCascade
+from forward.errors import InputError
+from forward.keys import Kind, key_table
+from forward.metrics import Metric
+from tests.forward.diaphragm_cascade.cascades import PAPER, cascade
+from tests.reference import reference_cases
+
+WINDOW = [[0.2, 0.7]]
+
+
+@pytest.mark.parametrize(
+    ("change", "key", "cause"),
+    [
+        ({"diaphragms": [WINDOW, [[0.1, 0.5], [0.4, 0.8]]]}, "diaphragms.1.1", "overlaps"),
+        ({"diaphragms": [WINDOW, [[0.1, 0.5], [0.5, 0.8]]]}, "diaphragms.1.1", "touches"),
+        ({"diaphragms": [[[0.7, 0.2]], WINDOW]}, "diaphragms.0.0", "no width"),
+        ({"diaphragms": [[[0.2, 1.2]], WINDOW]}, "diaphragms.0.0", "leaves the guide"),
+        ({"diaphragms": [[[0.2, 0.2000001]], WINDOW]}, "diaphragms.0.0", "narrower"),
+        ({"diaphragms": [[[0.2, float("nan")]], WINDOW]}, "diaphragms.0.0.1", "finite"),
+        ({"diaphragms": [{"edges": 4, "fill": 1.2, "wall": "slot"}, WINDOW]}, "diaphragms.0.fill", "1.2"),
+        ({"diaphragms": [{"edges": 4, "fill": 1e-9, "wall": "slot"}, WINDOW]}, "diaphragms.0.fill", "narrow"),
+        ({"diaphragms": [{"edges": 4, "fil": 0.2, "wall": "slot"}, WINDOW]}, "diaphragms.0.fil", "'fill'"),
+        (
+            {"diaphragms": [{"edges": 10**9, "fill": 0.5, "wall": "slot"}, WINDOW]},
+            "diaphragms.0.edges",
+            "256",
+        ),
+        ({"diaphragms": [{"edges": 200, "fill": 0.5, "wall": "slot"}] * 11}, "diaphragms", "1024"),
+        ({"diaphragms": [WINDOW] * 65}, "diaphragms", "64"),
+        ({"diaphragms": []}, "diaphragms", "at least 1"),
+        ({"gaps": [0.3, 0.3]}, "gaps", "so 1; got 2"),
+        ({"gaps": [0]}, "gaps.0", "between"),
+        ({"incident": 3, "kappa": 1.5}, "incident", "cut-off"),
+        ({"kappa": 1e6}, "kappa", "up to 50"),
+    ],
+)
+def test_bad_input_names_its_key_and_cause(change, key, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        DiaphragmCascade.parse({"diaphragms": [WINDOW, WINDOW], "gaps": [0.3], "kappa": 1.3} | change)
+    assert caught.value.key == key
+
+
+def test_a_sweep_below_the_incident_cutoff_is_refused():
+    with pytest.raises(InputError, match="cut-off"):
+        cascade([WINDOW]).sweep([Metric("reflected_total")], 1e-4, "kappa", np.array([0.4, 0.9]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_periodic_tables_are_spelled_out_as_the_reference_slots():
+    (case,) = [
+        case for case in reference_cases("diaphragm_cascade") if case["name"] == "paper_te1_te5_as_read"
+    ]
+    structure = DiaphragmCascade.parse(PAPER)
+    plain = structure.plain()
+    assert plain.keys() == case["input"].keys()
+    assert np.concatenate(plain["diaphragms"]) == pytest.approx(np.concatenate(case["input"]["diaphragms"]))
+    assert DiaphragmCascade.parse(plain).cascade == structure.cascade
+    assert structure.changed("diaphragms.1.fill", 0.03).geometry("min_feature") == pytest.approx(0.01)
+
+
+def test_edges_and_gaps_are_the_lengths():
+    lengths = {key.path for key in key_table(DiaphragmCascade).values() if key.kind is Kind.LENGTH}
+    assert lengths == {"diaphragms.*.*.*", "gaps.*"}
+
+
+def test_machining_moves_every_edge_but_those_on_a_wall():
+    structure = cascade([[[0, 0.4], [0.6, 1]], WINDOW], [0.3])
+    assert len(structure.machined_lengths()) == 5
+    made = structure.machined(0.01, np.array([1, 0.5, -1, 0, -0.5])).plain()
+    assert np.concatenate(made["diaphragms"]).ravel() == pytest.approx([0, 0.41, 0.605, 1, 0.19, 0.7])
+    assert made["gaps"] == pytest.approx([0.295])
+
+
+def test_machining_can_close_a_slot_and_remove_a_strip():
+    structure = cascade([[[0.1, 0.11], [0.3, 0.5], [0.51, 0.8]]])
+    made = structure.machined(0.01, np.array([1.0, -1, 0, 1, -1, 0]))
+    assert made.plain()["diaphragms"] == [[[0.3, 0.8]]]
+
+
+def test_the_outline_shows_the_metal_and_lists_the_slots():
+    outline = cascade([[[0, 0.4]], WINDOW], [0.3]).outline(1)
+    sheets = [shape.points.tolist() for shape in outline.views[0].shapes if not shape.closed]
+    assert sheets == [[[0, 0.4], [0, 1]], [[0.3, 0], [0.3, 0.2]], [[0.3, 0.7], [0.3, 1]]]
+    assert np.column_stack(list(outline.table.values())).tolist() == [[0, 0, 0.4], [0.3, 0.2, 0.7]]
