@@ -1,0 +1,200 @@
+"""One period of the surface, in the one form that every profile takes: its points, nodes and extremes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from forward.arrays import Complexes, Floats, Integers
+from forward.compiled import kernel
+
+# What ``largest`` can find. Curvature is positive in a hollow.
+HEIGHT, DEPTH, SLOPE, CURVATURE, HOLLOW = range(5)
+
+_SAMPLES_PER_WAVE = 12
+_GOLDEN = (3 - math.sqrt(5)) / 2
+_GOLDEN_STEPS = 16  # then a parabola ends the search at about 1e-12 of the value
+_CORNER_GRADING = 5
+
+
+class Contour(NamedTuple):
+    """Pieces between knots, plus a Fourier series and a bump 2a (exp(−(x/q)⁴) + exp(−((x − 2π)/q)⁴)).
+
+    A polygon's pieces are straight. Any other's are half waves of a cosine, level at both ends, and its knots
+    are symmetric about x = π. Along a piece x is linear in the parameter u, which runs from 0 to 1.
+    """
+
+    knots: Floats  # (pieces + 1, 3): x, y, and 1 at a joint or corner, towards which the nodes crowd
+    series: Complexes  # adds Re Σ_j series[j] exp(ijx)
+    bump_height: float = 0.0  # 2a
+    bump_width: float = 1.0  # q
+    polygon: bool = False
+
+
+@kernel
+def point(contour: Contour, piece: int, u: float) -> tuple[float, float, float, float, float]:
+    """x, y, dx/du, dy/du and d²y/du²."""
+    left, base = contour.knots[piece, 0], contour.knots[piece, 1]
+    run, rise = contour.knots[piece + 1, 0] - left, contour.knots[piece + 1, 1] - base
+    x = left + run * u
+    y, slope, bend = base + rise * u, rise, 0.0
+    if rise and not contour.polygon:
+        cosine, sine = math.cos(math.pi * u), math.sin(math.pi * u)
+        y, slope, bend = (
+            base + rise * (1 - cosine) / 2,
+            rise * math.pi * sine / 2,
+            rise * math.pi**2 * cosine / 2,
+        )
+    added, added_slope, added_bend = _added(contour, x)
+    return x, y + added, run, slope + run * added_slope, bend + run**2 * added_bend
+
+
+@kernel
+def _added(contour: Contour, x: float) -> tuple[float, float, float]:
+    """The series plus the bump, and its two derivatives in x."""
+    height, slope, bend = contour.series[0].real, 0.0, 0.0
+    if len(contour.series) > 1:
+        turn = wave = complex(math.cos(x), math.sin(x))
+        for j in range(1, len(contour.series)):
+            term = contour.series[j] * wave
+            height, slope, bend = height + term.real, slope - j * term.imag, bend - j * j * term.real
+            wave *= turn
+    if contour.bump_height:
+        width = contour.bump_width
+        for z in (x / width, (x - 2 * math.pi) / width):
+            bump = contour.bump_height * math.exp(-(z**4))
+            height += bump
+            slope -= 4 * z**3 * bump / width
+            bend += (16 * z**6 - 12 * z**2) * bump / width**2
+    return height, slope, bend
+
+
+@kernel
+def nodes_of(contour: Contour, counts: Integers) -> tuple[Floats, float, float]:
+    """The rows x − π, y − level, p and q at the midpoints of equal steps; then the level, and the depth.
+
+    (p, q) is one step along the contour. If ``counts`` covers half of the pieces, the rest is their image.
+    """
+    mirrored = len(counts) < len(contour.knots) - 1
+    total = counts.sum() * (2 if mirrored else 1)
+    nodes = np.empty((4, total))
+    low, high, i = math.inf, -math.inf, 0
+    for piece in range(len(counts)):
+        for step in range(counts[piece]):
+            u, speed = _graded(contour, piece, (step + 0.5) / counts[piece])
+            x, y, run, rise, _ = point(contour, piece, u)
+            p, q = run * speed / counts[piece], rise * speed / counts[piece]
+            nodes[0, i], nodes[1, i], nodes[2, i], nodes[3, i] = x - math.pi, y, p, q
+            if mirrored:
+                nodes[0, -1 - i], nodes[1, -1 - i], nodes[2, -1 - i], nodes[3, -1 - i] = math.pi - x, y, p, -q
+            low, high, i = min(low, y), max(high, y), i + 1
+    for i in range(total):
+        nodes[1, i] -= (low + high) / 2
+    return nodes, (low + high) / 2, high - low
+
+
+@kernel
+def _graded(contour: Contour, piece: int, t: float) -> tuple[float, float]:
+    """u and du/dt. At a joint u = t − sin(2πt)/2π, or the half of that curve if the other end is smooth."""
+    if contour.polygon:
+        return _graded_to_corners(t)
+    start, end = 0.5 - contour.knots[piece, 2] / 2, 0.5 + contour.knots[piece + 1, 2] / 2
+    if start == end:
+        return t, 1.0
+    angle = 2 * math.pi * (start + (end - start) * t)
+    return t - math.sin(angle) / (2 * math.pi * (end - start)), 1 - math.cos(angle)
+
+
+@kernel
+def _graded_to_corners(t: float) -> tuple[float, float]:
+    """Kress's map u = vⁿ/(vⁿ + (1 − v)ⁿ), whose cubic v(t) keeps du/dt at 2 in the middle."""
+    n, centred = _CORNER_GRADING, 2 * t - 1
+    v = (0.5 - 1 / n) * centred**3 + centred / n + 0.5
+    speed = 6 * (0.5 - 1 / n) * centred**2 + 2 / n
+    total = v**n + (1 - v) ** n
+    return v**n / total, n * (v * (1 - v)) ** (n - 1) * speed / total**2
+
+
+@kernel
+def survey(contour: Contour, pieces: int) -> tuple[Floats, float]:
+    """From samples: each piece's |dx/du|, largest |dy/du| and largest |d²y/du²|; then the depth."""
+    sizes = np.zeros((pieces, 3))
+    low, high = math.inf, -math.inf
+    for piece in range(pieces):
+        count = _sample_count(contour, piece)
+        for k in range(count + 1):
+            _, y, run, rise, bend = point(contour, piece, k / count)
+            sizes[piece, 0] = abs(run)
+            sizes[piece, 1] = max(sizes[piece, 1], abs(rise))
+            sizes[piece, 2] = max(sizes[piece, 2], abs(bend))
+            low, high = min(low, y), max(high, y)
+    return sizes, high - low
+
+
+@kernel
+def _sample_count(contour: Contour, piece: int) -> int:
+    """Enough equal steps to see every ripple of a piece."""
+    harmonic = len(contour.series) - 1 + (8 / contour.bump_width if contour.bump_height else 0.0)
+    share = abs(contour.knots[piece + 1, 0] - contour.knots[piece, 0]) / (2 * math.pi)
+    return 2 * math.ceil(_SAMPLES_PER_WAVE * (0.5 + harmonic * share) / 2)
+
+
+@kernel
+def largest(contour: Contour, pieces: int, what: int) -> float:
+    """The maximum over the first pieces, ends included. Every peak among the samples is refined."""
+    best = -math.inf
+    for piece in range(pieces):
+        count = _sample_count(contour, piece)
+        before, here = -math.inf, _value(contour, piece, 0.0, what)
+        for k in range(count + 1):
+            after = _value(contour, piece, (k + 1) / count, what) if k < count else -math.inf
+            if here > before and here >= after:
+                peak = _peak(contour, piece, max(k - 1, 0) / count, min(k + 1, count) / count, what)
+                best = max(best, here, peak)
+            before, here = here, after
+    return best
+
+
+@kernel
+def _peak(contour: Contour, piece: int, start: float, end: float, what: int) -> float:
+    """The maximum between two parameters, by golden sections and a last parabola."""
+    middle = start + _GOLDEN * (end - start)
+    first, last = _value(contour, piece, start, what), _value(contour, piece, end, what)
+    best = _value(contour, piece, middle, what)
+    for _ in range(_GOLDEN_STEPS):
+        # The trial lies in the longer part, which is kept on the side of ``end``.
+        trial = middle + _GOLDEN * (end - middle)
+        value = _value(contour, piece, trial, what)
+        if value > best:
+            start, first, middle, best = middle, best, trial, value
+        else:
+            start, first, end, last = trial, value, start, first
+    back, forth = (middle - start) * (best - last), (middle - end) * (best - first)
+    vertex = middle - ((middle - start) * back - (middle - end) * forth) / (2 * (back - forth))
+    if min(start, end) < vertex < max(start, end):
+        return max(best, _value(contour, piece, vertex, what))
+    return best
+
+
+@kernel
+def _value(contour: Contour, piece: int, u: float, what: int) -> float:
+    _, y, run, rise, bend = point(contour, piece, u)
+    if what in (HEIGHT, DEPTH):
+        return y if what == HEIGHT else -y
+    if what == SLOPE:
+        return math.atan2(abs(rise), run)
+    square = run**2 + rise**2
+    curvature = run * bend / (square * math.sqrt(square))
+    return curvature if what == HOLLOW else abs(curvature)
+
+
+@kernel
+def trace(contour: Contour, counts: Integers) -> Floats:
+    """(points, 2): equal steps along each piece, from the first knot to the last."""
+    points = np.empty((counts.sum() + 1, 2))
+    i = 0
+    for piece in range(len(counts)):
+        for step in range(counts[piece] + 1):
+            points[i + step, 0], points[i + step, 1], _, _, _ = point(contour, piece, step / counts[piece])
+        i += counts[piece]
+    return points

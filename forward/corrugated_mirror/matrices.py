@@ -1,0 +1,213 @@
+"""The boundary integral equations, by the trapezoid rule with a correction for the logarithm.
+
+    E:  V σ = u_i,          V_ij = G°
+    H:  (I/2 − K) u = u_i,  K_ij = q_j ∂G°/∂X − p_j ∂G°/∂Y
+
+with X = x_i − x_j, Y = y_i − y_j, and (p, q) the step along the contour at a node. G° is the Hermitian
+function of ``ewald``, so one look-up serves both (i, j) and (j, i). On a symmetric profile the mirror image
+of an entry is its conjugate: half of the rows suffice, and they fold into a real matrix.
+
+Matrices are stored as [polarisation, j, i], which is LAPACK's order.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import polynomial
+from scipy import special
+
+from forward.arrays import Complexes, Floats
+from forward.compiled import kernel
+from forward.corrugated_mirror.green import Table
+
+BAND = 6  # neighbours on each side whose weights are corrected
+_PERIOD = 2 * math.pi
+_QUARTER = 1 / (4 * math.pi)
+
+
+def _band_weights() -> Floats:
+    """c_l for l = 0..BAND, from Σ c_l l^2n = −ζ'(−2n) for n = 1..BAND and c₀ = −2 Σ c_l."""
+    n = np.arange(1, BAND + 1)
+    moments = -((-1.0) ** n) * special.factorial(2 * n) * special.zeta(2 * n + 1) / (2 * _PERIOD ** (2 * n))
+    # Lagrange's polynomials invert this Vandermonde system without losing digits.
+    others = [np.delete(n**2, k) for k in range(BAND)]
+    weights = [
+        polynomial.polyfromroots(roots) @ moments / (square * np.prod(square - roots))
+        for square, roots in zip(n**2, others, strict=True)
+    ]
+    return np.array([-2 * sum(weights), *weights])
+
+
+_WEIGHTS = _band_weights()
+
+
+@kernel
+def fill(nodes: Floats, rows: int, table: Table) -> tuple[Complexes, float]:
+    """The first ``rows`` rows of V and I/2 − K, folded if they are half of all.
+
+    Also returns the length of the contour that faces another part more closely than its nodes resolve.
+    """
+    matrices = np.empty((2, nodes.shape[1], rows), dtype=np.complex128)
+    static = _fill_pairs(matrices, nodes, table)
+    _fill_diagonal(matrices, nodes, table, static)
+    _correct_band(matrices, nodes, table)
+    if rows < nodes.shape[1]:
+        _fold(matrices)
+    unresolved = 0.0
+    for i in range(rows):
+        if abs(static[i]) > 1:
+            unresolved += math.hypot(nodes[2, i], nodes[3, i])
+    return matrices, unresolved
+
+
+@kernel
+def _fill_pairs(matrices: Complexes, nodes: Floats, table: Table) -> Floats:
+    """The entries off the diagonal. Returns (1/4π) Σ_j Im[(p_j + iq_j) cot((X + iY)/2)] for each row.
+
+    By Gauss's identity for the static kernel, that sum is K's singular part on the diagonal.
+    """
+    x, y, p, q = nodes[0], nodes[1], nodes[2], nodes[3]
+    _, count, rows = matrices.shape
+    circle = np.empty(count, dtype=np.complex128)
+    for i in range(count):
+        circle[i] = np.exp(complex(-y[i], x[i]))
+    static = np.zeros(rows)
+    for i in range(rows):
+        for j in range(i + 1, count if rows == count else count - i):
+            green, d_x, d_y = _green(table, x[i] - x[j], y[i] - y[j])
+            cotangent = _cotangent(circle[i], circle[j])
+            matrices[0, j, i] = green
+            matrices[1, j, i] = _combine(p[j], d_y, -q[j], d_x)
+            static[i] += _QUARTER * (p[j] * cotangent.imag + q[j] * cotangent.real)
+            back = _combine(q[i], d_x, -p[i], d_y)
+            static_back = -_QUARTER * (p[i] * cotangent.imag + q[i] * cotangent.real)
+            if j < rows:
+                matrices[0, i, j] = green.conjugate()
+                matrices[1, i, j] = back.conjugate()
+                static[j] += static_back
+            elif j != count - 1 - i:
+                matrices[0, count - 1 - i, count - 1 - j] = green
+                matrices[1, count - 1 - i, count - 1 - j] = back
+                static[count - 1 - j] += static_back
+    return static
+
+
+@kernel
+def _fill_diagonal(matrices: Complexes, nodes: Floats, table: Table, static: Floats) -> None:
+    """V_ii = S(0, 0) + (c₀ − ln(s_i/2π))/2π and K_ii = q_i ∂S/∂X(0, 0) + the static sum."""
+    smooth, d_x, _ = _smooth(table, 0.0, 0.0)
+    for i in range(len(static)):
+        step = math.hypot(nodes[2, i], nodes[3, i])
+        matrices[0, i, i] = smooth.real + (_WEIGHTS[0] - math.log(step / _PERIOD)) / _PERIOD
+        matrices[1, i, i] = complex(0.5 - static[i], -nodes[3, i] * d_x.imag)
+
+
+@kernel
+def _correct_band(matrices: Complexes, nodes: Floats, table: Table) -> None:
+    """V_ij += c_l J₀(κr)/2π and K_ij += c_l (dJ₀/dr)(q_j X − p_j Y)/2πr, for l = |i − j| ≤ BAND."""
+    x, y, p, q = nodes[0], nodes[1], nodes[2], nodes[3]
+    _, count, rows = matrices.shape
+    for i in range(rows):
+        for j in range(i - BAND, i + BAND + 1):
+            if j == i:
+                continue
+            weight, shift = complex(_WEIGHTS[abs(j - i)] / _PERIOD), 0.0
+            if j < 0:
+                j, weight, shift = j + count, weight * table.bloch.conjugate(), -_PERIOD
+            elif j >= count:
+                j, weight, shift = j - count, weight * table.bloch, _PERIOD
+            across, up = x[i] - x[j] - shift, y[i] - y[j]
+            radius = math.sqrt(across**2 + up**2)
+            bessel, slope = _bessel(table, radius)
+            matrices[0, j, i] += weight * bessel
+            matrices[1, j, i] -= weight * (slope * (q[j] * across - p[j] * up) / radius)
+
+
+@kernel
+def _fold(matrices: Complexes) -> None:
+    """Let columns j and its mirror image act on the real and the imaginary part of unknown j."""
+    _, count, rows = matrices.shape
+    for polarisation in range(2):
+        for j in range(rows):
+            for i in range(rows):
+                direct, image = matrices[polarisation, j, i], matrices[polarisation, count - 1 - j, i]
+                matrices[polarisation, j, i] = direct + image
+                difference = direct - image
+                matrices[polarisation, count - 1 - j, i] = complex(-difference.imag, difference.real)
+
+
+@kernel
+def _green(table: Table, across: float, up: float) -> tuple[complex, complex, complex]:
+    """G° = S − J₀(κr) ln(r²)/4π and its derivatives in X and Y, for |X| ≤ 3π."""
+    bloch = 1 + 0j
+    if across < -math.pi:
+        across, bloch = across + _PERIOD, table.bloch.conjugate()
+    elif across > math.pi:
+        across, bloch = across - _PERIOD, table.bloch
+    smooth, d_x, d_y = _smooth(table, across, up)
+    square = across**2 + up**2
+    radius, logarithm = math.sqrt(square), _QUARTER * math.log(square)
+    bessel, slope = _bessel(table, radius)
+    radial = (slope * logarithm * radius + 2 * _QUARTER * bessel) / square
+    return bloch * (smooth - bessel * logarithm), bloch * (d_x - radial * across), bloch * (d_y - radial * up)
+
+
+@kernel
+def _smooth(table: Table, across: float, up: float) -> tuple[complex, complex, complex]:
+    """S and its derivatives in X and Y, by Horner's rule in both coordinates."""
+    cells, degree = table.smooth, table.bessel.shape[1] - 1
+    column, u = _locate(abs(across) * table.cells_per_x, cells.shape[0])
+    row, v = _locate(abs(up) * table.cells_per_y, cells.shape[1])
+    value = d_u = d_v = 0j
+    term = np.uint64(0)
+    for length in range(degree + 1):
+        inner = inner_d_v = 0j
+        for _ in range(length + 1):
+            inner_d_v = _horner(inner_d_v, v, inner)
+            inner = _horner(inner, v, complex(cells[column, row, term, 0], cells[column, row, term, 1]))
+            term += np.uint64(1)
+        d_u, d_v, value = _horner(d_u, u, value), _horner(d_v, u, inner_d_v), _horner(value, u, inner)
+    side = math.copysign(1.0, across)
+    per_x, per_y = 2 * table.cells_per_x, math.copysign(2 * table.cells_per_y, up)
+    return (
+        complex(value.real, side * value.imag),
+        complex(side * per_x * d_u.real, per_x * d_u.imag),
+        complex(per_y * d_v.real, side * per_y * d_v.imag),
+    )
+
+
+@kernel
+def _bessel(table: Table, radius: float) -> tuple[float, float]:
+    """J₀(κr) and its derivative in r."""
+    cell, u = _locate(radius * table.cells_per_x, table.bessel.shape[0])
+    value = slope = 0.0
+    for term in range(table.bessel.shape[1]):
+        slope, value = slope * u + value, value * u + table.bessel[cell, term]
+    return value, 2 * table.cells_per_x * slope
+
+
+@kernel
+def _locate(position: float, cells: int) -> tuple[np.uint64, float]:
+    """The cell that holds a position, and the coordinate in [−1, 1] within it."""
+    cell = max(0, min(int(position), cells - 1))
+    return np.uint64(cell), 2 * (position - cell) - 1
+
+
+@kernel
+def _cotangent(first: complex, second: complex) -> complex:
+    """cot((X + iY)/2), from v = exp(ix − y) at the two nodes: i (v₁ + v₂)/(v₁ − v₂)."""
+    gap = first - second
+    ratio = (first + second) * gap.conjugate()
+    scale = 1 / (gap.real**2 + gap.imag**2)
+    return complex(-ratio.imag * scale, ratio.real * scale)
+
+
+# Numba makes a real factor complex before it multiplies, which doubles the work; these two do not.
+@kernel
+def _horner(total: complex, u: float, term: complex) -> complex:
+    return complex(total.real * u + term.real, total.imag * u + term.imag)
+
+
+@kernel
+def _combine(a: float, first: complex, b: float, second: complex) -> complex:
+    return complex(a * first.real + b * second.real, a * first.imag + b * second.imag)

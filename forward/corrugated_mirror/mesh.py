@@ -1,0 +1,83 @@
+"""How many nodes each piece of a contour gets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from forward.arrays import Floats, Integers
+from forward.compiled import kernel
+from forward.corrugated_mirror.contour import Contour, survey
+from forward.corrugated_mirror.matrices import BAND
+
+MOST_NODES = 2400  # two complex matrices of this size take 180 MB
+GROWTH = 1.5  # of the nodes, from one rung of the refinement to the next
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A contour with the nodes of a draft, whose error is about 1e-4. Higher rungs refine it."""
+
+    contour: Contour
+    symmetric: bool  # about x = π; then ``draft`` covers the first half of the pieces
+    draft: Integers
+    depth: float  # from samples, so a little low
+
+    def counts(self, rung: int) -> Integers:
+        """The nodes of each piece."""
+        return _scaled(self.draft, GROWTH**rung) if rung else self.draft
+
+    def highest_rung(self) -> int:
+        """The last rung within ``MOST_NODES``; at least 1."""
+        nodes = sum(self.draft.tolist()) * (2 if self.symmetric else 1)
+        return max(1, int(math.log(MOST_NODES / nodes, GROWTH)))
+
+
+def mesh_of(contour: Contour, kappa: float) -> Mesh:
+    """The draft mesh for the wavenumber across the grooves."""
+    symmetric = not contour.polygon and _is_even(contour.series)
+    sizes, depth = survey(contour, (len(contour.knots) - 1) // (2 if symmetric else 1))
+    return Mesh(contour, symmetric, _draft_counts(contour, sizes, kappa), depth)
+
+
+@kernel
+def _is_even(series: np.ndarray) -> bool:
+    return not series.imag.any()
+
+
+@kernel
+def _scaled(counts: Integers, factor: float) -> Integers:
+    scaled = np.empty_like(counts)
+    for piece in range(len(counts)):
+        scaled[piece] = math.ceil(counts[piece] * factor)
+    return scaled
+
+
+@kernel
+def _draft_counts(contour: Contour, sizes: Floats, kappa: float) -> Integers:
+    pieces = len(sizes)
+    needs = np.empty(pieces)
+    for piece in range(pieces):
+        needs[piece] = _need(contour, piece, sizes[piece, 0], sizes[piece, 1], sizes[piece, 2], kappa)
+    whole = pieces == len(contour.knots) - 1
+    if whole and not contour.polygon:
+        # The steps must match across x = 0 and x = π, where no grading hides a change.
+        for piece in range(pieces):
+            needs[piece] = max(needs[piece], needs[pieces - 1 - piece])
+    total = needs.sum() * (1 if whole else 2)
+    allowed = min(max(total, 2 * BAND + 1.0), MOST_NODES / GROWTH)
+    counts = np.empty(pieces, dtype=np.int64)
+    for piece in range(pieces):
+        counts[piece] = math.ceil(needs[piece] * allowed / total)
+    return counts
+
+
+@kernel
+def _need(contour: Contour, piece: int, run: float, rise: float, bend: float, kappa: float) -> float:
+    waves = kappa * math.hypot(run, rise) / (2 * math.pi)
+    ripples = (len(contour.series) - 1) * run / (2 * math.pi)
+    if contour.polygon:
+        return 12 + 8 * waves + 4 * ripples
+    if contour.knots[piece, 2] or contour.knots[piece + 1, 2]:
+        return 4 + 6 * waves + 4 * ripples + 2 * math.sqrt(bend / run)
+    return 3 + 3 * waves + 2 * ripples + 0.6 * bend / run

@@ -1,0 +1,51 @@
+"""The mirror's section, for drawings and exports."""
+
+import math
+
+import numpy as np
+
+from forward.arrays import Floats
+from forward.corrugated_mirror.contour import Contour, survey, trace
+from forward.outline import Block, Dimension, Outline, Shape, View
+
+_PERIOD = 2 * math.pi
+_CHORD_ERROR = 1e-4  # how far a straight step may leave the surface
+_FEWEST_STEPS = 256  # to a period
+_MOST_STEPS = 8192
+_BACKING = _PERIOD / 4  # the metal that is drawn under the deepest point
+
+
+def outline_of(contour: Contour, periods: int) -> Outline:
+    """The section across the grooves. The block is as long along them as it is wide."""
+    period = _one_period(contour)
+    repeated = [period[:-1] + np.array([_PERIOD * k, 0.0]) for k in range(periods)]
+    surface = np.concatenate([*repeated, period[:1] + np.array([_PERIOD * periods, 0.0])])
+    top, bottom = float(period[:, 1].max()), float(period[:, 1].min())
+    left, right = float(surface[0, 0]), float(surface[-1, 0])
+    face = np.concatenate([surface, [[right, bottom - _BACKING], [left, bottom - _BACKING]]])
+    dimensions = [Dimension("period", (left, top), (left + _PERIOD, top))]
+    if top > bottom:
+        dimensions.append(Dimension("depth", (right, bottom), (right, top)))
+    view = View("Section across the grooves", ("x", "y"), (Shape("metal", face),), tuple(dimensions))
+    table = {"x": surface[:, 0], "height": surface[:, 1]}
+    return Outline((view,), table, "a point of the surface", Block(face, _PERIOD * periods))
+
+
+def _one_period(contour: Contour) -> Floats:
+    """Points from the start of a period to its end, inclusive."""
+    sizes, _ = survey(contour, len(contour.knots) - 1)
+    run, _, bend = sizes.T
+    steps = np.sqrt(bend / (8 * _CHORD_ERROR))
+    if not contour.polygon:
+        steps = np.maximum(steps, _FEWEST_STEPS * run / _PERIOD)
+    steps *= min(1.0, _MOST_STEPS / max(steps.sum(), 1.0))
+    points = trace(contour, np.maximum(1, np.ceil(steps)).astype(np.int64))
+    return _from_lowest(points) if contour.polygon else points
+
+
+def _from_lowest(points: Floats) -> Floats:
+    """The same surface, started where the block's sides cannot run along a wall or cut an overhang."""
+    if (np.diff(points[:, 0]) > 0).all():
+        return points
+    lowest = int(np.argmin(points[:-1, 1]))
+    return np.concatenate([points[lowest:-1], points[: lowest + 1] + np.array([_PERIOD, 0.0])])

@@ -1,0 +1,121 @@
+"""One solve on a mesh, and the refinement that estimates its error."""
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from forward.arrays import Complexes, Floats
+from forward.compiled import kernel
+from forward.corrugated_mirror.contour import nodes_of
+from forward.corrugated_mirror.green import GRADES, green_table
+from forward.corrugated_mirror.incidence import Wave
+from forward.corrugated_mirror.matrices import fill
+from forward.corrugated_mirror.mesh import Mesh
+from forward.corrugated_mirror.radiation import moments_of, radiate, refer_to_origin, standing_waves
+from forward.refinement import Accuracy, refine, relative_change
+
+_DRAFT_SERVES = 1e-5  # for a finer accuracy the draft's rung is skipped
+_FLOOR = 1e-12  # the finest table's error and rounding, in an amplitude
+_FINEST_ACCURACY = 1e-11  # more nodes cannot improve on it
+_NO_DIGITS = 2.0  # the error of an amplitude about which nothing is known
+
+
+class Solution(NamedTuple):
+    """Both polarisations on one rung of a mesh. In every array E comes first, then H."""
+
+    rung: int
+    amplitudes: Complexes  # (2, open orders)
+    answers: Complexes  # (2, standing waves, rows): σ and u for each standing wave
+    mixes: Complexes  # (2, standing waves)
+    unresolved: float  # the length of the ribs and slots that are too thin for the nodes
+
+
+def solve(
+    mesh: Mesh, wave: Wave, accuracy: Accuracy, watched: Callable[[Solution], Floats] | None = None
+) -> tuple[Solution, float]:
+    """Refine until the amplitudes, efficiencies, phase and any ``watched`` numbers hold the accuracy.
+
+    Each rung has more nodes and a finer table than the last, so their difference shows both errors.
+    """
+    if accuracy is None:
+        return solve_rung(mesh, wave, 0), math.nan
+
+    def estimate(coarse: Solution, fine: Solution) -> float:
+        change = _change(coarse.amplitudes, fine.amplitudes, wave.flux, wave.specular)
+        if watched is not None:
+            change = max(change, float(relative_change(watched(coarse), watched(fine))))
+        return max(change, min(fine.unresolved, _NO_DIGITS))
+
+    highest = mesh.highest_rung()
+    first = 1 if accuracy < _DRAFT_SERVES and highest > 1 else 0
+    rungs = range(first, highest + 1)
+    solution, error = refine(
+        lambda rung: solve_rung(mesh, wave, rung), rungs, estimate, max(accuracy, _FINEST_ACCURACY)
+    )
+    return solution, max(error, _FLOOR * max(1.0, wave.kappa) + wave.rounding)
+
+
+def solve_rung(mesh: Mesh, wave: Wave, rung: int) -> Solution:
+    """One solve of both polarisations."""
+    nodes, level, depth = nodes_of(mesh.contour, mesh.counts(rung))
+    rows = nodes.shape[1] // 2 if mesh.symmetric else nodes.shape[1]
+    matrices, unresolved = fill(nodes, rows, green_table(wave, depth, min(rung, len(GRADES) - 1)))
+    sources, tests = standing_waves(nodes, rows, wave.alpha, wave.gamma)
+    answers = _solve_folded(matrices, sources) if mesh.symmetric else _solve_whole(matrices, sources)
+    moments = moments_of(answers, tests, mesh.symmetric)
+    mixes, amplitudes = radiate(moments, wave.gamma, wave.specular, wave.stand_in)
+    refer_to_origin(amplitudes, wave.alpha, wave.gamma, wave.specular, math.pi, level)
+    return Solution(rung, amplitudes, answers, mixes, unresolved)
+
+
+def _solve_whole(matrices: Complexes, sources: Complexes) -> Complexes:
+    """Solve in place."""
+    for polarisation in range(2):
+        lapack.zgesv(matrices[polarisation].T, sources[polarisation].T, 1, 1)
+    return sources
+
+
+def _solve_folded(matrices: Complexes, sources: Complexes) -> Complexes:
+    """Solve real systems, whose unknowns are the real parts and then the imaginary parts in reverse."""
+    real_matrices, real_sources = matrices.view(np.float64), sources.view(np.float64)
+    for polarisation in range(2):
+        lapack.dgesv(real_matrices[polarisation].T, real_sources[polarisation].T, 1, 1)
+    return _unfold(real_sources)
+
+
+@kernel
+def _unfold(parts: Floats) -> Complexes:
+    _, waves, count = parts.shape
+    answers = np.empty((2, waves, count // 2), dtype=np.complex128)
+    for polarisation in range(2):
+        for k in range(waves):
+            for i in range(count // 2):
+                answers[polarisation, k, i] = complex(
+                    parts[polarisation, k, i], parts[polarisation, k, -1 - i]
+                )
+    return answers
+
+
+@kernel
+def _change(coarse: Complexes, fine: Complexes, flux: Floats, specular: int) -> float:
+    """The largest change of an amplitude, an efficiency or the phase over π.
+
+    The phase is left out where an amplitude of order 0 is zero within that change, and so has none.
+    """
+    change = 0.0
+    for polarisation in range(2):
+        for m in range(len(flux)):
+            before, after = coarse[polarisation, m], fine[polarisation, m]
+            if not math.isfinite(abs(after - before)):
+                return _NO_DIGITS
+            if flux[m]:
+                change = max(change, abs(after - before) / max(1.0, abs(after)))
+                change = max(change, abs(abs(after) ** 2 - abs(before) ** 2) * flux[m])
+    if min(abs(fine[0, specular]), abs(fine[1, specular])) <= max(change, _FINEST_ACCURACY):
+        return change
+    turn = fine[0, specular] * coarse[1, specular] * (fine[1, specular] * coarse[0, specular]).conjugate()
+    return max(change, abs(cmath.phase(turn)) / math.pi)
