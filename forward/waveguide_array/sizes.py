@@ -1,0 +1,59 @@
+"""The ladder of truncations that a solve climbs."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from forward.waveguide_array.edge_basis import Basis
+from forward.waveguide_array.half_space import Truncation
+from forward.waveguide_array.lattice import Lattice
+from forward.waveguide_array.reflection import Model
+
+
+class Level(NamedTuple):
+    extra_degree: int  # N = ceil(πL) + this, on a side L
+    reach: float  # where both series end, times the finest feature
+    near_reach: float  # where the Floquet series of a beam's single waves end, times the thinnest wall
+    decay: float  # the γh up to which a mode feels the short
+
+
+# The degree rises by two at least: a symmetric field gains nothing from one more.
+LEVELS = (
+    Level(3, 50, 30, 6.0),
+    Level(5, 80, 40, 7.0),
+    Level(8, 140, 55, 8.0),
+    Level(12, 240, 70, 8.5),
+    Level(17, 400, 90, 9.0),
+    Level(24, 700, 120, 9.5),
+)
+MOST_UNKNOWNS = 2000
+MOST_TERMS = 4e7  # of the Floquet series
+COARSEST_FEATURE = 0.4  # wavelengths: the series must reach well past k, however coarse the part
+FINEST_FEATURE = (
+    0.01  # of the longer period: a finer one is left to the higher levels, to bound a draft's time
+)
+
+
+class Cell(NamedTuple):
+    """The array without its depth."""
+
+    lattice: Lattice
+    a: float
+    b: float
+
+
+def models(cell: Cell) -> Iterator[Model]:
+    """Ever finer truncations. There are always two, since an estimate needs them."""
+    lattice, a, b = cell
+    finest = FINEST_FEATURE * max(lattice.d1, lattice.d2)
+    wall = max(finest, min(lattice.d1 - a, lattice.d2 - b, COARSEST_FEATURE))
+    feature = max(finest, min(a, b, wall))
+    for number, level in enumerate(LEVELS):
+        degree_x, degree_y = (math.ceil(math.pi * side) + level.extra_degree for side in (a, b))
+        basis = Basis(a, b, degree_x, degree_y)
+        reach = level.reach / feature
+        terms = (reach / math.pi) ** 2 * lattice.d1 * lattice.d2
+        if number >= 2 and (basis.unknowns > MOST_UNKNOWNS or terms > MOST_TERMS):
+            return
+        guide_reach = max(reach, level.reach / min(a, b))
+        yield Model(lattice, basis, Truncation(reach, level.near_reach / wall), guide_reach, level.decay)
