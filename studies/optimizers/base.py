@@ -86,8 +86,8 @@ class Search(Probe):
     def run(self, tasks: Iterable[Task]) -> Iterator[Finished]:
         """Run tasks, side by side where that pays, and yield their results in the same order.
 
-        A generator of tasks may be endless and may look at earlier results, but it is read some tasks ahead of
-        them. The tasks of a list can all start at once. It is fine to leave the loop early.
+        A generator of tasks may be endless and may look at earlier results, but it is read some tasks ahead
+        of them. The tasks of a list can all start at once. It is fine to leave the loop early.
         """
 
     @abstractmethod

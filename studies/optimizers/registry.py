@@ -1,9 +1,14 @@
 """The optimizers by name. Each is imported only when it is used."""
 
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
+from studies.errors import SearchError
 from studies.optimizers.base import Optimizer
+from studies.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -13,16 +18,37 @@ class Entry:
     path: str  # "module:function"
     several_goals: bool = False  # it can search for a Pareto set
 
-    def load(self) -> Optimizer:
+    def load(self) -> Callable[..., Any]:
         module, _, function = self.path.partition(":")
-        optimizer: Optimizer = getattr(importlib.import_module(module), function)
-        return optimizer
+        loaded: Callable[..., Any] = getattr(importlib.import_module(module), function)
+        return loaded
 
 
 OPTIMIZERS: dict[str, Entry] = {
+    "auto": Entry("studies.optimizers.auto:auto", several_goals=True),
+    "least-squares": Entry("studies.optimizers.least_squares:least_squares"),
+    "slsqp": Entry("studies.optimizers.slsqp:slsqp"),
+    "nelder-mead": Entry("studies.optimizers.nelder_mead:nelder_mead"),
+    "cobyqa": Entry("studies.optimizers.cobyqa:cobyqa"),
     "cma-es": Entry("studies.optimizers.cma_es:cma_es"),
     "differential-evolution": Entry("studies.optimizers.differential_evolution:differential_evolution"),
     "tpe": Entry("studies.optimizers.samplers:tpe", several_goals=True),
     "nsga2": Entry("studies.optimizers.samplers:nsga2", several_goals=True),
     "random": Entry("studies.optimizers.samplers:random", several_goals=True),
 }
+
+# The local method with which verification mends a design: polish(probe, start).
+POLISH = Entry("studies.local.polish:polish")
+_ANY_SAMPLER = Entry("studies.optimizers.samplers:with_sampler")
+
+
+def find_optimizer(choice: object, problem: Problem) -> Optimizer:
+    """The optimizer for a name or an Optuna sampler, if it suits the problem."""
+    if hasattr(choice, "sample_relative") and not isinstance(choice, type):
+        return partial(_ANY_SAMPLER.load(), choice)
+    if not isinstance(choice, str) or choice not in OPTIMIZERS:
+        raise SearchError("optimizer", f"{choice!r} is not known; use one of: {', '.join(OPTIMIZERS)}")
+    if len(problem.goals) > 1 and not OPTIMIZERS[choice].several_goals:
+        suited = ", ".join(name for name, entry in OPTIMIZERS.items() if entry.several_goals)
+        raise SearchError("optimizer", f"{choice} takes one goal; for a Pareto set use one of: {suited}")
+    return OPTIMIZERS[choice].load()

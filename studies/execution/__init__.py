@@ -1,0 +1,1 @@
+"""How evaluations are made: counted, logged, replayed, and spread over workers."""

@@ -1,0 +1,148 @@
+"""From points to trials: out of the log, in this process, or on workers."""
+
+import time
+from collections.abc import Sequence
+
+from studies.errors import SearchError
+from studies.execution import calls
+from studies.execution.ledger import PULSE_SECONDS, Ledger, Stop
+from studies.execution.logbook import Logbook
+from studies.execution.pool import Job, Pool, WorkerDied
+from studies.execution.probe import Request
+from studies.execution.workers import Workers
+from studies.log import encode
+from studies.optimizers.base import SearchOver
+from studies.problem import Floats, Outcome, Problem, Verdict
+from studies.space import Space
+from studies.trial import Trial, judge
+
+
+class LeftTheLog(SearchOver):
+    """The optimizer asked for a new point while the log still held others."""
+
+
+class Evaluator:
+    """Every evaluation passes through here, to be counted and logged."""
+
+    def __init__(self, ledger: Ledger, logbook: Logbook, workers: Workers) -> None:
+        self.ledger = ledger
+        self.logbook = logbook
+        self.workers = workers
+        self._next_pulse = 0.0
+
+    def evaluate(self, requests: Sequence[Request]) -> list[Trial]:
+        """A trial for each request. If the budget covers only some, they are made before SearchOver."""
+        trials: list[Trial] = []
+        while len(trials) < len(requests):
+            room = self.ledger.room()
+            trials += self._answer(requests[len(trials) : len(trials) + room])
+        return trials
+
+    def _answer(self, requests: Sequence[Request]) -> list[Trial]:
+        trials = [self._recall(request) for request in requests]
+        missing = [index for index, trial in enumerate(trials) if trial is None]
+        try:
+            if missing and self.logbook.unplayed and not self.ledger.polishing:
+                raise LeftTheLog
+            if missing:
+                self._solve(requests, missing, trials)
+            else:
+                self.pulse()
+        finally:
+            for (space, _, _), trial in zip(requests, trials, strict=True):
+                if trial is not None:
+                    self.ledger.enter(space.label, trial)
+        return [trial for trial in trials if trial is not None]
+
+    def _recall(self, request: Request) -> Trial | None:
+        space, point, values = request
+        outcome = self.logbook.recall(space.label, self.ledger.polishing, values)
+        return None if outcome is None else self.judge_logged(space, point, outcome)
+
+    def judge_logged(self, space: Space, point: Floats, outcome: Outcome) -> Trial:
+        """Rank an outcome from the log."""
+        if outcome.failure is None and len(outcome.goals) != len(space.goals):
+            raise SearchError(str(self.logbook.path), "the log is of another study; run into a new folder")
+        return judge(point, outcome, space.goals)
+
+    def _solve(self, requests: Sequence[Request], missing: list[int], trials: list[Trial | None]) -> None:
+        """Fill in the missing trials, and log each as it returns."""
+
+        def keep(index: int, outcome: Outcome) -> None:
+            space, point, values = requests[index]
+            trials[index] = trial = judge(point, outcome, space.goals)
+            if self.logbook.path is not None:
+                line = encode(space.label, self.ledger.polishing, values, trial)
+                self.logbook.append(self.ledger.count + index + 1, line)
+                if space.problem.foreign:  # dear, and it may take this process down
+                    self.logbook.flush()
+
+        def job_for(index: int) -> Job:
+            space, _, values = requests[index]
+            call = self._call(space.problem, values)
+            return Job(_evaluate, call, on_done=lambda job: keep(index, _death(job) or job.result()))
+
+        self.check_time()
+        start = time.perf_counter()
+        pool = self.workers.for_evaluations(len(missing))
+        if pool is None:
+            for index in missing:
+                self.check_time()
+                space, _, values = requests[index]
+                keep(index, calls.evaluate(space.problem, values))
+        else:
+            self._await(pool, [job_for(index) for index in missing])
+        self.workers.record(len(missing), time.perf_counter() - start)
+
+    def _await(self, pool: Pool, jobs: list[Job]) -> None:
+        try:
+            for job in jobs:
+                pool.submit(job)
+            for job in jobs:
+                while not job.done:
+                    pool.advance()
+                    self.check_time()
+        finally:
+            pool.cancel(jobs)
+
+    def verify(self, problem: Problem, points: Sequence[Floats]) -> list[Verdict]:
+        """The verdicts on some values of the variables. They are neither counted nor logged."""
+        self.logbook.flush()
+        pool = self.workers.for_verdicts(len(points))
+        if pool is None:
+            return [calls.verify(problem, values) for values in points]
+        jobs = pool.map(_verify, [self._call(problem, values) for values in points])
+        return [Verdict(death) if (death := _death(job)) else job.result() for job in jobs]
+
+    def _call(self, problem: Problem, values: Floats) -> tuple[Problem | None, Floats]:
+        """The argument of a job. Workers have the main problem already."""
+        return None if problem is self.workers.problem else problem, values
+
+    def pulse(self) -> None:
+        """A few times a second: write the log out, tend the workers and report progress."""
+        now = time.monotonic()
+        if now >= self._next_pulse:
+            self._next_pulse = now + PULSE_SECONDS
+            self.logbook.flush()
+            self.workers.keep_busy()
+            self.ledger.report_progress()
+
+    def check_time(self) -> None:
+        """Raise SearchOver if the time limit has passed."""
+        if time.time() >= self.ledger.deadline:
+            raise self.ledger.stop(Stop.TIME)
+        self.pulse()
+
+
+def _death(job: Job) -> Outcome | None:
+    return Outcome(failure=f"The solver crashed: {job.error}") if isinstance(job.error, WorkerDied) else None
+
+
+def _evaluate(main: Problem, call: tuple[Problem | None, Floats]) -> Outcome:
+    problem, values = call
+    return calls.evaluate(problem or main, values)
+
+
+def _verify(main: Problem, call: tuple[Problem | None, Floats]) -> Verdict:
+    problem, values = call
+    return calls.verify(problem or main, values)

@@ -1,0 +1,89 @@
+"""The probe that an optimizer or a task holds: it keeps points in the cube and within an allowance."""
+
+import sys
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from studies.interpolation import blend, corners
+from studies.optimizers.base import AllowanceSpent, Finished, Probe, Task
+from studies.problem import Floats
+from studies.space import Space
+from studies.trial import Trial, better, judge
+
+FOREIGN_WIDTH = 8
+MOST_REMEMBERED = 4096  # grid points
+MOST_FREE_CALLS = 1000  # answered from memory in a row; then it is wiped, so that a budget always ends
+
+Request = tuple[Space, Floats, Floats]  # a snapped point of the cube, and its values
+Source = Callable[[Sequence[Request]], list[Trial]]
+Seed = tuple[int, ...]
+
+
+class SourceProbe(Probe):
+    """A probe whose evaluations come from ``source``."""
+
+    def __init__(self, space: Space, source: Source, seed: Seed, allowance: int = sys.maxsize) -> None:
+        self.space = space
+        self.rng = np.random.default_rng(seed)
+        self.width = FOREIGN_WIDTH if space.problem.foreign else 1
+        self.evaluations = 0
+        self.best = None
+        self._source = source
+        self._allowance = allowance
+        self._grid: dict[bytes, Trial] = {}
+        self._free_calls = 0
+
+    def evaluate(self, points: ArrayLike, smooth: bool = False) -> list[Trial]:
+        if len(points) == 0:  # type: ignore[arg-type]
+            return []
+        if smooth and self.space.stepped.size:
+            return self._interpolate(np.fmin(np.fmax(points, 0.0), 1.0))
+        return self._evaluate(self.space.snap(points))
+
+    def _evaluate(self, points: Floats) -> list[Trial]:
+        space = self.space
+        allowed = points[: self._allowance - self.evaluations]
+        values = space.values(allowed)
+        trials = self._source([(space, allowed[row], values[row]) for row in range(len(allowed))])
+        self.evaluations += len(trials)
+        for trial in trials:
+            self.best = better(self.best, trial)
+        if len(trials) < len(points):
+            raise AllowanceSpent
+        return trials
+
+    def _interpolate(self, points: Floats) -> list[Trial]:
+        cells = [corners(self.space, point) for point in points]
+        self._remember([corner for around, _ in cells for corner in around])
+        trials = []
+        for around, weights in cells:
+            known = [self._grid[corner.tobytes()] for corner in around]
+            if len(known) == 1:
+                trials.append(known[0])
+            else:
+                point = np.where(np.ptp(around, axis=0) > 0, weights @ around, around[0])
+                trials.append(
+                    judge(point, blend([trial.outcome for trial in known], weights), self.space.goals)
+                )
+        return trials
+
+    def _remember(self, points: list[Floats]) -> None:
+        """Evaluate those of these grid points that have not been evaluated lately."""
+        if len(self._grid) > MOST_REMEMBERED or self._free_calls > MOST_FREE_CALLS:
+            self._grid.clear()
+        new = {key: point for point in points if (key := point.tobytes()) not in self._grid}
+        self._free_calls = 0 if new else self._free_calls + 1
+        if new:
+            self._grid.update(zip(new, self._evaluate(np.array(list(new.values()))), strict=True))
+
+
+def perform(task: Task, space: Space, source: Source, seed: Seed) -> Finished:
+    """Run a task to its end, or to the end of its allowance. ``space`` is the search's own."""
+    probe = SourceProbe(task.space or space, source, seed, max(0, task.allowance))
+    try:
+        value = task.work(probe)
+    except AllowanceSpent:
+        value = None
+    return Finished(task, value, probe.best, probe.evaluations)

@@ -1,0 +1,154 @@
+"""Workers on this machine.
+
+Each is a process of joblib's loky, or a fork, with a pipe of its own. An executor would not do: when one of
+its workers dies, it fails every job and cannot say which was to blame.
+"""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import time
+import warnings
+from collections import deque
+from collections.abc import Iterable
+from multiprocessing.connection import wait
+from typing import Any
+
+import cloudpickle
+
+from studies.errors import SearchError
+from studies.execution.pool import MOST_DEATHS, WAIT_SECONDS, Job, Pool, WorkerDied
+from studies.execution.worker import serve
+
+CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries do not survive a fork
+GRACE_SECONDS = 0.5  # between asking a worker to end and killing it
+MOST_FAILED_STARTS = 3
+
+
+class _Lane:
+    """One worker, and the jobs that it has been sent, of which it is running the first."""
+
+    def __init__(self, context: Any, shared: Any, pickled: bool) -> None:
+        self.connection, theirs = context.Pipe()
+        self.process = context.Process(target=serve, args=(theirs, os.getpid(), shared, pickled))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+            self.process.start()
+        theirs.close()
+        self.ready = False
+        self.jobs: deque[Job] = deque()
+
+
+class ProcessPool(Pool):
+    """A fresh worker starts in about a second. A ``fork``, where that is possible, takes milliseconds."""
+
+    def __init__(self, shared: Any, size: int, fork: bool = False) -> None:
+        self.size = size  # it may be raised later
+        self._pickled = not (fork and CAN_FORK)
+        self._shared = cloudpickle.dumps(shared) if self._pickled else shared
+        self._context = _loky_context() if self._pickled else multiprocessing.get_context("fork")
+        self._lanes: list[_Lane] = []
+        self._queue: deque[Job] = deque()
+        self._failed_starts = 0
+
+    @property
+    def ready(self) -> bool:
+        return any(lane.ready for lane in self._lanes)
+
+    @property
+    def idle(self) -> bool:
+        return not self._queue and not any(lane.jobs for lane in self._lanes)
+
+    def submit(self, job: Job) -> Job:
+        self._queue.append(job)
+        return job
+
+    def advance(self, timeout: float = WAIT_SECONDS) -> None:
+        while len(self._lanes) < self.size:
+            self._lanes.append(_Lane(self._context, self._shared, self._pickled))
+        self._hand_out()
+        speaking = wait([lane.connection for lane in self._lanes], timeout)
+        for lane in list(self._lanes):
+            if lane.connection in speaking:
+                self._receive(lane)
+            elif not speaking and not lane.process.is_alive() and not lane.connection.poll():
+                self._bury(lane)  # a child of its own still holds the pipe open
+        self._hand_out()
+
+    def cancel(self, jobs: Iterable[Job]) -> None:
+        dropped = {job for job in jobs if not job.done}
+        if not dropped:
+            return
+        for lane in [lane for lane in self._lanes if dropped.intersection(lane.jobs)]:
+            self._end([lane])
+            self._queue.extendleft(reversed(lane.jobs))
+        self._queue = deque(job for job in self._queue if job not in dropped)
+
+    def close(self) -> None:
+        self._queue.clear()
+        self._end(list(self._lanes))
+
+    def _hand_out(self) -> None:
+        for lane in self._lanes:
+            if self._queue and lane.ready and not lane.jobs:
+                # A lone worker shares with nobody, so it is spared a round trip for each job.
+                count = len(self._queue) if self.size == 1 else 1
+                lane.jobs.extend(self._queue.popleft() for _ in range(count))
+                calls = cloudpickle.dumps([(job.function, job.argument) for job in lane.jobs])
+                try:
+                    lane.connection.send_bytes(calls)
+                except OSError:  # it died at rest, and no job is to blame
+                    self._queue.extendleft(reversed(lane.jobs))
+                    lane.jobs.clear()
+
+    def _receive(self, lane: _Lane) -> None:
+        try:
+            answer = lane.connection.recv_bytes()
+        except (EOFError, OSError):
+            self._bury(lane)
+            return
+        if lane.ready:
+            lane.jobs.popleft().finish(*pickle.loads(answer))
+        else:
+            lane.ready, self._failed_starts = True, 0
+
+    def _bury(self, lane: _Lane) -> None:
+        """Charge a worker's death to the job that it was running, and queue its jobs again."""
+        lane.process.join(GRACE_SECONDS)
+        cause = _cause(lane.process.exitcode)
+        self._end([lane])
+        self._failed_starts += not lane.ready
+        if self._failed_starts >= MOST_FAILED_STARTS:
+            raise SearchError("workers", f"a worker could not start ({cause}); use workers = 1")
+        if lane.jobs:
+            lane.jobs[0].deaths += 1
+            if lane.jobs[0].deaths >= MOST_DEATHS:
+                lane.jobs.popleft().finish(None, WorkerDied(f"its worker process died twice ({cause})"))
+        self._queue.extendleft(reversed(lane.jobs))
+
+    def _end(self, lanes: list[_Lane]) -> None:
+        for lane in lanes:
+            lane.process.terminate()
+        deadline = time.monotonic() + GRACE_SECONDS
+        for lane in lanes:
+            lane.process.join(max(0.0, deadline - time.monotonic()))
+            if lane.process.is_alive():
+                os.kill(lane.process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+                lane.process.join()
+            lane.connection.close()
+            self._lanes.remove(lane)
+
+
+def _loky_context() -> Any:
+    """Unlike Python's own, it starts a worker without running the user's script again."""
+    from joblib.externals.loky.backend import get_context
+
+    return get_context("loky")
+
+
+def _cause(exit_code: int | None) -> str:
+    if exit_code is not None and exit_code < 0:
+        return signal.strsignal(-exit_code) or f"signal {-exit_code}"
+    return f"exit status {exit_code}"

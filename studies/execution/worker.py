@@ -1,0 +1,77 @@
+"""What runs inside a worker process."""
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+import cloudpickle
+from threadpoolctl import threadpool_limits
+
+READY = b""
+PR_SET_PDEATHSIG = 1
+WATCH_SECONDS = 0.2
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class _Dismissed(BaseException):
+    """The pool is closing. As an exception, it lets a solver end its own children."""
+
+
+def serve(connection: Connection, parent: int, shared: Any, pickled: bool) -> None:
+    """Receive lists of calls, and answer each call with (value, error) as soon as it returns."""
+    _die_with(parent)
+    with suppress(_Dismissed, KeyboardInterrupt, EOFError, ConnectionError):
+        signal.signal(signal.SIGTERM, _dismiss)
+        if pickled:
+            shared = pickle.loads(shared)
+            use_one_thread()
+        connection.send_bytes(READY)
+        while True:
+            for function, argument in pickle.loads(connection.recv_bytes()):
+                connection.send_bytes(_answer(function, shared, argument))
+
+
+def use_one_thread() -> None:
+    """One BLAS thread, in the libraries that are loaded and in those that load later."""
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    threadpool_limits(1)
+
+
+def _answer(function: Any, shared: Any, argument: Any) -> bytes:
+    try:
+        answer: bytes = cloudpickle.dumps((function(shared, argument), None))
+    except (Exception, KeyboardInterrupt) as error:
+        error.add_note(f"In a worker:\n{traceback.format_exc()}")
+        answer = cloudpickle.dumps((None, error))
+    if sys.stdout is not None:
+        sys.stdout.flush()  # what a solver printed must not be lost with the worker
+    return answer
+
+
+def _dismiss(*_: object) -> None:
+    raise _Dismissed
+
+
+def _die_with(parent: int) -> None:
+    """End this process when its parent ends, however that happens."""
+    if sys.platform == "linux":
+        # The kernel's signal arrives even while compiled code holds the interpreter.
+        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        if os.getppid() != parent:
+            os._exit(1)
+    else:
+        threading.Thread(target=_watch, args=(parent,), daemon=True).start()
+
+
+def _watch(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(WATCH_SECONDS)
+    os._exit(1)

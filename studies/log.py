@@ -1,0 +1,192 @@
+"""The log's format: one line of JSON for each evaluation.
+
+    {"n":7,"point":[1.5,0.25],"violation":0.0,"scores":[0.31],"goals":[[0.31,0.12]],"constraints":[-0.4]}
+    {"n":8,"point":[1.9,0.25],"failure":"RuntimeError: no convergence"}
+
+``n`` counts from 1, and ``point`` has a value for every variable. ``targets``, ``goals`` and ``constraints``
+are the outcome's arrays, left out if empty. An impossible point has ``"impossible":true`` beside its
+``failure``. ``problem`` names a lead-in or a sharper problem, and ``"polish":true`` marks an evaluation that
+verification made, not the optimizer. Numbers read back bit for bit.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import orjson
+from numpy.typing import NDArray
+
+from studies.errors import SearchError
+from studies.problem import Floats, Outcome
+from studies.trial import Trial
+
+LONGEST_LINE = 2**26  # bytes: over two million numbers in one evaluation
+LARGEST_NUMBER = 2**62
+
+Row = dict[str, Any]
+
+_TYPES = {
+    "n": int,
+    "problem": str,
+    "polish": bool,
+    "point": list,
+    "violation": float,
+    "scores": list,
+    "targets": list,
+    "goals": list,
+    "constraints": list,
+    "failure": str,
+    "impossible": bool,
+}
+_FLOAT = {float}
+
+
+@dataclass(frozen=True)
+class Failure:
+    """An evaluation on which the solver failed."""
+
+    number: int
+    point: Floats
+    message: str
+    problem: str = ""  # a lead-in has variables of its own
+
+
+@dataclass(frozen=True)
+class History:
+    """The main problem's evaluations in order. One with no numbers has infinite violation and NaN scores."""
+
+    number: NDArray[np.int64]  # (rows,), from 1; lead-ins and sharper problems leave gaps
+    points: Floats  # (rows, variables)
+    violation: Floats  # (rows,)
+    scores: Floats  # (rows, goals); no columns if every evaluation failed
+    failures: tuple[Failure, ...]  # on any of the problems
+
+
+def encode(label: str, polish: bool, values: Floats, trial: Trial) -> bytes:
+    """An evaluation's line, but for its number, which a worker cannot know."""
+    row: Row = {"problem": label} if label else {}
+    if polish:
+        row["polish"] = True
+    row["point"] = values.tolist()
+    outcome = trial.outcome
+    if outcome.failure is not None:
+        row["failure"] = outcome.failure.encode(errors="replace").decode()
+        if outcome.impossible:
+            row["impossible"] = True
+    else:
+        row["violation"] = trial.violation
+        row["scores"] = trial.scores
+        if outcome.targets:
+            row["targets"] = [target.tolist() for target in outcome.targets]
+        if outcome.goals:
+            row["goals"] = [samples.tolist() for samples in outcome.goals]
+        if outcome.constraints.size:
+            row["constraints"] = outcome.constraints.tolist()
+    return orjson.dumps(row, option=orjson.OPT_APPEND_NEWLINE)
+
+
+def numbered(number: int, line: bytes) -> bytes:
+    """The whole line of an encoded evaluation."""
+    return b'{"n":%d,%b' % (number, line[1:])
+
+
+def decode(row: Row) -> Outcome:
+    """The outcome in a row that `read_rows` has checked."""
+    if "failure" in row:
+        return Outcome(failure=row["failure"], impossible=row.get("impossible", False))
+    return Outcome(
+        targets=tuple(np.array(target) for target in row.get("targets", ())),
+        goals=tuple(np.array(samples) for samples in row.get("goals", ())),
+        constraints=np.array(row.get("constraints", ()), dtype=float),
+    )
+
+
+def read_rows(path: Path) -> Iterator[tuple[Row, int]]:
+    """Each row with the length of its line. A torn last line is passed over; other damage is an error."""
+    shapes: dict[tuple[str, str], int] = {}
+    try:
+        with path.open("rb") as file:
+            for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE), b""), start=1):
+                row = _parse(line)
+                if row is None and not file.peek(1):
+                    return
+                if not (isinstance(row, dict) and _is_sound(row) and _fits(row, shapes)):
+                    fix = "delete it and the lines after it, or run into a new folder"
+                    raise SearchError(str(path), f"line {number} of the log is damaged; {fix}")
+                yield row, len(line)
+    except OSError as error:
+        raise SearchError(str(path), f"the log cannot be read: {error.strerror}") from None
+
+
+def read_history(path: Path) -> History:
+    """Read a log, which a search may still be writing."""
+    numbers, points, violations, scores, failures = [], [], [], [], []
+    for row, _ in read_rows(path):
+        if "failure" in row and not row.get("impossible"):
+            failures.append(Failure(row["n"], np.array(row["point"]), row["failure"], row.get("problem", "")))
+        if not row.get("problem"):
+            numbers.append(row["n"])
+            points.append(row["point"])
+            violations.append(row.get("violation", math.inf))
+            scores.append(row.get("scores"))
+    missing = [math.nan] * next((len(known) for known in scores if known is not None), 0)
+    order = np.argsort(numbers, kind="stable")
+    return History(
+        number=np.array(numbers, dtype=np.int64)[order],
+        points=_table(points)[order],
+        violation=np.array(violations, dtype=float)[order],
+        scores=_table([missing if known is None else known for known in scores])[order],
+        failures=tuple(sorted(failures, key=lambda failure: failure.number)),
+    )
+
+
+def _table(rows: list[list[float]]) -> Floats:
+    return np.array(rows, dtype=float) if rows else np.empty((0, 0))
+
+
+def _parse(line: bytes) -> Any:
+    try:
+        return orjson.loads(line) if line.endswith(b"\n") else None
+    except orjson.JSONDecodeError:
+        return None
+
+
+def _is_sound(row: Row) -> bool:
+    """Whether a row has the keys and types of the format."""
+    for key, value in row.items():
+        if type(value) is not _TYPES.get(key):
+            return False
+    if not 0 < row.get("n", 0) < LARGEST_NUMBER or not _is_vector(row.get("point")):
+        return False
+    if "failure" in row:
+        return "violation" not in row and "scores" not in row
+    goals = row.get("goals", ())
+    return (
+        row.get("violation", -1) >= 0
+        and _is_vector(row.get("scores"))
+        and len(goals) == len(row["scores"])
+        and all(goals)
+        and all(map(_is_vector, goals))
+        and all(map(_is_matrix, row.get("targets", ())))
+        and _is_vector(row.get("constraints", []))
+    )
+
+
+def _is_vector(value: Any) -> bool:
+    return type(value) is list and _FLOAT.issuperset(map(type, value))
+
+
+def _is_matrix(value: Any) -> bool:
+    return type(value) is list and all(map(_is_vector, value)) and len(set(map(len, value))) == 1
+
+
+def _fits(row: Row, shapes: dict[tuple[str, str], int]) -> bool:
+    """Whether a row has as many variables and goals as the first of its problem, which ``shapes`` keeps."""
+    problem = row.get("problem", "")
+    for key in ("point", "scores"):
+        if key in row and shapes.setdefault((problem, key), len(row[key])) != len(row[key]):
+            return False
+    return True

@@ -1,0 +1,43 @@
+"""What a search tells its caller, on the way and at the end."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from studies.problem import Floats, Outcome, Verdict
+
+Status = Literal["met", "best_found", "not_met", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The count so far, and the best evaluation's figures, which are infinite until there is one."""
+
+    evaluations: int
+    budget: int
+    violation: float
+    goals: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Design:
+    """A reported point."""
+
+    point: Floats  # a value for every variable
+    verdict: Verdict
+    searched: Outcome  # what the search saw there
+    verified: bool = True  # False only after Ctrl-C: the verdict then repeats `searched`, with no details
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """The end of a search."""
+
+    status: Status
+    stopped: str  # why, as a sentence
+    evaluations: int
+    budget: int
+    seconds: float
+    designs: tuple[Design, ...]  # best first; a front is in order of its first goal
+    failures: int  # evaluations on which the solver failed; an impossible point is not one
+    first_failure: str | None  # or, if there are no designs and no failures, why the points were impossible
+    notes: tuple[str, ...]

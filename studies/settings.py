@@ -1,0 +1,42 @@
+"""How a search is run."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from studies.problem import Problem
+from studies.space import Space
+
+if TYPE_CHECKING:
+    from optuna.samplers import BaseSampler
+
+# The default budget, for each free variable and one more. A user's solver is presumed to be the dearer.
+BUILT_IN_EVALUATIONS = 1000
+FOREIGN_EVALUATIONS = 250
+FRONT_FACTOR = 5
+LEAD_IN_FACTOR = 2
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The choices of one search. None leaves a choice to the engine."""
+
+    optimizer: "str | BaseSampler" = "auto"
+    budget: int | None = None  # evaluations
+    seed: int = 0
+    workers: int | None = None  # 1 keeps all work in this process
+    solutions: int = 1
+    time_limit: float | None = None  # seconds
+    cluster: str | None = None  # the address of a Dask scheduler
+
+
+def default_budget(problem: Problem, solutions: int = 1) -> int:
+    """The evaluations that a search may make unless told otherwise. Each further solution adds half."""
+    dimension = Space(problem).dimension
+    if dimension == 0:
+        return 1
+    budget = (dimension + 1) * (FOREIGN_EVALUATIONS if problem.foreign else BUILT_IN_EVALUATIONS)
+    if problem.lead_in is not None:
+        budget *= LEAD_IN_FACTOR
+    if len(problem.goals) > 1:
+        return budget * FRONT_FACTOR
+    return budget * (solutions + 1) // 2

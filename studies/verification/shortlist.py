@@ -1,0 +1,144 @@
+"""The candidates of a search, and the designs that it reports."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from studies.archive import Archive, nondominated
+from studies.execution.ledger import Ledger
+from studies.space import DISTINCT, Space
+from studies.trial import Trial
+from studies.verification.verifier import Judged, Verifier, notably_better
+
+SPARE_CANDIDATES = 8  # verified in one review beyond the solutions wanted, in case the best ones slip
+MOST_PROPOSALS = 1000  # kept beyond the solutions wanted
+LARGEST_PROPOSED_FRONT = 500
+LARGEST_FOUND_FRONT = 200  # picked from all trials, if the optimizer proposed none
+
+
+class Shortlist:
+    """Takes proposals, has the best of them verified, and picks the designs."""
+
+    def __init__(self, space: Space, solutions: int, ledger: Ledger, verifier: Verifier) -> None:
+        self._space = space
+        self._solutions = solutions
+        self._ledger = ledger
+        self._verifier = verifier
+        self._proposals: list[Trial] = []
+        self._front = Archive() if len(space.goals) > 1 else None
+        self._judged: dict[bytes, Judged] = {}  # by the candidate's point
+        self._settled: set[bytes] = set()
+        self._reached: list[Trial] = []  # verified, and distinct
+
+    @property
+    def complete(self) -> bool:
+        """Whether enough distinct designs are verified to do all that was asked."""
+        return len(self._reached) >= self._solutions
+
+    @property
+    def first_failure(self) -> str | None:
+        """The message of the first verdict that failed."""
+        return next((item.trial.outcome.failure for item in self._judged.values() if item.trial.failed), None)
+
+    def propose(self, trial: Trial) -> Trial | None:
+        """Take a candidate. Returns it, moved onto the grid, unless it is of no use."""
+        candidate = None if trial.failed else self._on_grid(trial)
+        if candidate is None:
+            return None
+        if self._front is not None:
+            self._front.add(candidate)
+        self._proposals.append(candidate)
+        if len(self._proposals) > 2 * (self._solutions + MOST_PROPOSALS):
+            self._proposals = _distinct(self._proposals)[: self._solutions + MOST_PROPOSALS]
+        if self._space.reached(candidate) and _stands_apart(candidate, self._reached):
+            self.confirm(candidate)
+        return candidate
+
+    def confirm(self, candidate: Trial) -> Judged:
+        """Verify a candidate, once."""
+        self._confirm_all([candidate])
+        return self._judged[candidate.point.tobytes()]
+
+    def review(self) -> None:
+        """Verify the candidates that could still be reported."""
+        if self._front is not None and (members := self._members()):
+            self._confirm_all(members)
+            return
+        best = [] if self._ledger.best is None else [self._ledger.best]
+        candidates = _distinct([*self._proposals, *best])[: self._solutions + SPARE_CANDIDATES]
+        for place, candidate in enumerate(candidates):
+            if place > 0 and not self._could_be_reported(candidate):
+                break
+            self.confirm(self._settle(candidate) or candidate)
+
+    def designs(self) -> list[Judged]:
+        """The verified designs that meet the targets and constraints, or else the nearest miss."""
+        by_trial = {id(item.trial): item for item in self._judged.values()}
+        trials = sorted((item.trial for item in by_trial.values() if not item.trial.failed), key=_rank)
+        feasible = [trial for trial in trials if trial.violation == 0]
+        if not feasible:
+            chosen = trials[:1]
+        elif self._front is not None:
+            chosen = nondominated(feasible)
+        else:
+            chosen = _distinct(feasible)[: self._solutions]
+            if self.complete and len(chosen) < self._solutions:  # a better design came to lie between two
+                chosen = sorted(self._reached, key=_rank)[: self._solutions]
+        return [by_trial[id(trial)] for trial in chosen]
+
+    def _members(self) -> list[Trial]:
+        assert self._front is not None and self._ledger.archive is not None
+        return self._front.front(LARGEST_PROPOSED_FRONT) or self._ledger.archive.front(LARGEST_FOUND_FRONT)
+
+    def _could_be_reported(self, candidate: Trial) -> bool:
+        """A verdict is seldom better than the search's figure, so that figure must beat the last design."""
+        designs = [item.trial for item in self.designs()]
+        if not designs or (candidate.violation == 0 and len(designs) < self._solutions):
+            return True
+        return notably_better(candidate, designs[-1])
+
+    def _confirm_all(self, candidates: Sequence[Trial]) -> None:
+        new = [trial for trial in candidates if trial.point.tobytes() not in self._judged]
+        for candidate, judged in zip(new, self._verifier.confirm(new), strict=True):
+            self._judged[candidate.point.tobytes()] = judged
+            if self._space.reached(judged.trial) and _stands_apart(judged.trial, self._reached):
+                self._reached.append(judged.trial)
+
+    def _on_grid(self, trial: Trial) -> Trial | None:
+        if not self._verifier.slides or np.array_equal(self._space.snap(trial.point), trial.point):
+            return trial
+        # The grid can only make it worse, so it is not worth settling if it is beaten already.
+        best = self._ledger.best
+        if self._front is None and self._solutions == 1 and best is not None and notably_better(best, trial):
+            return None
+        return self._settle(trial)
+
+    def _settle(self, trial: Trial) -> Trial | None:
+        key = trial.point.tobytes()
+        on_grid = np.array_equal(self._space.snap(trial.point), trial.point)
+        if not self._verifier.slides or (on_grid and (key in self._settled or self._space.reached(trial))):
+            return trial
+        settled = self._verifier.settle(trial.point)
+        if settled is not None:
+            self._settled.add(settled.point.tobytes())
+        return settled
+
+
+def _rank(trial: Trial) -> tuple[float, float]:
+    return trial.rank
+
+
+def _stands_apart(trial: Trial, others: Sequence[Trial]) -> bool:
+    if not others:
+        return True
+    distances = np.abs(np.array([other.point for other in others]) - trial.point)
+    return bool((distances > DISTINCT).any(axis=1).all())
+
+
+def _distinct(trials: Iterable[Trial]) -> list[Trial]:
+    """Best first, without those that lie beside a better one."""
+    kept: list[Trial] = []
+    for trial in sorted(trials, key=_rank):
+        if _stands_apart(trial, kept):
+            kept.append(trial)
+    return kept

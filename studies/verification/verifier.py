@@ -1,0 +1,129 @@
+"""Judging a candidate by finer solves, and polishing it if it slips."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from studies.execution.evaluator import Evaluator
+from studies.execution.probe import SourceProbe
+from studies.optimizers.base import AllowanceSpent, Probe, SearchOver
+from studies.optimizers.registry import POLISH
+from studies.problem import Floats, Problem, Verdict
+from studies.result import Design
+from studies.space import Space
+from studies.trial import Trial, judge
+from studies.verification.settling import settle
+
+NOTABLE = 1e-4  # a relative change of a goal that is more than the noise of a draft solve
+POLISH_ROUNDS = 6
+# The allowance of one polish, for each free variable and one more.
+POLISH_EVALUATIONS = 100
+FRONT_POLISH_EVALUATIONS = 15
+
+
+@dataclass(frozen=True)
+class Judged:
+    """A design, with its verdict ranked."""
+
+    design: Design
+    trial: Trial
+
+
+class Verifier:
+    """Verdicts are free, and polishing is counted."""
+
+    def __init__(self, space: Space, evaluator: Evaluator) -> None:
+        self._space = space
+        self._evaluator = evaluator
+        self._front = len(space.goals) > 1
+        self.slides = bool((space.movable & (space.intervals > 0)).any())  # there are neighbours on a grid
+
+    def confirm(self, candidates: Sequence[Trial]) -> list[Judged]:
+        """The best verified design at or near each candidate, which lies on the grid."""
+        verdicts = self._verdicts(self._space.problem, candidates)
+        return [self._mend(trial, verdict) for trial, verdict in zip(candidates, verdicts, strict=True)]
+
+    def unverified(self, trial: Trial) -> Judged:
+        """A candidate on the search's word, for when the user will not wait."""
+        verified = self._space.problem.verify is None
+        values = self._space.values(trial.point)
+        return Judged(Design(values, Verdict(trial.outcome), trial.outcome, verified), trial)
+
+    def settle(self, start: Floats, space: Space | None = None) -> Trial | None:
+        """The best grid point found near a point, or None if none could be evaluated."""
+        space = space or self._space
+        return self._spend(space.holding_steps(), partial(settle, space, start))
+
+    def _verdicts(self, problem: Problem, trials: Sequence[Trial]) -> list[Verdict]:
+        if problem.verify is None:
+            return [Verdict(trial.outcome) for trial in trials]
+        return self._evaluator.verify(problem, [self._space.values(trial.point) for trial in trials])
+
+    def _mend(self, searched: Trial, verdict: Verdict) -> Judged:
+        """Polish on ever sharper problems, until a verdict bears the search out."""
+        best = latest = self._judged(searched, verdict)
+        space = self._space
+        for _ in range(POLISH_ROUNDS):
+            if verdict.sharper is None or not self._slipped(searched, latest.trial):
+                break
+            space = self._sharper_space(space, verdict.sharper, searched.point)
+            polished = self._polish(space, searched.point)
+            if polished is None or (polished.point == searched.point).all():
+                break
+            searched = polished
+            judge_by = space.problem if space.problem.verify else self._space.problem
+            (verdict,) = self._verdicts(judge_by, [searched])
+            latest = self._judged(searched, verdict)
+            best = min(best, latest, key=lambda judged: judged.trial.rank)
+        return best
+
+    def _judged(self, searched: Trial, verdict: Verdict) -> Judged:
+        design = Design(self._space.values(searched.point), verdict, searched.outcome)
+        return Judged(design, judge(searched.point, verdict.outcome, self._space.goals))
+
+    def _slipped(self, searched: Trial, verified: Trial) -> bool:
+        if searched.violation > 0:
+            return False
+        if self._front:
+            return verified.violation > 0
+        if self._space.reached(searched):
+            return not self._space.reached(verified)
+        return notably_better(searched, verified)
+
+    def _sharper_space(self, last: Space, sharper: Problem, point: Floats) -> Space:
+        """Each verdict has a sharper problem of its own, which the log must tell from the others."""
+        origin = hashlib.blake2s(last.label.encode() + point.tobytes(), digest_size=4).hexdigest()
+        return self._space.beside(sharper, f"{sharper.name or 'sharper'} {origin}")
+
+    def _polish(self, space: Space, start: Floats) -> Trial | None:
+        if self.slides:
+            return self.settle(start, space)
+        if not space.movable.any():
+            return None
+        return self._spend(space, lambda probe: POLISH.load()(probe, start))
+
+    def _spend(self, space: Space, work: Callable[[Probe], object]) -> Trial | None:
+        """The best trial of some work, which goes as far as its allowance and the budget let it."""
+        allowance = (space.dimension + 1) * (FRONT_POLISH_EVALUATIONS if self._front else POLISH_EVALUATIONS)
+        probe = SourceProbe(space, self._evaluator.evaluate, (0,), allowance)
+        ledger = self._evaluator.ledger
+        ledger.polishing = True
+        try:
+            with suppress(AllowanceSpent, SearchOver):
+                ledger.room()
+                work(probe)
+        finally:
+            ledger.polishing = False
+        return probe.best
+
+
+def notably_better(first: Trial, second: Trial) -> bool:
+    """Whether one trial ranks above another by more than noise."""
+    if second.violation > 0:
+        return first.violation < (1 - NOTABLE) * second.violation
+    if first.violation > 0 or not first.scores:
+        return False
+    ours, theirs = first.scores[0], second.scores[0]
+    return theirs - ours > NOTABLE * max(abs(ours), abs(theirs))
