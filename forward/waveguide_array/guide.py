@@ -5,6 +5,7 @@ deep for its closed modes, and absorbs its open ones in the load ik. That guide 
 cut-off and no depth, so one factorisation serves every h: the short only changes the loads of a few low modes.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -101,8 +102,15 @@ def _closed_modes(basis: Basis, reach: float, depths: Floats | None) -> Floats:
 
 
 def _standing_waves(index: Integers, side: float, degree: int) -> Spectrum:
-    """The transforms for the normalised standing waves κ = mπ/side. Each meets the degrees of its own parity."""
-    wavenumbers, p = spectrum(index * (math.pi / side), side, degree)
-    norm = np.where(index == 0, math.sqrt(1 / side), math.sqrt(2 / side))
-    same_parity = (index[..., None] + np.arange(degree + 1)) % 2 == 0
-    return Spectrum(wavenumbers, p * norm[..., None] * same_parity)
+    """The transforms for the standing waves κ = mπ/side, each normalised over the side."""
+    wavenumbers, p = _unit_standing_waves(1 << int(index.max()).bit_length(), degree)
+    return Spectrum(wavenumbers[index] / side, p[index] / math.sqrt(side))
+
+
+@functools.lru_cache(maxsize=64)
+def _unit_standing_waves(count: int, degree: int) -> Spectrum:
+    """The same for a side of 1. Each wave meets only the degrees of its own parity."""
+    index = np.arange(count)[:, None]
+    wavenumbers, p = spectrum(math.pi * index[:, 0], 1.0, degree)
+    same_parity = (index + np.arange(degree + 1)) % 2 == 0
+    return Spectrum(wavenumbers, p * same_parity * np.where(index == 0, 1.0, math.sqrt(2)))

@@ -8,6 +8,7 @@ Rayleigh circle, the order grazes and all powers have a square-root branch.
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,14 @@ from forward.waveguide_array.incidence import GaussianBeam
 from forward.waveguide_array.lattice import Lattice
 from forward.waveguide_array.panels import panel_rules
 
+ORDERS = (8, 12, 17, 24, 34, 48, 68)
+MOST_WAVES = 40_000
+RIM_POINTS = 128
+LAST_SINE = 1 - 1e-9
 COVERED_SPREADS = 5.5  # leaves out 1e-7 of the power
 # A point of the circles disturbs the integral in u from a little outside the covered patch too.
 FELT_SPREADS = 6.0
+SHALLOW_SLOPE = 1.0  # of a circle: spreads in u for each spread in v
 
 
 class Quadrature(NamedTuple):
@@ -28,7 +34,6 @@ class Quadrature(NamedTuple):
 
     cosines: Floats  # (waves, 2)
     solid_angles: Floats  # (waves,)
-    orders: Integers  # (orders, 2): those that any of the waves feeds
 
 
 @cached(megabytes=8)
@@ -37,9 +42,34 @@ def quadrature(lattice: Lattice, beam: GaussianBeam, order: int) -> Quadrature:
     centres = _centres(lattice, beam)
     u, du = _rule_in_u(beam, centres, order)
     line, psi, dpsi = _rules_in_psi(beam, centres, u, order)
-    along = np.sqrt(1 - u[line] ** 2) * np.sin(math.radians(beam.axis.theta_deg) + psi)
-    cosines = np.column_stack([along, u[line]]) @ beam.axis.surface_frame()
-    return Quadrature(cosines, du[line] * dpsi, lattice.propagating(cosines))
+    return Quadrature(_cosines(beam, u[line], psi), du[line] * dpsi)
+
+
+@cached(megabytes=1)
+def fed_orders(lattice: Lattice, beam: GaussianBeam) -> Integers:
+    """(orders, 2): those that any covered part of a beam feeds.
+
+    Such an order propagates on the patch's rim, or else its circle bounds a panel that holds power.
+    """
+    turn = np.linspace(0, 2 * math.pi, RIM_POINTS, endpoint=False)
+    u = np.clip(COVERED_SPREADS * beam.spreads[0] * np.cos(turn), -LAST_SINE, LAST_SINE)
+    psi = np.arcsin(np.clip(COVERED_SPREADS * beam.spreads[1] * np.sin(turn) / np.sqrt(1 - u**2), -1, 1))
+    rim = _cosines(beam, u, np.minimum(psi, math.radians(90 - beam.axis.theta_deg)))
+    return lattice.propagating(np.concatenate([rim, quadrature(lattice, beam, ORDERS[0]).cosines]))
+
+
+def finer_quadratures(lattice: Lattice, beam: GaussianBeam) -> Iterator[Quadrature]:
+    """The rules that follow the first, until the next would have too many waves."""
+    for order in ORDERS[1:]:
+        rule = quadrature(lattice, beam, order)
+        yield rule
+        if 2 * len(rule.cosines) > MOST_WAVES:
+            return
+
+
+def _cosines(beam: GaussianBeam, u: Floats, psi: Floats) -> Floats:
+    along = np.sqrt(1 - u**2) * np.sin(math.radians(beam.axis.theta_deg) + psi)
+    return np.column_stack([along, u]) @ beam.axis.surface_frame()
 
 
 def _centres(lattice: Lattice, beam: GaussianBeam) -> Floats:
@@ -53,9 +83,11 @@ def _centres(lattice: Lattice, beam: GaussianBeam) -> Floats:
 
 
 def _rule_in_u(beam: GaussianBeam, centres: Floats, order: int) -> tuple[Floats, Floats]:
-    """Split at the centres, and where a circle touches a line of constant u or crosses another circle."""
+    """Split at the centres, and where a circle crosses another, or touches or follows a line of constant u."""
     spread = beam.spreads[0]
-    points = np.concatenate([centres, centres + (0, 1), centres - (0, 1), _crossings(centres)])
+    across = np.array([0.0, 1.0])
+    corners = [centres, centres + across, centres - across, _crossings(centres)]
+    points = np.concatenate([*corners, _shallow_passes(beam, centres)])
     last = min(1.0, COVERED_SPREADS * spread)
     ends = _panels(points[_is_felt(beam, points), 1], -last, last)
     rules = panel_rules(ends, lambda u: -((u / spread) ** 2) / 2, math.sqrt(2 * math.pi) * spread, order)
@@ -101,6 +133,19 @@ def _crossings(centres: Floats) -> Floats:
             half_chord = 1j * (second - first) / distance * math.sqrt(1 - distance**2 / 4)
             points += [(first + second) / 2 + half_chord, (first + second) / 2 - half_chord]
     return np.array(points, dtype=np.complex128).view(np.float64).reshape(-1, 2)
+
+
+def _shallow_passes(beam: GaussianBeam, centres: Floats) -> Floats:
+    """(points, 2): where circles pass the beam's middle, if they run nearly along the lines of constant u.
+
+    The integral in ψ hardly smooths such a circle's branch, so the integral in u meets it almost whole.
+    """
+    sine, cosine = math.sin(math.radians(beam.axis.theta_deg)), math.cos(math.radians(beam.axis.theta_deg))
+    offsets = sine - centres[:, 0]
+    half_chords = np.sqrt(np.maximum(1 - offsets**2, 0.0))
+    is_shallow = np.abs(offsets) * cosine * beam.spreads[1] < SHALLOW_SLOPE * half_chords * beam.spreads[0]
+    across = centres[is_shallow, 1] + np.array([[-1], [1]]) * half_chords[is_shallow]
+    return np.column_stack([np.full(across.size, sine), across.ravel()])
 
 
 def _is_felt(beam: GaussianBeam, points: Floats) -> np.ndarray:

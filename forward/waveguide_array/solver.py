@@ -1,7 +1,6 @@
 """The orders' powers for a plane wave or a beam, refined until each depth has its accuracy."""
 
 import functools
-import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
@@ -12,15 +11,12 @@ from forward.arrays import Complexes, Floats, Integers
 from forward.refinement import Accuracy
 from forward.waveguide_array.half_space import Waves
 from forward.waveguide_array.incidence import Axis, GaussianBeam
-from forward.waveguide_array.lattice import Lattice
-from forward.waveguide_array.quadrature import Quadrature, quadrature
+from forward.waveguide_array.quadrature import ORDERS, Quadrature, fed_orders, finer_quadratures, quadrature
 from forward.waveguide_array.reflection import Model, Reflection, reflect
 from forward.waveguide_array.sizes import Cell, models
 
 Size = TypeVar("Size")
 
-QUADRATURE_ORDERS = (10, 14, 20, 28, 40, 56, 80)
-MOST_WAVES = 40_000
 MATRIX_NUMBERS = 1 << 17  # in the matrices of the waves that are solved together
 # Rounding at a Rayleigh point, and the short's pull on the modes that are taken not to feel it.
 PLANE_WAVE_FLOOR = 3e-8
@@ -63,36 +59,28 @@ def jones_matrix(cell: Cell, axis: Axis, depth: float, accuracy: float) -> Compl
 def beam_powers(cell: Cell, beam: GaussianBeam, field: Floats, depths: Floats, accuracy: Accuracy) -> Powers:
     """The powers of the orders that any part of the beam feeds.
 
-    The quadrature is refined with the first basis, and the basis with the first quadrature. The two
-    corrections add, so the costly pair of a fine rule and a fine basis is never needed.
+    The quadrature is refined with the first basis. What a finer basis adds to that is small, so a coarse
+    quadrature finds it, and the costly pair of a fine rule and a fine basis is never needed.
     """
-    draft_rule = quadrature(cell.lattice, beam, QUADRATURE_ORDERS[0])
-    draft_model = next(models(cell))
-    solve = functools.partial(_integrate, beam, field, draft_rule.orders)
-    draft = solve(draft_model, draft_rule, depths)
+    orders = fed_orders(cell.lattice, beam)
+    integrate = functools.partial(_integrate, beam, field, orders)
+    first_model, *finer_models = models(cell)
+    draft = integrate(first_model, quadrature(cell.lattice, beam, ORDERS[0]), depths)
     if accuracy is None:
-        return Powers(draft_rule.orders, draft, np.full(len(depths), math.nan))
+        return Powers(orders, draft, np.full(len(depths), math.nan))
 
-    finer_rules = _finer_quadratures(cell, beam)
-    by_rule, rule_error = _improve(
-        draft, functools.partial(solve, draft_model), finer_rules, _largest_change, accuracy / 2, depths
-    )
-    finer_models = itertools.islice(models(cell), 1, None)
-    by_model, model_error = _improve(
-        draft,
-        lambda model, h: solve(model, draft_rule, h),
-        finer_models,
-        _largest_change,
-        accuracy / 2,
-        depths,
-    )
-    powers = np.maximum(by_rule + by_model - draft, 0.0)
-    return Powers(draft_rule.orders, powers, rule_error + model_error + BEAM_FLOOR)
+    rules = finer_quadratures(cell.lattice, beam)
+    with_rule = functools.partial(integrate, first_model)
+    powers, rule_error = _improve(draft, with_rule, rules, _largest_change, accuracy / 2, depths)
 
+    coarse_rule = quadrature(cell.lattice, beam, _correction_order(accuracy))
 
-def fed_orders(lattice: Lattice, beam: GaussianBeam) -> Integers:
-    """The orders that any part of a beam feeds. It costs no solve."""
-    return quadrature(lattice, beam, QUADRATURE_ORDERS[0]).orders
+    def with_model(model: Model, depths: Floats) -> Floats:
+        return integrate(model, coarse_rule, depths)
+
+    first = with_model(first_model, depths)
+    last, model_error = _improve(first, with_model, finer_models, _largest_change, accuracy / 2, depths)
+    return Powers(orders, np.maximum(powers + (last - first), 0.0), rule_error + model_error + BEAM_FLOOR)
 
 
 def reflect_beam(
@@ -147,12 +135,9 @@ def _improve(
     return results, errors
 
 
-def _finer_quadratures(cell: Cell, beam: GaussianBeam) -> Iterator[Quadrature]:
-    for order in QUADRATURE_ORDERS[1:]:
-        rule = quadrature(cell.lattice, beam, order)
-        yield rule
-        if 2 * len(rule.cosines) > MOST_WAVES:
-            return
+def _correction_order(accuracy: float) -> int:
+    """Enough for a correction of about 1e-4 to be right within the accuracy."""
+    return ORDERS[0] // 2 if accuracy >= 1e-4 else ORDERS[0] if accuracy >= 1e-5 else ORDERS[1]
 
 
 def _integrate(

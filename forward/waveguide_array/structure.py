@@ -20,6 +20,7 @@ from forward.waveguide_array.guide import cut_offs
 from forward.waveguide_array.incidence import Axis, GaussianBeam, field_of
 from forward.waveguide_array.lattice import K, Lattice
 from forward.waveguide_array.outline import array_outline
+from forward.waveguide_array.quadrature import fed_orders
 from forward.waveguide_array.response import ArrayResponse, read_power
 from forward.waveguide_array.sizes import Cell
 
@@ -112,7 +113,7 @@ class WaveguideArray(Grating):
             return [()]
         lattice, beam = self._cell().lattice, self._beam()
         orders = (
-            solver.fed_orders(lattice, beam)
+            fed_orders(lattice, beam)
             if beam
             else lattice.propagating(np.array([self._axis().cosines]))
         )
