@@ -1,0 +1,131 @@
+"""The field inside a groove, as a sum over its modes cos(t_m (x + 1)), t_m = mπ/2.
+
+The sum I_pq = Σ_m O_pm O_qm V_m / F_m converges slowly. So its two leading terms at large m are summed
+once for all depths and fillings, and only the rest is summed for each.
+"""
+
+import cmath
+import functools
+import math
+
+import numpy as np
+from scipy.special import jv, zeta
+
+from forward.arrays import Complexes, Floats
+from forward.compiled import kernel
+from forward.grooved_screen.basis import CACHED_TABLES, transform_scale
+
+LEAST_DIRECT_MODES = 64  # of the static sums, before their asymptotic tail
+ASYMPTOTIC_TERMS = 10
+DECAYED = 40.0  # exp(-40) is below rounding
+
+
+@functools.lru_cache(maxsize=CACHED_TABLES)
+def overlaps(exponent: float, functions: int, modes: int) -> Floats:
+    """O_pm = ∫ ψ_p cos(t_m (x + 1)) dx = g_p cos((p + m)π/2) J_(p+μ)(t_m) / t_m^μ."""
+    index = exponent - 0.5
+    t = np.arange(1, modes) * math.pi / 2
+    transforms = np.zeros((functions, modes))
+    transforms[0, 0] = 1 / (2**index * math.gamma(index + 1))
+    transforms[:, 1:] = _bessel_ladder(index, functions, t) / t**index
+    for p, scale in enumerate(transform_scale(exponent, functions)):
+        transforms[p] *= scale * np.array([1, 0, -1, 0])[(p + np.arange(modes)) % 4]
+    return transforms
+
+
+def _bessel_ladder(index: float, count: int, t: Floats) -> Floats:
+    """J_(p+index)(t) for p < count at ascending t. Upward recurrence serves where it is stable."""
+    near = int(np.searchsorted(t, count))
+    ladder = np.empty((count, t.size))
+    ladder[:2] = jv(index + np.arange(2)[:, None], t)
+    ladder[2:, :near] = jv(index + np.arange(2, count)[:, None], t[:near])
+    for p in range(2, count):
+        ladder[p, near:] = 2 * (index + p - 1) / t[near:] * ladder[p - 1, near:] - ladder[p - 2, near:]
+    return ladder
+
+
+@functools.lru_cache(maxsize=CACHED_TABLES)
+def static_sums(exponent: float, functions: int) -> Floats:
+    """S_1 and S_3, where S_r = Σ_(m≥1) O_pm O_qm / t_m^r."""
+    modes = max(LEAST_DIRECT_MODES, functions**2 // 2)
+    direct = overlaps.__wrapped__(exponent, functions, modes)[:, 1:]  # too large to keep
+    t = np.arange(1, modes) * math.pi / 2
+    sums = [direct / t**power @ direct.T + _tail(exponent, functions, modes, power) for power in (1, 3)]
+    return np.array(sums)
+
+
+def _tail(exponent: float, functions: int, first_mode: int, power: int) -> Floats:
+    """S_r from a mode on. There |O_pm| is a series in t_m^(-ν-j), and each power sums to a Hurwitz zeta."""
+    j = np.arange(ASYMPTOTIC_TERMS)
+    order = np.arange(functions)[:, None] + exponent - 0.5
+    hankel = np.ones((functions, ASYMPTOTIC_TERMS))
+    hankel[:, 1:] = np.cumprod((4 * order**2 - (2 * j[1:] - 1) ** 2) / (8 * j[1:]), axis=1)
+    scale = math.sqrt(2 / math.pi) * transform_scale(exponent, functions)
+    series = scale[:, None] * hankel * np.cos((j - exponent) * math.pi / 2)
+
+    powers = 2 * exponent + power + j[:, None] + j
+    tail = np.zeros((functions, functions))
+    for parity in (0, 1):
+        mode = first_mode + (first_mode + parity) % 2
+        sums = zeta(powers, mode / 2) / math.pi**powers
+        tail[parity::2, parity::2] = series[parity::2] @ sums @ series[parity::2].T
+    return tail
+
+
+@kernel
+def add_groove(
+    matrices: Complexes,
+    first_function: int,
+    first_mode: int,
+    kept: int,
+    overlap: Floats,
+    static: Floats,
+    filling: Complexes,
+    least_modes: int,
+) -> Complexes:
+    """Add one groove to each point's system. A row of ``filling`` holds ε, Z = ε (kb)² and a / b.
+
+    With κ_m² = t_m² - Z and e_m = exp(-2 κ_m a / b), V_m = 1 + e_m and F_m = κ_m (1 - e_m) / ε, doubled for
+    m = 0. F_m vanishes at the depths that a designer wants. So the ``kept`` lowest modes are not divided
+    by it: their amplitudes α_m stay as unknowns, with the equations Σ_p O_pm ξ_p = F_m α_m.
+    Returns Σ κ_m a / b over them: times its exponential, the determinant is even in each κ_m.
+    """
+    functions, most_modes = overlap.shape
+    rest = np.zeros(most_modes, dtype=np.complex128)
+    log_scale = np.zeros(len(matrices), dtype=np.complex128)
+    for point in range(len(matrices)):
+        matrix = matrices[point]
+        eps, z, aspect = filling[point, 0], filling[point, 1], filling[point, 2].real
+        modes = int(min(most_modes, least_modes + DECAYED / (math.pi * aspect)))
+        for m in range(modes):
+            t = m * math.pi / 2
+            decay = cmath.sqrt(t * t - z)
+            loss = _one_minus_exp(-2 * aspect * decay)
+            voltage, flux = 2 - loss, decay * loss / eps
+            rest[m] = -eps * (1 / t + z / (2 * t**3)) if m else 0j
+            if m >= kept:
+                rest[m] += voltage / flux
+                continue
+            log_scale[point] += decay * aspect
+            matrix[first_mode + m, first_mode + m] = -flux if m else -2 * flux
+            for p in range(functions):
+                matrix[first_function + p, first_mode + m] = overlap[p, m] * voltage
+                matrix[first_mode + m, first_function + p] = overlap[p, m]
+        for p in range(functions):
+            for q in range(p, functions, 2):
+                entry = eps * (static[0, p, q] + z / 2 * static[1, p, q])
+                for m in range(p % 2, modes, 2):
+                    entry += overlap[p, m] * overlap[q, m] * rest[m]
+                matrix[first_function + p, first_function + q] += entry
+                if q > p:
+                    matrix[first_function + q, first_function + p] += entry
+    return log_scale
+
+
+@kernel
+def _one_minus_exp(x: complex) -> complex:
+    """1 - exp(x), without cancellation at small x."""
+    if x.real < -DECAYED:
+        return 1 + 0j
+    turn = complex(2 * math.sin(x.imag / 2) ** 2, -math.sin(x.imag))  # 1 - exp(i Im x)
+    return turn - math.expm1(x.real) * (1 - turn)

@@ -1,0 +1,69 @@
+"""A row of grooves and its illumination, as arrays over a batch of working points."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from forward.arrays import Complexes, Floats, Integers
+
+WAVENUMBER = 2 * math.pi  # lengths are in wavelengths
+
+
+class Row(NamedTuple):
+    """The first axis of each array counts the points. Where it has length 1, all points share the value.
+
+    So work that depends on shared values alone is done once.
+    """
+
+    center: Floats  # (points, grooves)
+    half_width: Floats
+    depth: Floats
+    eps: Complexes
+    waist: Floats  # (points, 1); infinite for a plane wave
+    sine: Floats  # (points, 1); sin θ
+
+    @classmethod
+    def joined(cls, rows: Sequence[Self]) -> Self:
+        """One batch of several single points."""
+        stacks = [np.concatenate(arrays) for arrays in zip(*rows, strict=True)]
+        return cls._make(stack[:1] if (stack == stack[0]).all() else stack for stack in stacks)
+
+    @property
+    def points(self) -> int:
+        return max(map(len, self))
+
+    @property
+    def is_plane_wave(self) -> bool:
+        return math.isinf(self.waist[0, 0])
+
+    def at(self, points: slice | Integers) -> Self:
+        """Some of the points."""
+        return self._make(array if len(array) == 1 else array[points] for array in self)
+
+    def only(self, grooves: Integers) -> Self:
+        """Some of the grooves."""
+        return self._make([*(array[:, grooves] for array in self[:4]), self.waist, self.sine])
+
+    def at_frequencies(self, ratios: Floats) -> Self:
+        """The same part at other frequencies, in their wavelengths."""
+        scale = ratios[:, None]
+        return self._replace(
+            center=self.center * scale,
+            half_width=self.half_width * scale,
+            depth=self.depth * scale,
+            waist=self.waist * scale,
+        )
+
+    def optical_half_width(self) -> Floats:
+        """k b max(1, √|ε|) of each groove, at its largest."""
+        return WAVENUMBER * (self.half_width * np.sqrt(np.maximum(1.0, np.abs(self.eps)))).max(axis=0)
+
+    def crowding(self) -> Floats:
+        """Each groove's half width over the thinner ridge beside it, at its largest; 0 for a lone groove."""
+        center, half_width = self.center, self.half_width
+        spacing = np.abs(center[:, :, None] - center[:, None, :])
+        ridge = spacing - half_width[:, :, None] - half_width[:, None, :]
+        # A groove's ridge with itself is negative, so it never is the largest.
+        return (half_width[:, :, None] / ridge).max(axis=(0, 2), initial=0.0)

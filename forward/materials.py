@@ -1,0 +1,45 @@
+"""Dielectrics as users state them: a complex ``eps``, or a real one with its loss tangent."""
+
+from typing import Any
+
+from pydantic import Field
+
+from forward.errors import InputError
+from forward.keys import Complex, Keys, Real
+
+SIGN_CONVENTION = "with our time factor exp(-iωt), loss is a positive imaginary part"
+
+
+class Dielectric(Keys):
+    """The keys of a table that holds a dielectric."""
+
+    eps: Complex = Field(1 + 0j, description="relative permittivity, real or [re, im]; loss is im > 0")
+    tan_delta: Real | None = Field(None, description="loss tangent of a real eps: eps (1 + i tan_delta)")
+
+    @property
+    def permittivity(self) -> complex:
+        """ε, with the loss tangent folded in."""
+        return self.eps * complex(1.0, self.tan_delta) if self.tan_delta else self.eps
+
+    def check_passive(self) -> None:
+        """Refuse gain, and a loss that is stated twice."""
+        refuse_gain("eps", self.eps)
+        if self.tan_delta is None:
+            return
+        if self.eps.imag:
+            raise InputError("tan_delta", "eps has an imaginary part already; state the loss in one of them")
+        if self.permittivity.imag < 0:
+            problem = f"{self.tan_delta:g} gives eps (1 + i tan_delta) gain: {SIGN_CONVENTION}"
+            raise InputError("tan_delta", f"{problem}; change its sign")
+
+    def plain_keys(self) -> dict[str, Any]:
+        """The table in JSON's types, with the loss tangent folded into ``eps``."""
+        eps = self.permittivity
+        return self.model_dump(mode="json", exclude={"tan_delta"}) | {"eps": [eps.real, eps.imag]}
+
+
+def refuse_gain(key: str, value: complex) -> None:
+    """Refuse a material constant that would amplify the wave."""
+    if value.imag < 0:
+        fix = f"for a value stated with exp(+jωt), write [{value.real:g}, {-value.imag:g}]"
+        raise InputError(key, f"the imaginary part {value.imag:g} means gain: {SIGN_CONVENTION}; {fix}")
