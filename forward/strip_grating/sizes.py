@@ -1,0 +1,65 @@
+"""How finely the grating is made discrete, level by level.
+
+The constants are not round, so that round inputs do not sit where a draft's size steps.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from forward.compiled import kernel
+from forward.strip_grating.points import Points
+from forward.strip_grating.spectra import Size
+
+SLOT_FORM_UP_TO = 0.5371  # the narrower part converges faster
+SHORTEST_WAVE = 150.0  # the largest wavenumber that the first level resolves
+MOST_FIRST_NEAR = 600  # harmonics that a thin layer may ask for at the first level
+MOST_EDGE_DEGREE = 14.0  # that a thin layer adds at the first level
+MOST_WORK = 2e10  # degree² × far, past the first two levels
+MOST_HARMONICS = 400_000
+
+
+def ladder(width: float, points: Points) -> Iterator[Size]:
+    """Growing sizes for a batch. The first is a draft's."""
+    wavenumber, thinness = demands(points)
+    wavenumber = min(wavenumber, SHORTEST_WAVE)
+    wave_degree = 1.2 * math.pi * width * wavenumber + 2.03 * width
+    edge_degree = 2.61 + min(math.sqrt(width * thinness), MOST_EDGE_DEGREE)
+    near = max(2.51 * wavenumber + 2.37, min(0.93 * thinness, MOST_FIRST_NEAR))
+    far = max(19.7 * wavenumber + 20.3, 2 * near)
+    level = 0
+    while True:
+        degree = int(wave_degree + edge_degree * 1.4**level) + 2 * level
+        size = Size(degree, int(near * 1.6**level), int(far * 3**level))
+        if level > 1 and (degree**2 * size.far > MOST_WORK or size.far > MOST_HARMONICS):
+            return
+        yield size
+        level += 1
+
+
+@kernel
+def demands(points: Points) -> tuple[float, float]:
+    """The largest wavenumber across the strips of any wave that the layers guide, and 1 / the top layer.
+
+    With a negative ε, the slab's face guides a wave with q = κ² ε (ε - μ) / (ε² - 1), and the two faces of
+    a thin slab a shorter one, which makes the slab count as thinner. A negative μ acts alike.
+    """
+    wavenumber = thinness = 0.0
+    for i in range(len(points)):
+        point = points[i]
+        index, decay = max(1.0, math.sqrt(abs(point["eps"] * point["mu"]))), 1.0
+        for one, other in ((point["eps"], point["mu"]), (point["mu"], point["eps"])):
+            if one.real < 0:
+                index = max(index, math.sqrt(abs(one * (one - other)) / abs(one * one - 1)))
+                decay = max(decay, 1 + 0.5 * math.log(abs(one - 1) / abs(one + 1)))
+        wavenumber = max(wavenumber, point["kappa"] * (index + abs(point["sin_theta"] * point["cos_phi"])))
+        layer = point["slab"] if point["slab"] > 0 else point["gap"]
+        if layer > 0:
+            thinness = max(thinness, decay / layer)
+    return wavenumber, thinness
+
+
+def last_order(points: Points) -> int:
+    """No order beyond ± this propagates at any of the points."""
+    return int(np.max(points["kappa"] * (1 + points["sin_theta"])))

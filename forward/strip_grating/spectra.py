@@ -1,0 +1,142 @@
+"""The spectra of the functions that span the field on a slot, or the current on a strip, of width w.
+
+The component that is singular at the edges has T_j(n) = J_j(πwn), j = 0..M. The other has
+U_j(n) = J_j(πwn) / n, j = 1..M. Unknowns are in the order T_0..T_M, U_1..U_M. All depends on w alone.
+
+Beyond harmonic N the kernel entries K_TT |n|, K_UT sign(n) and K_UU / |n| are smooth in x = N/n. So they are
+interpolated at a few Chebyshev points in x, and the infinite rest of the sum is a few fixed matrices.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import j0, j1
+
+from forward.arrays import Floats
+from forward.compiled import kernel
+
+TAIL_POINTS = 8
+SPARE_NODES = 12  # of the static matrix's quadrature
+SPARE_ORDERS = 16  # above which the Bessel functions' continued fraction starts
+_TAIL_X = np.cos((np.arange(TAIL_POINTS) + 0.5) * math.pi / TAIL_POINTS)
+
+
+class Size(NamedTuple):
+    degree: int  # M
+    near: int  # N: the harmonics up to here are summed one by one
+    far: int  # the kernel's approach to its static limit is followed up to here
+
+
+class Spectra(NamedTuple):
+    harmonics: Floats  # -N..N, then the tail's points N/x
+    near: Floats  # (2N + 1, 2M + 1)
+    tail: Floats  # (TAIL_POINTS, M + 1, M + 1): Σ over |n| > N of L_i(N/n) J_j J_k / |n|
+
+
+def spectra(width: float, size: Size) -> Spectra:
+    """The tables for one width. L_i is the Lagrange polynomial of the tail's point i."""
+    bessel = _bessel(width, size.degree, size.far)
+    harmonics, limits, weights = _tail_weights(size.near, size.far)
+    tail = _tail_sums(bessel, _static_matrix(width, size.degree), limits, weights)
+    return Spectra(harmonics, _both_signs(bessel, width, size.near), tail)
+
+
+def transforms(width: float, degree: int, last: int) -> Floats:
+    """T_j(n) and U_j(n) for n = -last..last: (2 last + 1, 2M + 1)."""
+    return _both_signs(_bessel(width, degree, last), width, last)
+
+
+def _bessel(width: float, degree: int, last: int) -> Floats:
+    x = math.pi * width * np.arange(1, last + 1)
+    return _bessel_ladder(x, j0(x), j1(x), degree)
+
+
+@kernel
+def _bessel_ladder(x: Floats, zeroth: Floats, first: Floats, degree: int) -> Floats:
+    """J_j(x), (degree + 1, len(x)): by upward recurrence while j ≤ x, then by ratios found downward."""
+    table = np.empty((degree + 1, len(x)))
+    for n in range(len(x)):
+        table[0, n], table[1, n] = zeroth[n], first[n]
+        stable = max(1, min(degree, int(x[n])))
+        for j in range(1, stable):
+            table[j + 1, n] = 2 * j / x[n] * table[j, n] - table[j - 1, n]
+        if stable < degree:
+            ratio = 0.0
+            for j in range(degree + SPARE_ORDERS + degree // 4, stable, -1):
+                ratio = x[n] / (2 * j - x[n] * ratio)
+                if j <= degree:
+                    table[j, n] = ratio
+            for j in range(stable, degree):
+                table[j + 1, n] *= table[j, n]
+    return table
+
+
+@kernel
+def _both_signs(bessel: Floats, width: float, last: int) -> Floats:
+    degree = len(bessel) - 1
+    table = np.zeros((2 * last + 1, 2 * degree + 1))
+    table[last, 0] = 1.0
+    table[last, degree + 1] = math.pi * width / 2
+    for n in range(1, last + 1):
+        for j in range(degree + 1):
+            value, sign = bessel[j, n - 1], 1 - 2 * (j % 2)
+            table[last + n, j], table[last - n, j] = value, sign * value
+            if j:
+                table[last + n, degree + j], table[last - n, degree + j] = value / n, -sign * value / n
+    return table
+
+
+def _static_matrix(width: float, degree: int) -> Floats:
+    """S_jk = Σ over n ≠ 0 of J_j J_k / |n|, from its logarithmic kernel by Gauss-Chebyshev quadrature."""
+    half_distances, cosines, signs, diagonal = _static_rule(degree)
+    angle = math.pi * width * half_distances
+    static = signs * (cosines @ np.log(np.sin(angle) / angle) @ cosines.T) + diagonal
+    static[0, 0] -= 2 * math.log(math.pi * width / 2)
+    return static
+
+
+@functools.lru_cache(maxsize=64)
+def _static_rule(degree: int) -> tuple[Floats, Floats, Floats, Floats]:
+    count = degree + SPARE_NODES
+    angles = (np.arange(count) + 0.5) * math.pi / count
+    half_distances = np.abs(np.cos(angles)[:, None] - np.cos(angles)) / 2 + 1e-30 * np.eye(
+        count
+    )  # sinc 0 = 1
+    j = np.arange(degree + 1)
+    signs = -2 / count**2 * np.array([1, 0, -1, 0])[(j[:, None] - j) % 4]
+    return half_distances, np.cos(j[:, None] * angles), signs, np.diag(np.append(0.0, 1 / j[1:]))
+
+
+@functools.lru_cache(maxsize=32)
+def _tail_weights(near: int, far: int) -> tuple[Floats, Floats, Floats]:
+    """The harmonics, L_i(0), and the weights of J_j J_k that correct L_i(0) S_jk, for even and odd j + k.
+
+    The weights serve n and -n together. They cover half of the points; the others are their mirror images.
+    """
+    chebyshev = np.polynomial.chebyshev
+    lagrange = np.linalg.inv(chebyshev.chebvander(_TAIL_X, TAIL_POINTS - 1))[:, : TAIL_POINTS // 2]
+    n = np.arange(1, far + 1)
+    x = np.minimum(near / n, 1.0)
+    limits = chebyshev.chebval(0.0, lagrange)
+    right, left = (chebyshev.chebval(side * x, lagrange) * (n > near) for side in (1, -1))
+    weights = np.array([right + left - 2 * limits[:, None], right - left]) / n
+    return np.append(np.arange(-near, near + 1), near / _TAIL_X), limits, weights
+
+
+@kernel
+def _tail_sums(bessel: Floats, static: Floats, limits: Floats, weights: Floats) -> Floats:
+    count, far = bessel.shape
+    tail = np.empty((TAIL_POINTS, count, count))
+    for j in range(count):
+        for k in range(j, count):
+            parity = (j + k) % 2
+            for i in range(TAIL_POINTS // 2):
+                total = limits[i] * static[j, k]
+                for n in range(far):
+                    total += weights[parity, i, n] * bessel[j, n] * bessel[k, n]
+                mirrored = TAIL_POINTS - 1 - i
+                tail[i, j, k] = tail[i, k, j] = total
+                tail[mirrored, j, k] = tail[mirrored, k, j] = -total if parity else total
+    return tail

@@ -1,0 +1,212 @@
+"""The strip grating's keys and declarations."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from forward.arrays import Complexes, Floats
+from forward.errors import InputError
+from forward.keys import Complex, Length, Real
+from forward.materials import Dielectric, refuse_gain
+from forward.metrics import Label, Metric, Quantity
+from forward.outline import Outline
+from forward.outputs import Curve, Network, Output
+from forward.refinement import Accuracy
+from forward.strip_grating import anomalies, field, orders, outline, solver
+from forward.strip_grating.points import POINT, Points, at_kappas, propagating_orders
+from forward.strip_grating.response import GratingResponse, Orders
+from forward.structure import FREQUENCY_RATIO, Grating, OwnUnit, Readings
+
+LEAST_KAPPA = 1e-6
+LARGEST_PERIOD = 100.0  # in wavelengths of the slab, or of air if those are shorter
+THICKEST_LAYER = 1e4  # periods
+STEEPEST_DEG = 89.999
+MOST_CURVES = 7  # orders in one plot
+_MACHINED = ("left_edge", "right_edge", "slab_thickness", "gap")
+
+
+def _polarization(value: Any) -> str | float:
+    if isinstance(value, str) and value.lower() in ("s", "p"):
+        return value.lower()
+    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    raise ValueError('write "s", "p", or an angle from s towards p in degrees')
+
+
+class StripGrating(Dielectric, Grating):
+    """Strips along x in the plane z = 0, with a slot centred on y = 0. Below lie a slab, air and a screen."""
+
+    kappa: Real = Field(ge=LEAST_KAPPA, description="the period over the wavelength")
+    slot_width: Length = Field(ge=0, le=1, description="between two strips; 0 is solid metal, a period none")
+    slab_thickness: Length = Field(ge=0, le=THICKEST_LAYER, description="of the slab under the strips")
+    gap: Length = Field(0.0, ge=0, le=THICKEST_LAYER, description="the air between the slab and the screen")
+    mu: Complex = Field(1 + 0j, description="relative permeability, real or [re, im]; loss is im > 0")
+    theta_deg: Real = Field(description="the angle of incidence, from the normal")
+    phi_deg: Real = Field(0.0, description="the azimuth of incidence, from the plane across the strips")
+    polarization: Annotated[Any, PlainValidator(_polarization)] = Field(
+        description='"s", "p", or the angle in degrees from s towards p'
+    )
+
+    own_unit: ClassVar[OwnUnit] = OwnUnit("period", 1, "periods")
+    quantities: ClassVar[tuple[Quantity, ...]] = (
+        Quantity("power", "the share of the incident power in order n", index="n"),
+        Quantity("power_s", "its s part", index="n"),
+        Quantity("power_p", "its p part", index="n"),
+        Quantity("absorbed", "the share that the slab absorbs"),
+        Quantity("phase_s_over_pi", "the phase of the specular s wave, over π", period=2.0, on_request=True),
+        Quantity("phase_p_over_pi", "the phase of the specular p wave, over π", period=2.0, on_request=True),
+        Quantity("min_feature", "the narrower of slot and strip", length_power=1, geometric=True),
+    )
+    outputs: ClassVar[Mapping[str, str]] = {
+        "jones": "the specular order's 2 × 2 matrix in s and p",
+        "far_field": "each order's direction and power",
+        "poles": "the anomalies near the band, with their centres and widths",
+        "field": "the electric field in the slab and the gap, over one period",
+    }
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 0 <= self.theta_deg <= STEEPEST_DEG:
+            fix = (
+                "add 180 to phi_deg for the other side" if self.theta_deg < 0 else "that is grazing or beyond"
+            )
+            raise InputError("theta_deg", f"must lie from 0 to {STEEPEST_DEG}; got {self.theta_deg:g}; {fix}")
+        self.check_passive()
+        refuse_gain("mu", self.mu)
+        for key, value in (("eps", self.permittivity), ("mu", self.mu)):
+            if value in (0, -1):
+                problem = f"{value.real:g} is a singular value, at which the field is not defined"
+                raise InputError(key, f"{problem}; move it, or add the material's loss")
+        self._check_period(self.kappa)
+        return self
+
+    def _check_period(self, kappa: float) -> None:
+        period = kappa * math.sqrt(max(1.0, abs(self.permittivity * self.mu)))
+        if period > LARGEST_PERIOD:
+            problem = (
+                f"the period spans {period:.4g} wavelengths in the slab, and the limit is {LARGEST_PERIOD:g}"
+            )
+            raise InputError("kappa", f"{problem}; lower the frequency, the period, eps or mu")
+
+    def plain(self) -> dict[str, Any]:
+        keys = self.plain_keys()
+        return {name: keys[name] for name in ("kappa", "slot_width", "slab_thickness", "gap")} | keys
+
+    def labels(self, quantity: Quantity) -> Sequence[Label]:
+        return [(order,) for order in propagating_orders(self.point())] if quantity.index else [()]
+
+    def incidence_deg(self) -> tuple[float, float]:
+        return self.theta_deg, self.phi_deg
+
+    def reciprocal_lattice(self) -> Floats:
+        return np.array([[1 / self.kappa, 0.0]])
+
+    def geometry(self, name: str) -> float:
+        return min(self.slot_width, 1 - self.slot_width)
+
+    def solve(self, accuracy: Accuracy) -> GratingResponse:
+        point = self.point()
+        reflection = solver.solve(self.slot_width, point, accuracy)
+        reflected = self._orders(point, reflection)
+        return GratingResponse(reflected, propagating_orders(point), float(reflection.error_estimates[0]))
+
+    def sweep(self, metrics: Sequence[Metric], accuracy: Accuracy, key: str, values: Floats) -> Readings:
+        geometric = [self.quantity(metric.name).geometric for metric in metrics]
+        if key in ("slot_width", "polarization") or all(geometric):
+            return super().sweep(metrics, accuracy, key, values)
+        if key in ("kappa", FREQUENCY_RATIO):
+            points = self._at_kappas(values if key == "kappa" else self.kappa * values)
+        else:
+            points = np.array([self.changed(key, value)._record() for value in values.tolist()], POINT)
+
+        readings = Readings(np.empty((len(values), len(metrics))), np.empty(len(values)))
+        for block, reflection in solver.blocks(self.slot_width, points, accuracy):
+            reflected = self._orders(points[block], reflection)
+            readings.error_estimate[block] = reflection.error_estimates
+            for column, metric, is_geometric in zip(readings.values.T, metrics, geometric, strict=True):
+                column[block] = self.geometry(metric.name) if is_geometric else reflected.column(metric)
+        return readings
+
+    def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
+        point = self.point()
+        if name == "poles":
+            return anomalies.output(
+                self.slot_width, point, self._band(band or anomalies.USUAL_BAND), self._incident(), accuracy
+            )
+        if name == "field":
+            return field.output(self.slot_width, point, self._incident(), accuracy)
+        amplitudes = solver.solve(self.slot_width, point, accuracy).amplitudes[0]
+        if name == "jones":
+            return orders.jones(amplitudes[len(amplitudes) // 2])
+        return orders.far_field(point, amplitudes @ self._incident())
+
+    def resonances(self, band: tuple[float, float]) -> Complexes:
+        return anomalies.singularities(self.slot_width, self.point(), self._band(band)) / self.kappa
+
+    def network(self, ratios: Floats, accuracy: float) -> Network:
+        return orders.network(self.slot_width, self._at_kappas(self.kappa * ratios), accuracy)
+
+    def curves(self) -> tuple[Curve, ...]:
+        span = (0.8 * self.kappa, 1.2 * self.kappa)
+        lowest = sorted(propagating_orders(at_kappas(self.point(), np.array(span[1:]))), key=abs)[
+            :MOST_CURVES
+        ]
+        powers = [Metric("power", (order,)) for order in sorted(lowest)]
+        if self.permittivity.imag or self.mu.imag:
+            powers.append(Metric("absorbed"))
+        specular = (Metric("power_s", (0,)), Metric("power_p", (0,)))
+        return (
+            Curve("Reflected orders", "power", tuple(powers), "kappa", span),
+            Curve("Polarisation of the specular order", "power", specular, "kappa", span),
+        )
+
+    def outline(self, periods: int) -> Outline:
+        return outline.outline(self.slot_width, self.slab_thickness, self.gap, periods)
+
+    def machined_lengths(self) -> tuple[str, ...]:
+        return _MACHINED
+
+    def machined(self, peak: float, draws: Floats) -> Self:
+        left, right, slab, gap = (peak * draws).tolist()
+        keys = self.plain()
+        if 0 < self.slot_width < 1:
+            keys["slot_width"] = min(max(self.slot_width + right - left, 0.0), 1.0)
+        for name, error in (("slab_thickness", slab), ("gap", gap)):
+            keys[name] = max(keys[name] + error, 0.0) if keys[name] else 0.0
+        return self.parse(keys)
+
+    def point(self) -> Points:
+        """The working point, as the solver takes it."""
+        return np.array([self._record()], POINT)
+
+    def _record(self) -> tuple[complex, ...]:
+        theta, phi = math.radians(self.theta_deg), math.radians(self.phi_deg)
+        materials = (self.permittivity, self.mu) if self.slab_thickness else (1, 1)
+        angles = (math.sin(theta), math.cos(theta), math.sin(phi), math.cos(phi))
+        return (self.kappa, self.slab_thickness, self.gap, *materials, *angles)
+
+    def _at_kappas(self, kappas: Floats) -> Points:
+        if not kappas.min() >= LEAST_KAPPA:
+            raise InputError(
+                "kappa", f"must be at least {LEAST_KAPPA:g} all through a sweep; got {kappas.min():g}"
+            )
+        self._check_period(kappas.max())
+        return at_kappas(self.point(), kappas)
+
+    def _band(self, ratios: tuple[float, float]) -> tuple[float, float]:
+        low, high = self._at_kappas(self.kappa * np.array(ratios))["kappa"].tolist()
+        return low, high
+
+    def _incident(self) -> Floats:
+        """The incident amplitudes (s, p)."""
+        if isinstance(self.polarization, str):
+            return np.array([1.0, 0.0] if self.polarization == "s" else [0.0, 1.0])
+        angle = math.radians(self.polarization)
+        return np.array([math.cos(angle), math.sin(angle)])
+
+    def _orders(self, points: Points, reflection: solver.Reflection) -> Orders:
+        is_lossy = points["eps"].imag + points["mu"].imag > 0
+        return Orders(reflection.amplitudes @ self._incident(), is_lossy)
