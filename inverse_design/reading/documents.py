@@ -36,7 +36,7 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 def checked_copy(mapping: Mapping[str, Any]) -> dict[str, Any]:
-    """A deep copy within the limits: tuples and arrays as lists, numpy's scalars as Python's, paths as text."""
+    """A deep copy within the limits, with arrays as lists, numpy's scalars as Python's and paths as text."""
     if not isinstance(mapping, Mapping):
         raise InputError("", f"a study is a table of keys and values, not a {type(mapping).__name__}")
     return _Copier().table(mapping, depth=1)

@@ -27,6 +27,8 @@ def parse_heading(heading: str) -> tuple[str, Unit | None]:
         name = match["name"].rstrip(" /")
         if _INDEX.fullmatch(match["unit"]):
             return f"{name}[{match['unit'].replace(' ', '')}]", None
+        if (inner := _BRACKETED.fullmatch(name)) and find_unit(inner["unit"]):
+            raise InputError("", f"the heading {quoted(heading)} has two units; keep one")
         return name, _bracketed_unit(match["unit"], heading)
     if match := _SUFFIXED.fullmatch(text):
         word, is_joined = match["unit"].casefold(), match["joint"] == "_"
@@ -43,10 +45,24 @@ def is_unit(cell: str) -> bool:
     return word in _NO_UNIT or word == "1" or find_unit(word) is not None
 
 
-def with_unit(name: str, cell: str) -> str:
+def is_row_of_units(cells: list[str]) -> bool:
+    """Whether a row holds units alone. One of nothing but blanks, dashes and ones may be broken data."""
+    return all(map(is_unit, cells)) and any(cell not in ("", "-", "1") for cell in cells)
+
+
+def has_unit(heading: str) -> bool:
+    """Whether a heading ends in a length's or a frequency's unit."""
+    try:
+        return parse_heading(heading)[1] is not None
+    except InputError:
+        return False
+
+
+def with_unit(heading: str, cell: str) -> str:
     """One heading, from a name and the cell below it in a row of units."""
     word = cell.strip("[]() ")
-    return name if word in ("", "1") else f"{name} [{word}]"
+    is_said = has_unit(heading) and parse_heading(heading)[1] == find_unit(word)
+    return heading if is_said or not find_unit(word) else f"{heading} [{word}]"
 
 
 def _bracketed_unit(word: str, heading: str) -> Unit | None:

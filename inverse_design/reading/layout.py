@@ -5,15 +5,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from forward.errors import InputError
-from inverse_design.reading.headings import is_unit, with_unit
+from inverse_design.reading.headings import has_unit, is_row_of_units, is_unit, with_unit
 from inverse_design.reading.limits import MOST_COLUMNS, MOST_LINE_CHARACTERS
 from inverse_design.reading.numerals import read_numeral
 
-LINES_SAMPLED = 1000
+LINES_SAMPLED = 500
 BLANKS = " "
 DELIMITERS = (";", "\t", "|", ",", BLANKS)  # the first wins a tie: a comma may also be a decimal comma
 
@@ -23,8 +23,9 @@ _COMMENT = re.compile(rf'\s*(?!{_FAILED_FORMULA})"?(?:#+|%+|!|//)')
 _REMARK = re.compile(r"\s#\s.*")
 _MISSING_NUMBER = re.compile(rf"[+-]?(?:nan|inf|infinity)|n/?a|null|{_FAILED_FORMULA}|[+-]?[.,]?\d.*", re.I)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_HEADING = re.compile(r'"([^"]*)"|((?:\s*[\[(][^\[\]()]*[\])]|\s+/\s+|\S)+)')
-_COMMA_OUTSIDE_INDEX = re.compile(r",(?![ \d,+-]*\])")
+_HEADING = re.compile(r'"([^"]*)"|((?: ?[\[(][^\[\]()]*[\])]| / |\S)+)')
+_SEVERAL_CELLS = re.compile(r"[;\t|]|,$|\d[, ]+[+-]?\d|^[^\W\d]+ +[+-]?\d+$")
+_COMMA_OUTSIDE_INDEX = re.compile(r",(?![ \d,+-]{0,40}\])")
 
 
 class Line(NamedTuple):
@@ -66,19 +67,52 @@ def split_cells(line: Line, delimiter: str) -> list[str]:
 def find_layout(text: str) -> Layout:
     """The layout under which most of the first lines are rows of one pattern, with numbers in them."""
     sample = list(islice(content_lines(text), LINES_SAMPLED))
-    delimiter = max(DELIMITERS, key=lambda each: _fitness(sample, each))
-    patterns = [_pattern(line, delimiter) for line in sample]
-    usual = _usual_pattern(patterns)
-    if not usual:
+    trial = max((_Trial(sample, delimiter) for delimiter in DELIMITERS), key=_Trial.fitness)
+    delimiter, width = trial.delimiter, len(trial.usual)
+    if not width:
         raise InputError("", "there is no row of numbers; give a header and then one row for each point")
-    if len(usual) > MOST_COLUMNS:
+    if width > MOST_COLUMNS:
         raise InputError("", f"there are more columns than the limit of {MOST_COLUMNS}")
-    first_usual = patterns.index(usual)
-    for index in reversed(range(first_usual)):
-        if headings := _headings(sample[: index + 1], delimiter, len(usual)):
-            return Layout(delimiter, len(usual), headings, sample[index].number, sample[index + 1].number)
-    first = next(line for line in sample if _is_meant_as_data(line, delimiter, usual))
-    return Layout(delimiter, len(usual), *_header_in_comment(text, first, delimiter, usual), first.number)
+    index, headings = trial.header()
+    if headings:
+        return Layout(delimiter, width, headings, sample[index].number, sample[index + 1].number)
+    first = next(line for line in sample if _is_meant_as_data(line, delimiter, width))
+    above = _comment_above(text, first)
+    headings = _headings([above], delimiter, width)  # numpy writes its header as a comment
+    return Layout(delimiter, width, headings if len(headings) == width else (), above.number, first.number)
+
+
+class _Trial:
+    """The first lines of a table, as one delimiter parts them."""
+
+    def __init__(self, sample: list[Line], delimiter: str) -> None:
+        self.sample = sample
+        self.delimiter = delimiter
+        self.patterns = [_pattern(line, delimiter) for line in sample]
+        self.usual = _usual_pattern(self.patterns)
+
+    def fitness(self) -> tuple[int, ...]:
+        """What speaks for this delimiter, the weightiest first."""
+        if len(self.usual) < 2:
+            return False, len(self.usual)
+        cells = split_cells(self.sample[self.patterns.index(self.usual)], self.delimiter)
+        parts_fully = not any(_SEVERAL_CELLS.search(cell) for cell in cells if not read_numeral(cell))
+        fits_header = len(self.header()[1]) == len(self.usual)
+        groups_by_blanks = self.delimiter == "," and any(" " in cell for cell in cells if read_numeral(cell))
+        return True, parts_fully, fits_header, not groups_by_blanks, self.patterns.count(self.usual)
+
+    def header(self) -> tuple[int, tuple[str, ...]]:
+        """The last line above the rows that has headings, and these. Lines above it are a title."""
+        for index in reversed(range(self.patterns.index(self.usual))):
+            if headings := self._headings_at(index):
+                # Words without units, below words with units, are a broken row and not the header.
+                above = self._headings_at(index - 1) if index and not any(map(has_unit, headings)) else ()
+                is_broken_row = len(above) == len(headings) and any(map(has_unit, above))
+                return (index - 1, above) if is_broken_row else (index, headings)
+        return 0, ()
+
+    def _headings_at(self, index: int) -> tuple[str, ...]:
+        return _headings(self.sample[max(index - 1, 0) : index + 1], self.delimiter, len(self.usual))
 
 
 def _filled_lines(text: str) -> Iterator[Line]:
@@ -101,67 +135,54 @@ def _pattern(line: Line, delimiter: str) -> tuple[bool, ...]:
 
 
 def _usual_pattern(patterns: list[tuple[bool, ...]]) -> tuple[bool, ...]:
-    """The commonest pattern among the later rows with numbers; the earlier ones may be an instrument's notes."""
+    """The commonest pattern among the later rows with numbers; earlier ones may be an instrument's notes."""
     with_numbers = [pattern for pattern in patterns if any(pattern)]
     counts = Counter(with_numbers[len(with_numbers) // 3 :])
     return max(counts, key=lambda pattern: (counts[pattern], sum(pattern)), default=())
 
 
-def _fitness(sample: list[Line], delimiter: str) -> tuple[bool, bool, int]:
-    """A delimiter should part rows, leave no cell that still holds several, and give many rows alike."""
-    patterns = [_pattern(line, delimiter) for line in sample]
-    usual = _usual_pattern(patterns)
-    if len(usual) < 2:
-        return False, False, patterns.count(usual) if usual else 0
-    cells = split_cells(sample[patterns.index(usual)], delimiter)
-    words = [cell for cell, is_number in zip(cells, usual, strict=False) if not is_number]
-    is_clean = not any(re.search(r"[;\t|]|,$|\d[, ]+[+-]?\d|^[^\W\d]+ +[+-]?\d+$", word) for word in words)
-    return True, is_clean, patterns.count(usual)
-
-
-def _names(line: Line, delimiter: str) -> list[str]:
-    """The cells of a header. Between blanks, a unit stays with its name."""
-    if delimiter != BLANKS:
-        return split_cells(line, delimiter)
-    return [in_quotes or bare.strip() for in_quotes, bare in _HEADING.findall(line.text)]
-
-
 def _headings(lines: list[Line], delimiter: str, width: int) -> tuple[str, ...]:
     """The headings, if the last of these lines is a header or the row of units under one."""
     cells = split_cells(lines[-1], delimiter)
-    if len(lines) > 1 and all(map(is_unit, cells)) and not all(map(read_numeral, cells)):
-        names = _names(lines[-2], delimiter)
+    if len(lines) > 1 and is_row_of_units(cells):
+        names = _names(lines[-2], delimiter, width)
         if len(cells) == len(names) or (len(cells) < len(names) and delimiter != BLANKS):
             return tuple(map(with_unit, names, cells + [""] * len(names)))
-    names = _names(lines[-1], delimiter)
-    if sum(map(bool, names)) < min(2, width) or any(map(_is_meant_as_number, names)):
+    names = _names(lines[-1], delimiter, width)
+    is_title = delimiter == BLANKS and len(names) != width and not any(map(has_unit, names))
+    if is_title or sum(map(bool, names)) < min(2, width) or any(map(_is_meant_as_number, names)):
         return ()
     return tuple(names)
+
+
+def _names(line: Line, delimiter: str, width: int) -> list[str]:
+    """The cells of a header. Between blanks, a unit stays with its name."""
+    if delimiter != BLANKS:
+        return split_cells(line, delimiter)
+    words = [in_quotes or bare.strip() for in_quotes, bare in _HEADING.findall(" ".join(line.text.split()))]
+    names = words[:1]
+    for word in words[1:]:
+        if len(words) > width and is_unit(word):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names
 
 
 def _is_meant_as_number(cell: str) -> bool:
     return bool(read_numeral(cell) or _MISSING_NUMBER.fullmatch(cell))
 
 
-def _is_meant_as_data(line: Line, delimiter: str, usual: tuple[bool, ...]) -> bool:
+def _is_meant_as_data(line: Line, delimiter: str, width: int) -> bool:
     """Whether a line of a table with no header is a row, sound or broken, and not a title."""
     cells = split_cells(line, delimiter)
-    if len(cells) == len(usual):
-        return any(map(_is_meant_as_number, cells))
-    return bool(cells) and _is_meant_as_number(cells[0])
+    return any(map(_is_meant_as_number, cells if len(cells) == width else cells[:1]))
 
 
-def _header_in_comment(
-    text: str, first: Line, delimiter: str, usual: tuple[bool, ...]
-) -> tuple[tuple[str, ...], int]:
-    """The headings and their line, if the comment just above the data names each column, as numpy's does."""
+def _comment_above(text: str, row: Line) -> Line:
+    """The comment just above a row, without its mark; or else an empty line."""
     above = Line(0, "")
-    for line in _filled_lines(text):
-        if line.number == first.number:
-            break
-        above = line
-    if mark := _COMMENT.match(above.text):
-        headings = _headings([Line(above.number, above.text[mark.end() :])], delimiter, len(usual))
-        if len(headings) == len(usual):
-            return headings, above.number
-    return (), 0
+    for line in takewhile(lambda line: line != row, _filled_lines(text)):
+        mark = _COMMENT.match(line.text)
+        above = Line(line.number, line.text[mark.end() :] if mark else "")
+    return above

@@ -2,7 +2,8 @@
 
 import math
 import re
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from forward.errors import InputError
 from inverse_design.reading.limits import MOST_NUMBER_CHARACTERS
@@ -15,7 +16,7 @@ PLAIN_SIGNS = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u2060", "")
 )
 
-_UNGROUPED = re.compile(r"[+-]?(?=[.,]?\d)\d*(?P<mark>[.,]?)\d*(?:[eEdD][+-]?\d+)?", re.ASCII)
+_UNGROUPED = re.compile(r"[+-]?(?=[.,]?\d)\d*+(?P<mark>\.|,(?=\d)|)\d*(?:[eEdD][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))(?P<mark>[.,])\d+)?",
     re.ASCII,
@@ -31,6 +32,42 @@ class Numeral(NamedTuple):
     mark: str  # the decimal mark, if it has one
     group: str  # the mark between thousands, if it has one
     doubtful: bool  # as in 1,234 and 1.234, where the mark may part thousands
+
+
+Meaning = Literal["decimal", "thousands"]
+
+
+@dataclass
+class Habits:
+    """The marks in a writer's numbers. The unmistakable ones decide what ``1,234`` and ``1.234`` mean."""
+
+    decimal: set[str] = field(default_factory=set)
+    thousands: set[str] = field(default_factory=set)
+    doubtful: set[str] = field(default_factory=set)
+    customary: str = ""  # the decimal mark, if nothing speaks against it
+
+    @classmethod
+    def combined(cls, columns: list["Habits"], delimiter: str) -> "Habits":
+        """The habits of a table. Spreadsheets use semicolons where the comma is the decimal mark."""
+        table = cls()
+        for column in columns:
+            table.decimal |= column.decimal
+            table.thousands |= column.thousands
+            table.doubtful |= column.doubtful
+        table.customary = "," if delimiter == ";" and "." not in table.doubtful else "."
+        return table
+
+    def note(self, numeral: Numeral) -> None:
+        (self.doubtful if numeral.doubtful else self.decimal).add(numeral.mark)
+        self.thousands.add(numeral.group)
+
+    def meaning(self, mark: str) -> Meaning | None:
+        """What a doubtful mark means, or None if the numbers do not tell."""
+        other = "," if mark == "." else "."
+        if mark in self.thousands:
+            return None if mark in self.decimal else "thousands"
+        is_decimal = other not in self.decimal and (mark in self.decimal or mark == self.customary)
+        return "decimal" if is_decimal else None
 
 
 def read_numeral(text: str) -> Numeral | None:

@@ -1,4 +1,4 @@
-"""Tables of measurements, as instruments and spreadsheets save them. Nothing is skipped or guessed in silence."""
+"""Tables of measurements, as instruments and spreadsheets save them. No row is skipped in silence."""
 
 import math
 from array import array
@@ -9,7 +9,7 @@ from forward.errors import InputError
 from inverse_design.reading.headings import parse_heading
 from inverse_design.reading.layout import Layout, content_lines, find_layout, split_cells
 from inverse_design.reading.limits import MOST_CELLS, MOST_ROWS
-from inverse_design.reading.numerals import Numeral, ambiguity, read_numeral
+from inverse_design.reading.numerals import Habits, Meaning, ambiguity, read_numeral
 from inverse_design.reading.text import quoted, read_text
 from inverse_design.reading.units import Unit
 
@@ -46,12 +46,12 @@ def _parse_table(text: str) -> Table:
     layout = find_layout(text)
     if line_count * layout.width > MOST_CELLS:
         raise InputError("", f"there are more cells than the limit of {MOST_CELLS:,}; thin the data out")
-    habits = _Habits(layout.delimiter)
-    readers = [_ColumnReader(name, unit, habits) for name, unit in _names_and_units(layout)]
+    readers = [_ColumnReader(name, unit) for name, unit in _names_and_units(layout)]
     for line in content_lines(text):
         if line.number >= layout.first_data_line:
             _read_row(split_cells(line, layout.delimiter), line.number, readers, layout)
-    return Table(tuple(reader.column() for reader in readers if not reader.is_blank()))
+    of_table = Habits.combined([reader.habits for reader in readers], layout.delimiter)
+    return Table(tuple(reader.column(of_table) for reader in readers if not reader.is_blank()))
 
 
 def _names_and_units(layout: Layout) -> list[tuple[str, Unit | None]]:
@@ -79,38 +79,13 @@ def _read_row(cells: list[str], line: int, readers: list["_ColumnReader"], layou
         reader.add(cell, line)
 
 
-class _Habits:
-    """The marks that a table's unmistakable numbers use. They decide what ``1,234`` and ``1.234`` mean in it."""
-
-    def __init__(self, delimiter: str) -> None:
-        self.delimiter = delimiter
-        self.decimal: set[str] = set()
-        self.thousands: set[str] = set()
-        self.doubtful: set[str] = set()
-
-    def note(self, numeral: Numeral) -> None:
-        (self.doubtful if numeral.doubtful else self.decimal).add(numeral.mark)
-        self.thousands.add(numeral.group)
-
-    def is_decimal(self, mark: str) -> bool:
-        other = "," if mark == "." else "."
-        if mark in self.thousands or other in self.decimal:
-            return False
-        # Spreadsheets part cells by semicolons just where the comma is the decimal mark.
-        is_customary = mark == "." or (self.delimiter == ";" and other not in self.doubtful)
-        return mark in self.decimal or is_customary
-
-    def parts_thousands(self, mark: str) -> bool:
-        return mark in self.thousands and mark not in self.decimal
-
-
 class _ColumnReader:
     """Gathers one column, which must be all numbers or all words."""
 
-    def __init__(self, name: str, unit: Unit | None, habits: _Habits) -> None:
+    def __init__(self, name: str, unit: Unit | None) -> None:
         self.name = name
         self.unit = unit
-        self.habits = habits
+        self.habits = Habits()
         self.numbers = array("d")
         self.words: list[str] = []
         self.first_word_line = 0
@@ -134,20 +109,20 @@ class _ColumnReader:
     def is_blank(self) -> bool:
         return not (self.name or self.numbers or any(self.words))
 
-    def column(self) -> Column:
+    def column(self, of_table: Habits) -> Column:
         if self.words:
             if self.unit or not any(self.words):
                 raise self._not_a_number()
             return Column(self.name, None, tuple(self.words))
         for mark in self.first_doubt:
-            self._settle(mark)
+            self._settle(mark, self.habits.meaning(mark) or of_table.meaning(mark))
         return Column(self.name, self.unit, tuple(self.numbers))
 
-    def _settle(self, mark: str) -> None:
-        if self.habits.parts_thousands(mark):
+    def _settle(self, mark: str, meaning: Meaning | None) -> None:
+        if meaning == "thousands":
             for row in self.doubtful_rows[mark]:
                 self.numbers[row] = round(self.numbers[row] * 1000)
-        elif not self.habits.is_decimal(mark):
+        elif meaning is None:
             line, cell = self.first_doubt[mark]
             raise InputError("", f"line {line}: {ambiguity(cell)}, with one decimal mark throughout the file")
 

@@ -20,6 +20,9 @@ _MARKS = (
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_ESCAPED_AS_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
+}
 _PADDING = "\x00\x1a"  # old instruments and DOS end a file with these
 
 
@@ -88,7 +91,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _decode_unmarked(content: bytes) -> str:
+    """UTF-8, and Windows-1252 for each byte that is not: a file may have passed through two editors."""
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252")
+        return content.decode("utf-8", errors="surrogateescape").translate(_ESCAPED_AS_WINDOWS_1252)

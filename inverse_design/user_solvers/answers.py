@@ -12,7 +12,7 @@ MOST_INDICES = 8
 
 
 def as_metrics(answer: Any) -> dict[str, float]:
-    """The real numbers in a mapping, NaN included. A list gives ``name[0]``, and a list of lists ``name[0,0]``."""
+    """The real numbers in a mapping, NaN too. A list gives ``name[0]``, a list of lists ``name[0,0]``."""
     if not isinstance(answer, dict | Mapping):
         kind = "nothing" if answer is None else f"a value of type {type(answer).__name__}"
         raise SolverFault(f'the solver returned {kind}; return a mapping of metrics, such as {{"loss": 0.1}}')

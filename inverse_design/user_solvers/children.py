@@ -1,4 +1,4 @@
-"""Run a task in a child process that is kept between calls, and killed with all that it started if it is late.
+"""Run a task in a child process that is kept between calls, and killed with its descendants if it is late.
 
     this process ── keeper.py ── serving.py ── whatever the task starts
 

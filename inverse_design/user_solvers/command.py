@@ -21,7 +21,7 @@ from inverse_design.user_solvers.faults import MOST_MESSAGE_CHARACTERS, SolverFa
 from inverse_design.user_solvers.programs import run_program
 
 KEY = "command"
-MOST_BYTES_CARRIED = 5 * MEGABYTE  # of one script; a larger program must be installed on a cluster's workers
+MOST_BYTES_CARRIED = 5 * MEGABYTE  # a larger file must be installed on a cluster's workers
 
 # Other files among the words may be the program's output, which changes from call to call.
 SCRIPT_SUFFIXES = frozenset({".py", ".sh", ".bash", ".m", ".jl", ".r", ".js", ".pl", ".rb", ".lua", ".jar"})
@@ -29,7 +29,7 @@ _OBJECT_START = re.compile(r'^[ \t]*\{(?=\s*["}])', re.MULTILINE)
 
 
 class CommandSolver:
-    """Runs a list of words, without a shell and in a folder, once for each call. The timeout is in seconds."""
+    """Runs a list of words in a folder, without a shell, once for each call. The timeout is in seconds."""
 
     def __init__(self, words: Sequence[str], folder: Path, timeout: float | None = None) -> None:
         if isinstance(words, str) or not words or not all(_is_word(word) for word in words):

@@ -1,4 +1,4 @@
-"""A hash of a function that is the same in every process, by which a run knows that its solver has changed."""
+"""A hash of a function that is the same in every process, so that a run can tell a changed solver."""
 
 import dis
 import hashlib
@@ -11,7 +11,7 @@ from typing import Any
 
 
 def function_fingerprint(function: Callable[..., Any]) -> str:
-    """A hash of a function's code, of the constants it reads, and of the functions of its module that it calls.
+    """A hash of a function's code, the constants it reads, and the functions of its module that it calls.
 
     Values that can change while it runs, such as a list of calls or a counter, are left out.
     """

@@ -38,7 +38,7 @@ def keep(parent: int, descriptor: int, program: list[str]) -> int:
 
 
 def _adopt_orphans() -> None:
-    """On Linux a descendant whose parent has gone becomes our child, even if it has left the process group."""
+    """On Linux a descendant whose parent has gone becomes our child, even from another process group."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 

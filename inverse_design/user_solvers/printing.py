@@ -12,7 +12,7 @@ _C_LIBRARY = ctypes.CDLL(None) if os.name == "posix" else None
 
 
 class _Diversion:
-    """While any thread is inside, standard output leads to standard error: in Python, in C and in children."""
+    """While any thread is inside, standard output leads to standard error, for C and children too."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

@@ -44,7 +44,7 @@ class PythonSolver:
         return (self._in_child or self._call)(keys)
 
     def check(self) -> None:
-        """Raise InputError if the function cannot be loaded. This runs the user's file, but not the function."""
+        """Raise InputError if the function cannot be loaded. This imports the user's file."""
         if not callable(self._function):
             raise InputError(KEY, 'must be a function, or name one as in "solver.py:solve"')
         try:

@@ -1,6 +1,6 @@
 """A user's Python file and the modules beside it that it imports, held as source so that they can travel.
 
-They load as one private package. So ``sys.path`` stays as it is, and a user's ``objectives.py`` hides nothing.
+They load as one private package, so ``sys.path`` stays as it is and a user's ``objectives.py`` hides nothing.
 """
 
 import ast
@@ -28,9 +28,9 @@ class Source(NamedTuple):
     text: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class UserFiles:
-    """Sources by module name. It is also the finder and the loader that Python's import system asks for them."""
+    """Sources by module name, and their finder and loader for Python's import system."""
 
     main: str
     sources: dict[str, Source]
@@ -65,7 +65,7 @@ class UserFiles:
 
     def load(self) -> ModuleType:
         """The main file as a module. It runs once in each process."""
-        if self not in sys.meta_path:
+        if self._package not in sys.modules:
             sys.meta_path.insert(0, self)
         return importlib.import_module(f"{self._package}.{self.main}")
 
