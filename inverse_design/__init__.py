@@ -1,0 +1,70 @@
+"""Turn a target into a microwave part that can be machined.
+
+    >>> import inverse_design
+    >>> result = inverse_design.run("mirror_coupler")
+    >>> result.designs[0].variables
+
+``__all__`` is the whole public API. Each name is imported on first use, to keep start-up short.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from inverse_design.shadowing import refuse_shadowing
+
+if TYPE_CHECKING:
+    from forward.errors import InputError
+    from inverse_design import plugins
+    from inverse_design.commands.compare import compare
+    from inverse_design.commands.examples import examples
+    from inverse_design.commands.export import export
+    from inverse_design.commands.report import report
+    from inverse_design.commands.run import run
+    from inverse_design.commands.solve import solve
+    from inverse_design.commands.sweep import sweep
+    from inverse_design.commands.tolerance import tolerance
+    from inverse_design.results.comparison import Comparison
+    from inverse_design.results.run import Design, Run
+    from inverse_design.results.solution import Solution
+    from inverse_design.results.sweep import Sweep
+    from inverse_design.results.tolerance import Tolerance
+
+__all__ = [
+    "Comparison",
+    "Design",
+    "InputError",
+    "Run",
+    "Solution",
+    "Sweep",
+    "Tolerance",
+    "compare",
+    "examples",
+    "export",
+    "plugins",
+    "report",
+    "run",
+    "solve",
+    "sweep",
+    "tolerance",
+]
+
+_HOMES = {
+    "InputError": "forward.errors",
+    "Design": "inverse_design.results.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'inverse_design' has no attribute '{name}'")
+    refuse_shadowing()
+    if name == "plugins":
+        return importlib.import_module("inverse_design.plugins")
+    room = "commands" if name.islower() else "results"
+    home = importlib.import_module(_HOMES.get(name, f"inverse_design.{room}.{name.lower()}"))
+    globals()[name] = getattr(home, name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

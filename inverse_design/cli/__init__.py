@@ -1,0 +1,56 @@
+"""The command line. ``app`` declares the commands, and ``display`` prints their results."""
+
+import logging
+import os
+import signal
+import sys
+import warnings
+from typing import Any, NoReturn
+
+from inverse_design.shadowing import refuse_shadowing
+
+NOT_MET = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main() -> None:
+    """Run the command on the command line, and exit with its status."""
+    try:
+        refuse_shadowing()
+    except ImportError as error:
+        _fail(error)
+    _prepare_process()
+    from forward.errors import InputError
+    from inverse_design.cli.app import app
+
+    try:
+        app(prog_name="inverse-design")
+    except InputError as error:
+        _fail(error)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+
+
+def _prepare_process() -> None:
+    # The matrices are small, so further BLAS threads only cost time. This must precede NumPy's import.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    logger = logging.getLogger("inverse_design")
+    logger.addHandler(logging.StreamHandler(sys.stderr))
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    warnings.formatwarning = _plain_warning
+
+
+def _plain_warning(message: Any, *_: Any, **__: Any) -> str:
+    return f"warning: {message}\n"
+
+
+def _fail(error: Exception) -> NoReturn:
+    print(f"error: {error}", file=sys.stderr)
+    sys.exit(BAD_INPUT)

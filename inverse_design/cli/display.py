@@ -1,0 +1,147 @@
+"""Results as an engineer reads them in a terminal, or as JSON."""
+
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from functools import singledispatch
+from pathlib import Path
+from typing import Any
+
+from inverse_design.cli.tables import figure, print_columns, print_frame
+from inverse_design.folders.files import to_json
+from inverse_design.results.run import Design, Run
+from inverse_design.results.solution import Solution
+from inverse_design.results.sweep import Sweep
+from inverse_design.study.swept import headed, heading
+
+VERDICTS = {
+    "met": "Target met.",
+    "best_found": "Best design found.",
+    "not_met": "Not met: no design satisfies the targets and constraints.",
+    "interrupted": "Interrupted. Run the same command again to resume.",
+}
+# Up to so many designs are shown side by side; more are shown one to a row.
+MOST_SIDE_BY_SIDE = 4
+MOST_OTHER_METRICS = 12
+
+
+def print_json(result: Any) -> None:
+    if isinstance(result, Path):
+        result = {"path": str(result)}
+    sys.stdout.flush()
+    sys.stdout.buffer.write(to_json(result if isinstance(result, dict) else result.to_dict()))
+
+
+@singledispatch
+def print_text(result: Any) -> None:
+    raise TypeError(f"no display for {type(result).__name__}")
+
+
+@print_text.register
+def _written(path: Path) -> None:
+    print(f"Wrote {path}")
+
+
+@print_text.register
+def _examples(summaries: dict) -> None:
+    print_columns(["example", "what it asks"], summaries.items())
+
+
+@print_text.register
+def _solution(solution: Solution) -> None:
+    units = solution.units
+    print_columns(
+        ["metric", "value"],
+        [(heading(name, units.get(name, "")), value) for name, value in solution.metrics.items()],
+    )
+    for name, output in solution.to_dict().items():
+        if isinstance(output, dict) and "summary" in output:
+            print(f"\n{name}:")
+            _print_summary(output["summary"]) if output["summary"] else print_frame(solution.table)
+    print(f"\nError estimate: {_estimate(solution.error_estimate)}")
+
+
+@print_text.register
+def _sweep(sweep: Sweep) -> None:
+    print_frame(headed(sweep.table, sweep.units))
+
+
+@print_text.register
+def _run(run: Run) -> None:
+    print(VERDICTS[run.status] + (" The nearest miss:" if run.status == "not_met" and run.designs else ""))
+    if run.pareto is not None or len(run.designs) > MOST_SIDE_BY_SIDE:
+        _print_designs_in_rows(run)
+    elif run.designs:
+        _print_designs_side_by_side(run)
+    print(f"\nStopped: {run.stopped}")
+    print(f"{run.evaluations:,} evaluations of a budget of {run.budget:,}, in {run.seconds:.2f} s.")
+    print(f"Saved in {run.folder}")
+    for note in run.notes:
+        print(f"Note: {note}")
+
+
+def _print_designs_side_by_side(run: Run) -> None:
+    designs = run.designs
+    titles = ["value"] if len(designs) == 1 else [f"design {number}" for number in range(len(designs))]
+
+    def label(name: str) -> str:
+        return heading(name, run.units.get(name, ""))
+
+    variables = _names(design.variables for design in designs)
+    if variables:
+        print()
+        rows = [(label(name), *(_variable(design, name) for design in designs)) for name in variables]
+        print_columns(["variable", *titles], rows)
+    names = _names(design.metrics for design in designs)
+    others = [name for name in names if name not in run.wanted][:MOST_OTHER_METRICS]
+    rows = [
+        (label(name), *(_metric(design, name) for design in designs), run.wanted.get(name, ""))
+        for name in (*run.wanted, *others)
+    ]
+    rows.append(("error estimate", *(_estimate(design.error_estimate) for design in designs), ""))
+    print()
+    print_columns(["metric", *titles, "wanted"], rows)
+
+
+def _print_designs_in_rows(run: Run) -> None:
+    goals = run.pareto["goals"] if run.pareto else []
+    judged = [name for name, wanted in run.wanted.items() if name not in goals and wanted[0] in "≤≥lg"]
+    variables = _names(design.variables for design in run.designs)
+    rows = [
+        (
+            f"{number} (knee)" if run.pareto and number == run.pareto["knee"] else str(number),
+            *(_metric(design, name) for name in (*goals, *judged)),
+            *(_variable(design, name) for name in variables),
+            _estimate(design.error_estimate),
+        )
+        for number, design in enumerate(run.designs)
+    ]
+    names = [heading(name, run.units.get(name, "")) for name in (*goals, *judged, *variables)]
+    print()
+    print_columns(["design", *names, "error estimate"], rows)
+    print("\nWanted: " + ", ".join(f"{name}: {wanted}" for name, wanted in run.wanted.items()))
+    if run.pareto is not None:
+        reference = ", ".join(map(figure, run.pareto["reference"]))
+        hypervolume = figure(run.pareto["hypervolume"])
+        print(f"A Pareto set of {len(rows)}, with a hypervolume of {hypervolume} against ({reference}).")
+
+
+def _print_summary(rows: Sequence[Mapping[str, Any]]) -> None:
+    names = _names(rows)
+    print_columns(names, [[row.get(name) for name in names] for row in rows])
+
+
+def _names(tables: Iterable[Mapping[str, Any]]) -> list[str]:
+    return list(dict.fromkeys(name for table in tables for name in table))
+
+
+def _variable(design: Design, name: str) -> str:
+    error = design.standard_errors.get(name)
+    return figure(design.variables.get(name)) + ("" if error is None else f" ± {error:.2g}")
+
+
+def _metric(design: Design, name: str) -> str:
+    return figure(design.metrics.get(name)) + (" (missed)" if name in design.missed else "")
+
+
+def _estimate(estimate: float | None) -> str:
+    return "none" if estimate is None else f"{estimate:.1e}"

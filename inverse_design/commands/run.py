@@ -1,0 +1,90 @@
+"""Search for the designs that a study asks for."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from forward.errors import InputError
+from inverse_design.folders.record import Record
+from inverse_design.folders.run_folder import RunFolder
+from inverse_design.progress import LOGGER, Meter
+from inverse_design.results.findings import make_run
+from inverse_design.results.run import Run
+from inverse_design.study.problem import make_problem
+from inverse_design.study.settings import parse_settings, search_table
+from inverse_design.study.source import StudyLike, open_source
+from inverse_design.study.study import Study, open_study
+from studies.errors import SearchError
+from studies.result import Progress
+from studies.search import search
+from studies.settings import default_budget
+
+RUNS = Path("runs")
+
+
+def run(
+    study: StudyLike,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    optimizer: Any = None,
+    budget: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    solutions: int | None = None,
+    time_limit: float | None = None,
+    cluster: str | None = None,
+) -> Run:
+    """Search a study, which is a path, the name of a bundled example, or a mapping.
+
+    The run is kept in the folder ``out``, by default ``runs/NAME``. Run again on the same folder, it resumes.
+    ``optimizer`` is a name or an Optuna sampler, and ``cluster`` the address of a Dask scheduler. The other
+    arguments override the study's ``[search]`` table. Bad input raises ``InputError``. Ctrl-C ends the search
+    with the status ``interrupted`` and the best design so far.
+    """
+    source = open_source(study)
+    opened = open_study(source)
+    overrides = {"optimizer": optimizer, "budget": budget, "seed": seed, "workers": workers}
+    settings = parse_settings(source, overrides | {"solutions": solutions, "time_limit": time_limit}, cluster)
+    with source.blamed():
+        opened.model.check()
+    problem = make_problem(opened)
+    settings = replace(settings, budget=settings.budget or default_budget(problem, settings.solutions))
+    record = Record.of(opened, search_table(settings))
+    folder = RunFolder(out or RUNS / (source.name or f"{opened.model.type_name}-{record.digest()}"))
+    with folder.claimed(record, source):
+        verb = "Resuming" if folder.log_file.exists() else "Searching into"
+        LOGGER.info(f"{verb} {folder.path}, with a budget of {settings.budget:,} evaluations.")
+        with Meter("evaluations") as meter, search_errors():
+            found = search(problem, settings, folder.log_file, partial(_show_progress, meter, opened))
+        result = make_run(opened, found, folder.path)
+        try:
+            folder.save(result)
+        except InputError as error:
+            result.notes.append(
+                f"The result was not saved: {error}. The log is whole, so run again to save it."
+            )
+    return result
+
+
+@contextmanager
+def search_errors() -> Iterator[None]:
+    """A search that cannot start or go on is bad input to the user."""
+    try:
+        yield
+    except SearchError as error:
+        raise InputError(error.key, error.problem) from None
+
+
+def _show_progress(meter: Meter, study: Study, progress: Progress) -> None:
+    goals = study.scorecard.goals
+    remark = ""
+    if progress.violation > 0:
+        remark = "no design meets the demands yet"
+    elif len(goals) == 1 and math.isfinite(progress.goals[0]):
+        remark = f"best {goals[0].name} {goals[0].sign * progress.goals[0]:.6g}"
+    meter(progress.evaluations, progress.budget, remark)

@@ -1,0 +1,110 @@
+"""Solve one structure."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from forward.errors import InputError, suggest
+from forward.outputs import Output
+from forward.registry import STRUCTURES, structure_class
+from forward.structure import Response, Structure
+from inverse_design.results.solution import Solution
+from inverse_design.study.aims import parse_aims
+from inverse_design.study.built_in import frequency_band
+from inverse_design.study.built_part import BuiltPart
+from inverse_design.study.conversion import vocabulary_of
+from inverse_design.study.foreign import ForeignPart
+from inverse_design.study.model import Reading
+from inverse_design.study.scale import unit_name
+from inverse_design.study.single import checked_accuracy, single_part, warn_if_inaccurate
+from inverse_design.study.source import StudyLike, open_source, under
+from inverse_design.study.study import open_model
+from inverse_design.user_solvers import SolverFault
+from objectives.conditions import Axis
+
+
+def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | None = None) -> Solution:
+    """Solve a structure: its keys as a mapping, or a study's path or mapping.
+
+    The solver refines until its error estimate is within ``accuracy``, by default 1e-6 (the array: 1e-4), and
+    warns if it cannot. ``output`` asks for more: ``jones``, ``far_field``, ``poles`` or ``field``.
+    Bad input raises ``InputError``.
+    """
+    plain = _plain_structure(structure) if output is None else None
+    if plain is not None:
+        return _solved(plain, accuracy)
+    source = open_source(structure)
+    with source.blamed():
+        model = open_model(source)
+        aims = parse_aims(source, model)
+        part = single_part(model, aims)
+        if isinstance(part, ForeignPart):
+            return _answered(part, output)
+        assert isinstance(part, BuiltPart)
+        solution = _solved(part.structure(), accuracy, part)
+        if output is None:
+            return solution
+        name = output.strip().lower()
+        axes = [axis for aim in aims for axis in aim.conditions.axes]
+        made = _output(part, name, checked_accuracy(accuracy, model.accuracy), axes)
+        return replace(solution, _output_name=name, _output=part.in_users_units(made))
+
+
+def _plain_structure(keys: Any) -> Structure | None:
+    """The structure, if its keys need no conversion. A solve can be faster than a walk through them."""
+    name = keys.get("type") if isinstance(keys, Mapping) else None
+    if not isinstance(name, str) or name not in STRUCTURES:
+        return None
+    kind = structure_class(name)
+    if any(key in keys for key in vocabulary_of(kind).conductivities):
+        return None
+    try:
+        return kind.parse({key: value for key, value in keys.items() if key != "type"})
+    except InputError:
+        return None  # the full path converts what it can, and explains the rest
+
+
+def _solved(structure: Structure, accuracy: float | None, part: BuiltPart | None = None) -> Solution:
+    accuracy = checked_accuracy(accuracy, structure.default_accuracy)
+    try:
+        response = structure.solve(accuracy)
+    except InputError as error:
+        raise error.under("structure") from None
+    warn_if_inaccurate(response.error_estimate, accuracy)
+    return Solution(response.error_estimate, response.to_dict, partial(_metrics, structure, response, part))
+
+
+def _metrics(structure: Structure, response: Response, part: BuiltPart | None) -> dict[str, Reading]:
+    metrics = {}
+    for metric in structure.usual_metrics():
+        quantity = structure.quantity(metric.name)
+        value = structure.geometry(metric.name) if quantity.geometric else response.read(metric)
+        if part is None:
+            metrics[str(metric)] = Reading(value, unit_name(structure.own_unit.name, quantity.length_power))
+        else:
+            factor = part.per_own_unit(metric.name, part.nominal)
+            metrics[str(metric)] = Reading(value * factor, part.model.unit_of(metric.name))
+    return metrics
+
+
+def _answered(part: ForeignPart, output: str | None) -> Solution:
+    if output is not None:
+        raise InputError("output", "your own solver has no further outputs; remove it")
+    try:
+        answer = part.answer(())
+    except SolverFault as fault:
+        raise InputError("structure", f"the solver failed: {fault}") from None
+    return Solution(
+        None, partial(dict, answer), partial(dict, {name: Reading(answer[name]) for name in answer})
+    )
+
+
+def _output(part: BuiltPart, name: str, accuracy: float, axes: list[Axis]) -> Output:
+    structure, scale, kappa, _ = part.nominal
+    if name not in structure.outputs:
+        raise InputError(
+            "output", f"{part.model.type_name} has no '{name}'; {suggest(name, structure.outputs)}"
+        )
+    with under("structure"):
+        return structure.output(name, accuracy, frequency_band(axes, kappa, scale))

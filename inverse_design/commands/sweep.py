@@ -1,0 +1,152 @@
+"""Solve a structure over one key or two."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from forward.errors import InputError
+from forward.metrics import Metric
+from forward.structure import Readings
+from inverse_design.progress import Meter
+from inverse_design.results.sweep import Sweep
+from inverse_design.study.aims import parse_aims
+from inverse_design.study.model import Model, Part
+from inverse_design.study.over import listed_axis, product, spaced_axis
+from inverse_design.study.single import checked_accuracy, single_part, warn_if_inaccurate
+from inverse_design.study.source import StudyLike, folded, open_source, under
+from inverse_design.study.study import open_model
+from inverse_design.study.swept import ERROR
+from inverse_design.user_solvers import SolverFault
+from objectives.conditions import Axis, Conditions, Line
+from objectives.survey import join
+
+MOST_POINTS = 1_000_000
+MOST_CELLS = 50_000_000
+# Orders and modes are looked for at so many values of each key.
+VALUES_SURVEYED = 9
+# A line is solved in pieces, so that progress shows. They double in length, up to the longest.
+FIRST_PIECE = 16
+LONGEST_PIECE = 2048
+
+Over = str | Sequence[str] | Mapping[str, Any]
+
+
+def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) -> Sweep:
+    """Solve a structure at every value of one key, or at every pair of values of two.
+
+    ``over`` is ``"KEY=FROM:TO:POINTS"`` or a list of two such, or a mapping like a study's ``over`` table:
+    ``{"kappa": {"from": 0.8, "to": 0.9, "points": 101}}``. Bad input raises ``InputError``.
+    """
+    source = open_source(structure)
+    with source.blamed():
+        model = open_model(source)
+        with under("over"):
+            axes = _axes(over, model)
+            conditions = product(axes, MOST_POINTS)
+        part = single_part(model, parse_aims(source, model), axes)
+        accuracy = checked_accuracy(accuracy, model.accuracy)
+        try:
+            metrics = part.usual_metrics([line.fixed for line in _surveyed(conditions)])
+            readings = _read(part, metrics, conditions, accuracy)
+        except SolverFault as fault:
+            raise InputError("structure", f"the solver failed: {fault}") from None
+    warn_if_inaccurate(float(readings.error_estimate.max()), accuracy)
+    return _tabulated(model, axes, conditions, metrics, readings)
+
+
+def _axes(over: Over, model: Model) -> list[Axis]:
+    entries = (
+        over.items() if isinstance(over, Mapping) else map(_entry, [over] if isinstance(over, str) else over)
+    )
+    axes = []
+    for path, written in entries:
+        with under(path):
+            key = model.key_of(path)
+            if key == ERROR:
+                raise InputError("", "cannot be swept; use the tolerance command")
+            if isinstance(written, Mapping):
+                band = folded(dict(written), ("from", "to", "points"))
+                axes.append(
+                    spaced_axis(key, band.get("from"), band.get("to"), band.get("points"), MOST_POINTS)
+                )
+            else:
+                axes.append(
+                    listed_axis(
+                        key, np.atleast_1d(np.array(written, dtype=object)).tolist(), not model.foreign
+                    )
+                )
+    if not 1 <= len(axes) <= 2:
+        raise InputError("", f"names {len(axes)} keys; a sweep takes one or two, each as KEY=FROM:TO:POINTS")
+    return axes
+
+
+def _entry(text: str) -> tuple[str, dict[str, Any]]:
+    path, _, span = str(text).partition("=")
+    parts = [part.strip() for part in span.split(":")]
+    if len(parts) != 3 or not path.strip():
+        raise InputError("", f"cannot read '{text[:80]}'; write KEY=FROM:TO:POINTS, as in kappa=0.8:0.9:101")
+    points = int(parts[2]) if parts[2].isdecimal() and len(parts[2]) < 20 else parts[2]
+    return path.strip(), {"from": parts[0], "to": parts[1], "points": points}
+
+
+def _surveyed(conditions: Conditions) -> Iterator[Line]:
+    def thinned(axis: Axis) -> Axis:
+        places = np.linspace(0, len(axis.values) - 1, VALUES_SURVEYED).round().astype(int)
+        return replace(axis, values=tuple(dict.fromkeys(axis.values[place] for place in places)))
+
+    for line in Conditions(tuple(map(thinned, conditions.axes))).lines():
+        yield from map(Line, line.conditions())
+
+
+def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accuracy: float) -> Readings:
+    if len(conditions) * len(metrics) > MOST_CELLS:
+        raise InputError(
+            "over", f"makes a table of over {MOST_CELLS:,} numbers, which is the limit; use fewer points"
+        )
+    pieces: list[Readings] = []
+    done = 0
+    with Meter("points") as meter:
+        for line in conditions.lines():
+            for piece in _pieces(line):
+                pieces.append(part.read(metrics, piece, accuracy))
+                done += len(pieces[-1].values)
+                meter(done, len(conditions))
+    return join(pieces)
+
+
+def _pieces(line: Line) -> Iterator[Line]:
+    if line.key is None:
+        yield line
+        return
+    start = 0
+    while start < len(line.values):
+        end = start + min(max(FIRST_PIECE, start), LONGEST_PIECE)
+        yield line._replace(values=line.values[start:end])
+        start = end
+
+
+def _tabulated(
+    model: Model, axes: Sequence[Axis], conditions: Conditions, metrics: Sequence[Metric], readings: Readings
+) -> Sweep:
+    """The table, with the first key changing slowest, whichever the solver batched."""
+    import pandas as pd
+
+    keys = [axis.key.path for axis in axes]
+    places = np.indices([len(axis.values) for axis in axes]).reshape(len(axes), -1)
+    columns = {
+        key: pd.Series(axis.values).to_numpy()[place]
+        for key, axis, place in zip(keys, axes, places, strict=True)
+    }
+    solved = np.arange(len(conditions)).reshape([len(axis.values) for axis in conditions.axes])
+    rows = (solved if conditions.axes[0].key == axes[0].key else solved.T).ravel()
+    columns |= {
+        str(metric): values[rows]
+        for metric, values in zip(metrics, readings.values.T, strict=True)
+        if str(metric) not in keys
+    }
+    columns["error_estimate"] = readings.error_estimate[rows]
+    units = {axis.key.path: model.unit_of_key(axis.key) for axis in axes}
+    units |= {str(metric): model.unit_of(str(metric)) for metric in metrics}
+    return Sweep(pd.DataFrame(columns), tuple(keys), {name: unit for name, unit in units.items() if unit})

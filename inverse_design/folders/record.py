@@ -1,0 +1,92 @@
+"""A study as it is stored, and how two such records differ."""
+
+import hashlib
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+
+from forward.errors import InputError
+from forward.paths import leaves
+from inverse_design.folders.files import to_json
+from inverse_design.study.foreign import FOREIGN_TYPES, Foreign
+from inverse_design.study.study import Study
+from inverse_design.study.terms import parse_value, reads_as_number
+
+DATA = "data"
+# These may change when a run goes on, since they do not change the points that it tries.
+ADJUSTABLE = ("search.budget", "search.workers", "search.time_limit", "search.solutions")
+
+
+@dataclass(frozen=True)
+class Record:
+    """All that decides a study's evaluations."""
+
+    tables: dict[str, Any]  # with data files named by their copies
+    variables: list[str]  # in the order of the log's points
+    solver_hash: str | None
+    copies: Mapping[str, bytes]  # of the data files, by their names in ``tables``
+
+    @classmethod
+    def of(cls, study: Study, search: Mapping[str, Any]) -> "Record":
+        tables = orjson.loads(to_json({**study.source.tables, "search": search}))
+        copies = {}
+        for key, path in study.source.files.items():
+            content = path.read_bytes()
+            name = f"{DATA}/{hashlib.sha256(content).hexdigest()[:16]}{path.suffix.lower()}"
+            copies[name] = content
+            rename_file(tables, key, name)
+        solver_hash = study.model.solver.fingerprint() if isinstance(study.model, Foreign) else None
+        return cls(tables, [variable.name for variable in study.model.box()], solver_hash, copies)
+
+    def digest(self) -> str:
+        """A short name for what may not change when a run goes on."""
+        return hashlib.sha256(repr((self._decisive(), self.solver_hash)).encode()).hexdigest()[:8]
+
+    def difference_from(self, stored: "Record") -> tuple[str, str] | None:
+        """The first key that differs, and how."""
+        ours, theirs = self._decisive(), stored._decisive()
+        for key in ours | theirs:
+            (meaning, written), (stored_meaning, stored_written) = (
+                keys.get(key, (None, "absent")) for keys in (ours, theirs)
+            )
+            if meaning != stored_meaning:
+                is_file = written in self.copies
+                return (
+                    key,
+                    "the file has changed" if is_file else f"it is {written} now, and was {stored_written}",
+                )
+        if self.solver_hash != stored.solver_hash:
+            solver_key = FOREIGN_TYPES[ours["structure.type"][0]]
+            return f"structure.{solver_key}", "the solver's code has changed"
+        if self.variables != stored.variables:
+            return "structure", f"its ranges stood in another order ({', '.join(stored.variables)})"
+        return None
+
+    def _decisive(self) -> dict[str, tuple[Any, Any]]:
+        """Each key's meaning and its text. A user's solver may mind what ours do not, such as letter case."""
+        keys = {}
+        for path, written in leaves(self.tables):
+            is_passed_on = self.solver_hash is not None and path.lower() != "structure.type"
+            keys[path.lower()] = (written if is_passed_on else _meaning(written), written)
+        return {key: value for key, value in keys.items() if key not in ADJUSTABLE}
+
+
+def rename_file(table: Any, key: str, name: str) -> None:
+    """Set the file name at a key, in whatever letter case the study writes that key."""
+    first, _, rest = key.partition(".")
+    step = int(first) if isinstance(table, list) else next(k for k in table if k.strip().lower() == first)
+    if rest:
+        rename_file(table[step], rest, name)
+    else:
+        table[step] = name
+
+
+def _meaning(written: Any) -> Any:
+    if reads_as_number(written):
+        with suppress(InputError):
+            value = parse_value(written)
+            return value if value.unit else value.number
+    return "".join(written.lower().split()) if isinstance(written, str) else written

@@ -1,0 +1,124 @@
+"""The folder of one run. docs/run_folder.md describes its files."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from forward.errors import InputError
+from forward.paths import leaves
+from inverse_design.folders.files import FORMAT, damaged, locked, read_json, to_json, versions, write_whole
+from inverse_design.folders.record import Record, rename_file
+from inverse_design.results.run import Design, Run, restore_run
+from inverse_design.study.source import Source, open_source
+from inverse_design.study.study import Study, open_study
+from inverse_design.study.swept import headed
+
+FolderLike = str | os.PathLike[str] | Run
+
+
+class RunFolder:
+    def __init__(self, folder: FolderLike) -> None:
+        self.path = folder.folder if isinstance(folder, Run) else Path(folder)
+        self.manifest_file = self.path / "run.json"
+        self.study_file = self.path / "study.json"
+        self.log_file = self.path / "log.jsonl"
+        self.result_file = self.path / "result.json"
+        self.front_file = self.path / "pareto.csv"
+        self.report_file = self.path / "report.html"
+
+    def tolerance_file(self, design: int) -> Path:
+        return self.path / f"tolerance-{design}.json"
+
+    @contextmanager
+    def claimed(self, record: Record, source: Source) -> Iterator[None]:
+        """Lock the folder for a study, which must be the one whose evaluations it holds, if it holds any."""
+        with locked(self.path):
+            self._refuse_other_contents(record, source)
+            manifest = {
+                "format": FORMAT,
+                "name": source.name,
+                "study_folder": str(source.folder),
+                "variables": record.variables,
+                "data_files": list(record.copies),
+                "solver_hash": record.solver_hash,
+                "versions": versions(),
+            }
+            write_whole(self.manifest_file, to_json(manifest))
+            write_whole(self.study_file, to_json(record.tables))
+            for name, content in record.copies.items():
+                write_whole(self.path / name, content)
+            yield
+
+    def save(self, run: Run) -> None:
+        write_whole(self.result_file, to_json(run.to_dict()))
+        if run.pareto is not None:
+            from inverse_design.exports.spreadsheet import write_csv
+
+            write_csv(headed(run.table, run.units).reset_index(), self.front_file)
+
+    def manifest(self) -> dict[str, Any]:
+        if not self.manifest_file.is_file():
+            raise InputError("", "is no run folder; give the folder that 'run' wrote", str(self.path))
+        manifest = read_json(self.manifest_file)
+        if not manifest.keys() >= {
+            "name",
+            "study_folder",
+            "variables",
+            "data_files",
+            "solver_hash",
+            "versions",
+        }:
+            raise damaged(self.manifest_file)
+        return manifest
+
+    def study(self, as_drawn: bool = False) -> Study:
+        """The stored study, with the stored copies of its data files."""
+        manifest = self.manifest()
+        tables = open_source(read_json(self.study_file)).tables
+        for key, written in list(leaves(tables)):
+            if written in manifest["data_files"]:
+                rename_file(tables, key.lower(), str((self.path / written).absolute()))
+        source = Source(tables, Path(manifest["study_folder"]), manifest["name"], str(self.study_file))
+        return open_study(source, as_drawn)
+
+    def result(self) -> Run:
+        self.manifest()
+        if not self.result_file.is_file():
+            problem = "has no result yet, as its run was cut short; run the study again on this folder"
+            raise InputError("", problem, str(self.path))
+        stored = read_json(self.result_file)
+        try:
+            return restore_run(stored, self.path)
+        except (KeyError, TypeError, AttributeError):
+            raise damaged(self.result_file) from None
+
+    def design(self, number: int) -> Design:
+        designs = self.result().designs
+        if not designs:
+            raise InputError("", "holds no design, since its run found none", str(self.path))
+        if not (isinstance(number, int) and 0 <= number < len(designs)):
+            raise InputError(
+                "design", f"there is no design {number}; choose 0 to {len(designs) - 1}", str(self.path)
+            )
+        return designs[number]
+
+    def _refuse_other_contents(self, record: Record, source: Source) -> None:
+        advice = "choose another folder with --out, or delete this one"
+        if not self.manifest_file.exists():
+            for file in (self.study_file, self.log_file, self.result_file):
+                if file.exists():
+                    problem = (
+                        f"is no run folder, and its {file.name} would be lost; choose another with --out"
+                    )
+                    raise InputError("", problem, str(self.path))
+        elif self.log_file.exists() and self.log_file.stat().st_size:
+            manifest = self.manifest()
+            stored = Record(read_json(self.study_file), manifest["variables"], manifest["solver_hash"], {})
+            difference = record.difference_from(stored)
+            if difference is not None:
+                key, how = difference
+                raise InputError(
+                    key, f"{self.path} holds a run of a different study: {how}; {advice}", source.label
+                )

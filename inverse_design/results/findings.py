@@ -1,0 +1,131 @@
+"""From what a search returns to what a user reads."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from inverse_design.results.run import Design, Run
+from inverse_design.study.problem import Verified, final_evaluator
+from inverse_design.study.study import Study
+from objectives.demands import Misfit
+from studies import result as searched
+from studies.pareto.measures import hypervolume, knee, reference_point
+from studies.problem import Outcome
+from studies.sensitivity import standard_errors
+
+NO_ESTIMATE = "Your own solver gives no error estimate, so these figures are as accurate as it is."
+
+
+def make_run(study: Study, found: searched.SearchResult, folder: Path) -> Run:
+    verified = [design.verdict.details or _unverified(study, design) for design in found.designs]
+    designs = [
+        _design(study, found, design, details)
+        for design, details in zip(found.designs, verified, strict=True)
+    ]
+    stopped = found.stopped
+    if not designs and found.first_failure:
+        stopped += f" The first error: {found.first_failure}"
+    return Run(
+        status=found.status,
+        stopped=stopped,
+        evaluations=found.evaluations,
+        seconds=found.seconds,
+        designs=designs,
+        units=_units(study, verified),
+        wanted=_wanted(study),
+        budget=found.budget,
+        failures=found.failures,
+        notes=_notes(study, found, designs),
+        pareto=_pareto(study, designs),
+        folder=folder,
+    )
+
+
+def _unverified(study: Study, design: searched.Design) -> Verified:
+    part = study.model.part(design.point.tolist())
+    return Verified(part.variables(), part.plain(), _as_searched(study, design.searched), None)
+
+
+def _design(study: Study, found: searched.SearchResult, design: searched.Design, details: Verified) -> Design:
+    figures = details.metrics
+    demands = [demand for demand in study.scorecard.demands if demand.name in figures]
+    return Design(
+        variables={name: reading.value for name, reading in details.variables.items()},
+        structure=details.structure,
+        metrics=figures,
+        error_estimate=details.error_estimate,
+        missed=[demand.name for demand in demands if demand.holds(figures[demand.name]) is False],
+        standard_errors={} if found.status == "interrupted" else _standard_errors(study, design),
+        searched=_as_searched(study, design.searched),
+        point=design.point.tolist(),
+    )
+
+
+def _as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
+    """The figures that an outcome's scaled samples stand for."""
+    targets = zip(study.scorecard.targets, outcome.targets, strict=False)
+    goals = zip(study.scorecard.goals, outcome.goals, strict=False)
+    misses = {target.name: target.figure(residuals * target.tolerance) for target, residuals in targets}
+    return misses | {goal.name: goal.figure(goal.sign * samples) for goal, samples in goals}
+
+
+def _standard_errors(study: Study, design: searched.Design) -> dict[str, float]:
+    fits = [place for place, goal in enumerate(study.scorecard.goals) if isinstance(goal, Misfit)]
+    if not fits:
+        return {}
+    evaluate = final_evaluator(study).evaluate
+
+    def residuals(point: np.ndarray) -> np.ndarray | None:
+        outcome = evaluate(point)
+        return None if outcome.failure else np.concatenate([outcome.goals[place] for place in fits])
+
+    return standard_errors(residuals, design.point, study.model.box())
+
+
+def _units(study: Study, verified: Sequence[Verified]) -> dict[str, str]:
+    units = {}
+    for details in verified:
+        units |= {name: reading.unit for name, reading in details.variables.items()}
+        units |= {name: study.model.unit_of(name) for name in details.metrics}
+    return {name: unit for name, unit in units.items() if unit}
+
+
+def _wanted(study: Study) -> dict[str, str]:
+    wanted: dict[str, list[str]] = {}
+    for demand in study.scorecard.demands:
+        wanted.setdefault(demand.name, []).append(demand.wanted())
+    return {name: "; ".join(filter(None, texts)) for name, texts in wanted.items() if any(texts)}
+
+
+def _notes(study: Study, found: searched.SearchResult, designs: Sequence[Design]) -> list[str]:
+    notes = list(found.notes)
+    if found.failures and designs:
+        notes.append(f"{found.failures:,} evaluations failed. The first error: {found.first_failure}")
+    if study.model.foreign:
+        return [*notes, NO_ESTIMATE]
+    estimate = max((design.error_estimate or 0.0 for design in designs), default=0.0)
+    if estimate > study.accuracy:
+        notes.append(
+            f"The solver could not reach an accuracy of {study.accuracy:g}; its estimate is {estimate:.1e}."
+        )
+    structure = study.model.part(designs[0].point).structure() if designs else None
+    return notes + list(structure.notes() if structure else ())
+
+
+def _pareto(study: Study, designs: Sequence[Design]) -> dict[str, Any] | None:
+    goals = study.scorecard.goals
+    if len(goals) < 2 or not designs or designs[0].missed:
+        return None
+    signs = np.array([goal.sign for goal in goals])
+    front = signs * np.array([[design.metrics[goal.name] for goal in goals] for design in designs])
+    reference = reference_point(front)
+    volume = float(hypervolume(front, reference))
+    return {
+        "goals": [goal.name for goal in goals],
+        "hypervolume": volume if math.isfinite(volume) else None,
+        "reference": (signs * reference).tolist(),
+        "knee": int(knee(front)),
+    }

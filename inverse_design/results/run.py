@@ -1,0 +1,75 @@
+"""The result of a search."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from inverse_design.folders.files import FORMAT, number_or_infinite
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Design:
+    """One design. Its figures come from the final solves, in the units that ``Run.units`` names."""
+
+    variables: dict[str, float]
+    structure: dict[str, Any]  # a plain input for ``solve``
+    metrics: dict[str, float]  # under conditions, the worst case
+    error_estimate: float | None  # None from a user's own solver, which gives none
+    missed: list[str]  # the metrics that miss their target or constraint
+    standard_errors: dict[str, float]  # of the variables of a fit
+    searched: dict[str, float] = field(repr=False)  # the goals and misses as the search saw them
+    point: list[float] = field(repr=False)  # as the log has it
+
+
+@dataclass(frozen=True)
+class Run:
+    """What ``run`` found. ``designs`` come best first, or along the first goal of a Pareto set."""
+
+    status: Literal["met", "best_found", "not_met", "interrupted"]
+    stopped: str  # why
+    evaluations: int
+    seconds: float
+    designs: list[Design]
+    units: dict[str, str]  # of each variable and metric that has one
+    wanted: dict[str, str]  # what was asked of each metric
+    budget: int
+    failures: int  # evaluations on which the solver failed
+    notes: list[str]
+    pareto: dict[str, Any] | None  # with several goals: goals, hypervolume, its reference point, and the knee
+    folder: Path
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """One row for each design: its variables, its metrics and its error estimate."""
+        import pandas as pd
+
+        rows = [
+            {**design.variables, **design.metrics, "error_estimate": design.error_estimate}
+            for design in self.designs
+        ]
+        table = pd.DataFrame(rows).rename_axis("design")
+        if self.pareto is not None:
+            table["knee"] = table.index == self.pareto["knee"]
+        return table
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``result.json`` holds."""
+        stored = {"format": FORMAT, **asdict(self)}
+        del stored["folder"]
+        return stored
+
+
+def restore_run(stored: dict[str, Any], folder: Path) -> Run:
+    """A run from its ``result.json``."""
+    designs = []
+    for design in stored["designs"]:
+        numbers = {
+            key: {name: number_or_infinite(value) for name, value in design[key].items()}
+            for key in ("metrics", "standard_errors", "searched")
+        }
+        designs.append(Design(**design | numbers))
+    fields = {key: value for key, value in stored.items() if key != "format"}
+    return Run(**fields | {"designs": designs}, folder=folder)

@@ -1,0 +1,101 @@
+"""A study as a problem for ``studies``, which knows only numbers."""
+
+import hashlib
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from forward.arrays import Floats
+from forward.errors import InputError
+from forward.refinement import DRAFT, Accuracy
+from inverse_design.study.model import Model, Part, Reading
+from inverse_design.study.study import Study, first_points
+from objectives.conditions import Line
+from objectives.demands import Misfit, Remark
+from objectives.scorecard import Scorecard
+from studies.problem import Goal, LeadIn, Outcome, Problem, Verdict
+
+
+@dataclass(frozen=True)
+class Verified:
+    """What may be reported of a design."""
+
+    variables: dict[str, Reading]
+    structure: dict[str, Any]
+    metrics: dict[str, float]
+    error_estimate: float | None
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """Scores points at one accuracy, and judges them at the final one."""
+
+    model: Model
+    scorecard: Scorecard
+    remarks: tuple[Remark, ...]
+    accuracy: Accuracy
+    final_accuracy: float
+
+    def evaluate(self, point: Floats) -> Outcome:
+        try:
+            return Outcome(*self.scorecard.score(self.model.part(point.tolist()), self.accuracy))
+        except InputError as error:
+            return Outcome(failure=str(error), impossible=True)
+
+    def verify(self, point: Floats) -> Verdict:
+        part = self.model.part(point.tolist())
+        try:
+            judgement = self.scorecard.judge(part, self.final_accuracy)
+            verified = self._describe(part, judgement.figures, judgement.error_estimate)
+        except InputError as error:
+            return Verdict(Outcome(failure=str(error), impossible=True))
+        sharper = replace(self, scorecard=judgement.sharper, accuracy=self.final_accuracy)
+        samples = repr([conditions.axes for conditions in judgement.sharper.conditions])
+        name = f"{self.model.stage_name} fine {hashlib.sha256(samples.encode()).hexdigest()[:8]}".strip()
+        return Verdict(Outcome(*judgement.score), sharper.problem(name), verified)
+
+    def problem(self, name: str) -> Problem:
+        goals = tuple(
+            Goal(
+                goal.name,
+                isinstance(goal, Misfit),
+                None if goal.good_enough is None else goal.sign * goal.good_enough,
+            )
+            for goal in self.scorecard.goals
+        )
+        return Problem(
+            variables=self.model.box(),
+            evaluate=self.evaluate,
+            goals=goals,
+            has_targets=bool(self.scorecard.targets),
+            verify=self.verify,
+            foreign=self.model.foreign,
+            name=name,
+        )
+
+    def _describe(self, part: Part, figures: dict[str, float], estimate: float) -> Verified:
+        """The demands' figures come first, then what else the structure gives at its working point."""
+        metrics = figures | {remark.name: remark.of(part) for remark in self.remarks}
+        others = [metric for metric in part.usual_metrics() if str(metric) not in metrics]
+        if others:
+            readings = part.read(others, Line(), self.final_accuracy)
+            metrics |= dict(zip(map(str, others), readings.values[0].tolist(), strict=True))
+            estimate = max(estimate, float(readings.error_estimate[0]))
+        return Verified(part.variables(), part.plain(), metrics, None if math.isnan(estimate) else estimate)
+
+
+def make_problem(study: Study) -> Problem:
+    """The study's own problem, with each earlier stage as the lead-in of the next."""
+    problem = None
+    for model in study.stages:
+        evaluator = replace(final_evaluator(study), model=model, accuracy=DRAFT)
+        lead_in = None if problem is None else LeadIn(problem, model.lift)
+        own = evaluator.problem("" if model is study.model else model.stage_name)
+        problem = replace(own, starts=tuple(first_points(model)), lead_in=lead_in)
+    assert problem is not None
+    return problem
+
+
+def final_evaluator(study: Study) -> Evaluator:
+    """Scores points at the accuracy of the reported figures."""
+    return Evaluator(study.model, study.scorecard, tuple(study.remarks), study.accuracy, study.accuracy)

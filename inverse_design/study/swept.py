@@ -1,0 +1,49 @@
+"""The keys that conditions change."""
+
+import enum
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from inverse_design.reading.units import Unit
+from inverse_design.study.terms import Value
+
+
+class Role(enum.Enum):
+    """How a change of the key reaches the solver."""
+
+    KEY = enum.auto()  # a key of the structure
+    NAME = enum.auto()  # a named variable
+    FREQUENCY = enum.auto()  # frequency, wavelength, kappa or frequency_ratio: the same part, another wave
+    ERROR = enum.auto()  # the part as machined
+
+
+class Swept(NamedTuple):
+    """A key under ``over``, with the unit of its values."""
+
+    path: str
+    role: Role
+    unit: Unit | None = None
+
+    @property
+    def heading(self) -> str:
+        return heading(self.path, self.unit.symbol if self.unit else "")
+
+
+class Machining(NamedTuple):
+    """One way in which a part is made wrongly: a value of the key ``error``."""
+
+    peak: Value
+    sample: Any  # a row of ``draws`` in studies.sampling, by its number; or the draws themselves
+
+
+ERROR = Swept("error", Role.ERROR)
+
+
+def heading(name: str, unit: str) -> str:
+    """A column's or an axis's name, with its unit."""
+    return f"{name} [{unit}]" if unit else name
+
+
+def headed(table: Any, units: Mapping[str, str]) -> Any:
+    """A DataFrame with the units in its header."""
+    return table.rename(columns={name: heading(name, unit) for name, unit in units.items()})

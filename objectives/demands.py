@@ -1,0 +1,216 @@
+"""The few kinds of demand that every objective is made of."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forward.arrays import Floats
+from forward.metrics import Metric
+from objectives.conditions import Conditions
+from objectives.design import Design
+
+# Up to this many samples, a spread is limited pair by pair, which is smooth where extremes tie.
+MOST_PAIRED_SAMPLES = 32
+
+
+def first_metric(values: Floats) -> Floats:
+    return values[:, 0]
+
+
+def wrapped(difference: Floats, period: float | None) -> Floats:
+    """The difference of two phases by the shorter way round; without a period, the difference itself."""
+    return difference if period is None else (difference + period / 2) % period - period / 2
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Numbers that are computed from metrics, with one row for each condition."""
+
+    metrics: tuple[Metric, ...]
+    conditions: Conditions = field(default_factory=Conditions)
+    compute: Callable[[Floats], Floats] = first_metric  # takes (conditions, metrics)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand(ABC):
+    """A figure that is reported under ``name``. Its samples are those of its signals, one after another."""
+
+    name: str
+    signals: tuple[Signal, ...]
+
+    @property
+    def binding(self) -> bool:
+        """Whether it steers the search, beside being reported."""
+        return True
+
+    @abstractmethod
+    def badness(self, samples: Floats) -> Floats:
+        """(conditions, ways to be bad): the curves whose peaks a band check must find."""
+
+    @abstractmethod
+    def figure(self, samples: Floats) -> float:
+        """The worst case."""
+
+    @abstractmethod
+    def wanted(self) -> str:
+        """What was asked, as a table shows it beside the figure."""
+
+    def holds(self, figure: float) -> bool | None:
+        """Whether a figure satisfies the demand, or None if there is no mark to pass."""
+        return None
+
+    def levels(self) -> tuple[float, ...]:
+        """The values that a plot of the figure should mark."""
+        return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target(Demand):
+    """Residuals (conditions, residuals) whose norm must be within a tolerance under every condition."""
+
+    name: str = "miss"
+    tolerance: float
+
+    def badness(self, samples: Floats) -> Floats:
+        return np.linalg.norm(samples, axis=1, keepdims=True)
+
+    def figure(self, samples: Floats) -> float:
+        return float(self.badness(samples).max())
+
+    def wanted(self) -> str:
+        return f"≤ {self.tolerance:g}"
+
+    def holds(self, figure: float) -> bool:
+        return figure <= self.tolerance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal(Demand):
+    """Samples whose worst one should be as good as it can be."""
+
+    maximise: bool
+    good_enough: float | None = None
+
+    @property
+    def sign(self) -> float:
+        """The factor that makes lower better."""
+        return -1.0 if self.maximise else 1.0
+
+    def badness(self, samples: Floats) -> Floats:
+        return self.sign * samples[:, None]
+
+    def figure(self, samples: Floats) -> float:
+        return float(samples.min() if self.maximise else samples.max())
+
+    def wanted(self) -> str:
+        aim = "greatest" if self.maximise else "least"
+        return aim if self.good_enough is None else f"{aim}; {self.good_enough:g} is enough"
+
+    def levels(self) -> tuple[float, ...]:
+        return () if self.good_enough is None else (self.good_enough,)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Misfit(Goal):
+    """Residuals against measured values, whose root mean square should be least."""
+
+    name: str = "misfit"
+    maximise: bool = False
+    measured: tuple[float, ...]  # of the signal's metric, one for each condition
+
+    def figure(self, samples: Floats) -> float:
+        return float(np.sqrt(np.mean(samples**2)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit(Demand):
+    """Samples that must all lie between two bounds."""
+
+    low: float | None = None
+    high: float | None = None
+
+    def badness(self, samples: Floats) -> Floats:
+        """How far each sample lies beyond each bound, relative to the size of that bound."""
+        sides = [(sign, bound) for sign, bound in ((-1, self.low), (1, self.high)) if bound is not None]
+        return np.array([sign * (samples - bound) / (abs(bound) or 1.0) for sign, bound in sides]).T
+
+    def excess(self, samples: Floats) -> Floats:
+        """Constraint values: the limit holds if none is above 0."""
+        return self.badness(samples).ravel()
+
+    def figure(self, samples: Floats) -> float:
+        if self.low is None or self.high is None:
+            return float(samples.max() if self.low is None else samples.min())
+        return float(samples[np.abs(samples - (self.low + self.high) / 2).argmax()])
+
+    def wanted(self) -> str:
+        if self.low is not None and self.high is not None:
+            return f"{self.low:g} to {self.high:g}"
+        return f"≥ {self.low:g}" if self.high is None else f"≤ {self.high:g}"
+
+    def holds(self, figure: float) -> bool | None:
+        return (self.low is None or figure >= self.low) and (self.high is None or figure <= self.high)
+
+    def levels(self) -> tuple[float, ...]:
+        return tuple(bound for bound in (self.low, self.high) if bound is not None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spread(Limit):
+    """The largest sample less the smallest, which must be at most ``high`` if that is given."""
+
+    @property
+    def binding(self) -> bool:
+        return self.high is not None
+
+    def badness(self, samples: Floats) -> Floats:
+        return np.array([samples, -samples]).T
+
+    def excess(self, samples: Floats) -> Floats:
+        lows = samples if len(samples) <= MOST_PAIRED_SAMPLES else samples.min(keepdims=True)
+        return super().badness(np.subtract.outer(samples, lows).ravel()).ravel()
+
+    def figure(self, samples: Floats) -> float:
+        return float(np.ptp(samples))
+
+    def wanted(self) -> str:
+        return super().wanted() if self.binding else ""
+
+    def holds(self, figure: float) -> bool | None:
+        return super().holds(figure) if self.binding else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shown(Demand):
+    """Samples that are only reported, by the one that lies farthest from an aim."""
+
+    aim: float
+    period: float | None = None
+    text: str = ""
+
+    @property
+    def binding(self) -> bool:
+        return False
+
+    def badness(self, samples: Floats) -> Floats:
+        return np.abs(wrapped(samples - self.aim, self.period))[:, None]
+
+    def figure(self, samples: Floats) -> float:
+        return float(samples[self.badness(samples).argmax()])
+
+    def wanted(self) -> str:
+        return self.text
+
+    def levels(self) -> tuple[float, ...]:
+        return (self.aim,) if self.text and math.isfinite(self.aim) else ()
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A figure that needs no solve and is only reported."""
+
+    name: str
+    of: Callable[[Design], float]

@@ -1,0 +1,80 @@
+"""The contract that every objective keeps, and what it may ask of its study."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from forward.arrays import Floats
+from forward.keys import Keys, Real
+from forward.metrics import Metric
+from objectives.conditions import Conditions
+from objectives.demands import Demand, Remark, Signal, Target
+from objectives.design import Design
+
+MISS = "miss"
+DEFAULT_TOLERANCE = 1e-3
+
+# A value of a metric: a bare number, or text with a unit.
+Level = Real | str
+Positive = Annotated[Real, Field(gt=0)]
+Fraction = Annotated[Real, Field(ge=0, le=1)]
+
+
+@dataclass(frozen=True)
+class Setting(ABC):
+    """The study around one objective. Errors name keys of that objective."""
+
+    conditions: Conditions
+    designs: Sequence[Design]  # a few valid ones from the ranges, the most central first
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # from the structure's family
+    targets: Sequence[Target] = ()
+    measured: Sequence[float] = ()  # from the file that ``measurements`` names
+
+    @abstractmethod
+    def metric(self, name: str, key: str, throughout: bool = True) -> Metric:
+        """A metric of the structure, whose order or mode propagates under all conditions, or else some."""
+
+    @abstractmethod
+    def period(self, name: str) -> float | None:
+        """The period of a metric that is a phase."""
+
+    @abstractmethod
+    def level(self, written: Level, name: str, key: str) -> float:
+        """A value of a metric, in the unit in which that metric is read."""
+
+    def optional_level(self, written: Level | None, name: str, key: str) -> float | None:
+        return None if written is None else self.level(written, name, key)
+
+    def signals(self, name: str, key: str, throughout: bool = True) -> tuple[str, tuple[Signal, ...]]:
+        """A metric's proper name and its samples. ``miss`` is sampled under the targets' conditions too."""
+        if name.strip().lower() != MISS or not self.targets:
+            metric = self.metric(name, key, throughout)
+            return str(metric), (Signal((metric,), self.conditions),)
+        residuals = [signal for target in self.targets for signal in target.signals]
+        return MISS, tuple(
+            Signal(signal.metrics, self.conditions.times(signal.conditions), partial(_norm, signal))
+            for signal in residuals
+        )
+
+
+def _norm(residuals: Signal, values: Floats) -> Floats:
+    return np.linalg.norm(residuals.compute(values), axis=1)
+
+
+class Objective(Keys):
+    """The keys of one ``[[objective]]``, apart from ``type`` and ``over``."""
+
+    is_target: ClassVar[bool] = False
+
+    @abstractmethod
+    def demands(self, setting: Setting) -> Sequence[Demand | Remark]:
+        """What the keys ask for. Raises ``InputError`` if the structure cannot be asked that."""
+
+    def measurements(self) -> tuple[str, str] | None:
+        """The file in the key ``data`` and the metric in it, if the conditions come from such a file."""
+        return None

@@ -1,0 +1,14 @@
+"""The objectives by their ``type``."""
+
+from objectives import autocollimation, equal_reflection, extreme, fit, match, mode_conversion
+from objectives.objective import Objective
+
+OBJECTIVES: dict[str, type[Objective]] = {
+    "equal_reflection": equal_reflection.EqualReflection,
+    "match": match.Match,
+    "mode_conversion": mode_conversion.ModeConversion,
+    "autocollimation": autocollimation.Autocollimation,
+    "maximize": extreme.Maximize,
+    "minimize": extreme.Minimize,
+    "fit": fit.Fit,
+}
