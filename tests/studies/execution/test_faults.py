@@ -1,0 +1,163 @@
+"""Faults, with real processes."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from studies.log import read_history
+from studies.search import search
+from studies.settings import Settings
+from tests.studies.execution import victim
+from tests.studies.toys import bowl, box, minimise, summary
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and limits")
+ROOT = Path(__file__).parents[3]
+
+
+def settings(workers):
+    return Settings("differential-evolution", 48, workers=workers)
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def size(path):
+    return path.stat().st_size if path.exists() else 0
+
+
+@contextmanager
+def started(log, kind, workers, pause, **more):
+    command = [sys.executable, "-m", victim.__name__, str(log), kind, str(workers), str(pause)]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, **more) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def raises():
+    raise RuntimeError("no convergence")
+
+
+@pytest.mark.parametrize("workers", [None, 3])
+@pytest.mark.parametrize(
+    ("fault", "message", "tries"),
+    [
+        (raises, "RuntimeError: no convergence", 1),
+        (lambda: np.nan, "NaN", 1),
+        (lambda: sys.exit(2), "SystemExit: 2", 1),
+        (lambda: os._exit(7), "exit status 7", 2),
+        (lambda: os.kill(os.getpid(), signal.SIGKILL), "Killed", 2),
+    ],
+    ids=["exception", "nan", "sys.exit", "os._exit", "signal"],
+)
+def test_a_fault_costs_one_evaluation(tmp_path, workers, fault, message, tries):
+    def solver(x):
+        if x[0] < 1.6:
+            return bowl(x)
+        with (tmp_path / "tries").open("a") as file:
+            file.write(".")
+        return fault()
+
+    result = search(minimise(solver, box(2), foreign=True), settings(workers), tmp_path / "log")
+    history = read_history(tmp_path / "log")
+    assert (result.status, result.evaluations) == ("best_found", 48)
+    assert result.failures == len(history.failures) == np.sum(history.points[:, 0] >= 1.6) > 0
+    assert all(message in failure.message for failure in history.failures)
+    assert size(tmp_path / "tries") == tries * result.failures
+
+
+@pytest.mark.parametrize(("foreign", "workers"), [(True, None), (True, 2), (False, 2)])
+def test_a_worker_that_dies_once_changes_nothing(tmp_path, foreign, workers):
+    parent = os.getpid()
+
+    def solver(x):
+        if os.getpid() != parent and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return bowl(x)
+
+    problem = minimise(solver, box(2), foreign=foreign)
+    budget = 48 if foreign else 4000
+    result, alone = (
+        search(problem, Settings("differential-evolution", budget, workers=n)) for n in (workers, 1)
+    )
+    assert (tmp_path / "died").exists()
+    assert summary(result) == summary(alone)
+
+
+def test_a_time_limit_ends_a_solver_that_hangs():
+    problem = minimise(lambda x: time.sleep(600) if x[0] > 1 else bowl(x), box(2), foreign=True)
+    before = set(psutil.Process().children())
+    result = search(problem, Settings("differential-evolution", 48, workers=4, time_limit=0.5))
+    assert (result.stopped, len(result.designs)) == ("The time limit was reached.", 1)
+    assert set(psutil.Process().children()) <= before
+
+
+@pytest.mark.parametrize(("kind", "workers", "kills"), [("foreign", 3, 14), ("built-in", 1, 6)])
+def test_runs_killed_at_random_moments_end_as_an_unbroken_one(tmp_path, kind, workers, kills):
+    unbroken = victim.run(tmp_path / "whole", kind == "foreign", 1)
+    rng = np.random.default_rng(0)
+    log = tmp_path / "log"
+    for _ in range(kills):
+        before = size(log)
+        with started(log, kind, workers, pause=0.003):
+            wait_until(lambda before=before: size(log) > before)
+            time.sleep(rng.uniform(0, 0.05))
+        assert size(log) < size(tmp_path / "whole")
+    resumed = victim.run(log, kind == "foreign", 1)
+    assert (summary(resumed), resumed.notes) == (summary(unbroken), ())
+    assert sorted(log.read_bytes().splitlines()) == sorted((tmp_path / "whole").read_bytes().splitlines())
+
+
+@pytest.mark.parametrize("kind", ["foreign", "built-in"])
+def test_no_worker_outlives_a_killed_parent(tmp_path, kind):
+    with started(tmp_path / "log", kind, 2, pause=600 if kind == "foreign" else 0.0005) as process:
+        parent = psutil.Process(process.pid)
+        wait_until(lambda: len(parent.children()) >= (2 if kind == "foreign" else 3))
+        time.sleep(0.3)
+        children = parent.children(recursive=True)
+    wait_until(lambda: all(map(is_gone, children)), seconds=20)
+
+
+def test_ctrl_c_at_a_terminal_ends_quietly(tmp_path):
+    log = tmp_path / "log"
+    with started(log, "foreign", 3, pause=0.01, stderr=subprocess.PIPE, start_new_session=True) as process:
+        wait_until(lambda: size(log) > 4000)
+        os.killpg(process.pid, signal.SIGINT)
+        output, errors = process.communicate(timeout=30)
+    assert (output.startswith("('interrupted'"), errors) == (True, "")
+    assert read_history(log).failures == ()
+
+
+def test_a_full_disk_costs_no_earlier_row(tmp_path):
+    import resource
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    log = tmp_path / "log"
+    with started(log, "foreign", 1, pause=0, stderr=subprocess.PIPE, preexec_fn=limit_files) as process:
+        _, errors = process.communicate(timeout=60)
+    assert "the log cannot be written" in errors
+    assert len(read_history(log).number) == log.read_bytes().count(b"\n") > 100
+    assert summary(victim.run(log, True, 1)) == summary(victim.run(tmp_path / "whole", True, 1))
+    assert log.read_bytes() == (tmp_path / "whole").read_bytes()

@@ -1,0 +1,77 @@
+import os
+import threading
+
+import pytest
+from threadpoolctl import threadpool_info
+
+from studies.errors import SearchError
+from studies.execution import workers
+from studies.execution.processes import ProcessPool
+from studies.problem import Verdict
+from studies.search import search
+from studies.settings import Settings
+from tests.studies.toys import bowl, box, minimise, ripples, summary
+
+
+def slipping(foreign):
+    fine = minimise(lambda x: ripples(x - 0.01), box(3), foreign=foreign)
+    return minimise(ripples, box(3), foreign=foreign, verify=lambda x: Verdict(fine.evaluate(x), fine))
+
+
+def lines(path):
+    return sorted(path.read_bytes().splitlines())
+
+
+@pytest.mark.parametrize(
+    ("optimizer", "foreign", "budget"),
+    [
+        ("auto", False, 3000),
+        ("cma-es", False, 4000),
+        ("auto", True, 400),
+        ("cma-es", True, 200),
+        ("tpe", True, 40),
+    ],
+)
+def test_workers_change_neither_the_result_nor_the_log(tmp_path, optimizer, foreign, budget):
+    alone, together = (
+        search(slipping(foreign), Settings(optimizer, budget, workers=n, solutions=2), tmp_path / str(n))
+        for n in (1, 2)
+    )
+    assert summary(alone) == summary(together)
+    assert lines(tmp_path / "1") == lines(tmp_path / "2")
+
+
+def test_a_short_study_starts_no_worker(monkeypatch):
+    monkeypatch.setattr(workers, "ProcessPool", None)
+    assert search(minimise(ripples, box(2)), Settings("differential-evolution", 3000)).evaluations == 3000
+
+
+def test_long_work_starts_workers_by_itself(monkeypatch, tmp_path):
+    monkeypatch.setattr(workers, "LONG_SECONDS", 0.0)
+    monkeypatch.setattr(workers, "SLOW_FOREIGN_SECONDS", 0.0)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 3)
+    problem = minimise(lambda x: (tmp_path / str(os.getpid())).touch() or bowl(x), box(2), foreign=True)
+    search(problem, Settings("differential-evolution", 2000))
+    assert len(list(tmp_path.iterdir())) > 1
+
+
+def test_a_solver_that_cannot_be_pickled_stays_in_this_process():
+    lock = threading.Lock()
+    problem = minimise(lambda x: lock.locked() + bowl(x), box(2), foreign=True)
+    assert search(problem, Settings("differential-evolution", 20)).failures == 0
+    with pytest.raises(SearchError, match="cannot be sent to a worker"):
+        search(problem, Settings("differential-evolution", 20, workers=2))
+
+
+def test_a_pool_maps_in_order_on_one_blas_thread(monkeypatch):
+    def divide(shared, number):
+        import numpy as np
+
+        return np.float64(shared / number), {library["num_threads"] for library in threadpool_info()}
+
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    with ProcessPool(12, 2) as pool:
+        *jobs, last = pool.map(divide, [1, 2, 3, 0])
+    assert [job.result() for job in jobs] == [(12, {1}), (6, {1}), (4, {1})]
+    with pytest.raises(ZeroDivisionError):
+        last.result()

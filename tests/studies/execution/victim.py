@@ -1,0 +1,26 @@
+"""A search for tests to kill. Its arguments: the log, foreign or built-in, the workers, seconds to sleep."""
+
+import sys
+import time
+from pathlib import Path
+
+from studies.problem import Verdict
+from studies.search import search
+from studies.settings import Settings
+from tests.studies.toys import box, loss, minimise, ripples, summary
+
+BUDGET = 3000
+
+
+def run(log, foreign, workers, pause=0.0):
+    def slow(x):
+        time.sleep(pause)
+        return ripples(x)
+
+    problem = minimise(slow, box(2), foreign=foreign, verify=lambda x: Verdict(loss(ripples(x))))
+    return search(problem, Settings("differential-evolution", BUDGET, workers=workers), log)
+
+
+if __name__ == "__main__":
+    log, kind, workers, pause = sys.argv[1:]
+    print(summary(run(Path(log), kind == "foreign", int(workers), float(pause))))
