@@ -11,10 +11,12 @@ from forward.compiled import kernel
 # What ``largest`` can find. Curvature is positive in a hollow.
 HEIGHT, DEPTH, SLOPE, CURVATURE, HOLLOW = range(5)
 
+SHORTEST_PIECE = 1e-9  # a shorter one vanishes: its nodes could not be told apart
+
 _SAMPLES_PER_WAVE = 12
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _GOLDEN_STEPS = 16  # then a parabola ends the search at about 1e-12 of the value
-_CORNER_GRADING = 5
+_STRONGEST_GRADING = 6  # the power with which steps shrink towards a corner
 
 
 class Contour(NamedTuple):
@@ -81,7 +83,7 @@ def nodes_of(contour: Contour, counts: Integers) -> tuple[Floats, float, float]:
     low, high, i = math.inf, -math.inf, 0
     for piece in range(len(counts)):
         for step in range(counts[piece]):
-            u, speed = _graded(contour, piece, (step + 0.5) / counts[piece])
+            u, speed = _graded(contour, piece, step, counts[piece])
             x, y, run, rise, _ = point(contour, piece, u)
             p, q = run * speed / counts[piece], rise * speed / counts[piece]
             nodes[0, i], nodes[1, i], nodes[2, i], nodes[3, i] = x - math.pi, y, p, q
@@ -94,11 +96,23 @@ def nodes_of(contour: Contour, counts: Integers) -> tuple[Floats, float, float]:
 
 
 @kernel
-def _graded(contour: Contour, piece: int, t: float) -> tuple[float, float]:
-    """u and du/dt. At a joint u = t − sin(2πt)/2π, or the half of that curve if the other end is smooth."""
+def _graded(contour: Contour, piece: int, step: int, count: int) -> tuple[float, float]:
+    """u and du/dt. A trace of the uniform map keeps the nodes of a short piece apart in floating point."""
+    knots, t = contour.knots, (step + 0.5) / count
+    length = abs(knots[piece + 1, 0] - knots[piece, 0])
     if contour.polygon:
-        return _graded_to_corners(t)
-    start, end = 0.5 - contour.knots[piece, 2] / 2, 0.5 + contour.knots[piece + 1, 2] / 2
+        length += abs(knots[piece + 1, 1] - knots[piece, 1])
+        u, speed = _graded_to_corners(t, max(2, min(count // 2, _STRONGEST_GRADING)))
+    else:
+        u, speed = _graded_to_joints(t, knots[piece, 2], knots[piece + 1, 2])
+    uniform = min(1.0, SHORTEST_PIECE / length)
+    return u + uniform * (t - u), speed + uniform * (1 - speed)
+
+
+@kernel
+def _graded_to_joints(t: float, joint_at_start: float, joint_at_end: float) -> tuple[float, float]:
+    """u = t − sin(2πt)/2π between two joints, and the half of that curve if one end is smooth."""
+    start, end = 0.5 - joint_at_start / 2, 0.5 + joint_at_end / 2
     if start == end:
         return t, 1.0
     angle = 2 * math.pi * (start + (end - start) * t)
@@ -106,9 +120,9 @@ def _graded(contour: Contour, piece: int, t: float) -> tuple[float, float]:
 
 
 @kernel
-def _graded_to_corners(t: float) -> tuple[float, float]:
+def _graded_to_corners(t: float, n: int) -> tuple[float, float]:
     """Kress's map u = vⁿ/(vⁿ + (1 − v)ⁿ), whose cubic v(t) keeps du/dt at 2 in the middle."""
-    n, centred = _CORNER_GRADING, 2 * t - 1
+    centred = 2 * t - 1
     v = (0.5 - 1 / n) * centred**3 + centred / n + 0.5
     speed = 6 * (0.5 - 1 / n) * centred**2 + 2 / n
     total = v**n + (1 - v) ** n

@@ -22,7 +22,7 @@ from forward.corrugated_mirror.green import Table
 
 BAND = 6  # neighbours on each side whose weights are corrected
 _PERIOD = 2 * math.pi
-_QUARTER = 1 / (4 * math.pi)
+_ACROSS, _UP, _RADIUS, _LOG = range(4)  # the rows of a scratch array: X, Y, r and ln(r)/2π
 
 
 def _band_weights() -> Floats:
@@ -48,7 +48,8 @@ def fill(nodes: Floats, rows: int, table: Table) -> tuple[Complexes, float]:
     Also returns the length of the contour that faces another part more closely than its nodes resolve.
     """
     matrices = np.empty((2, nodes.shape[1], rows), dtype=np.complex128)
-    static = _fill_pairs(matrices, nodes, table)
+    static = _static_sums(nodes, rows)
+    _fill_pairs(matrices, nodes, table)
     _fill_diagonal(matrices, nodes, table, static)
     _correct_band(matrices, nodes, table)
     if rows < nodes.shape[1]:
@@ -61,35 +62,83 @@ def fill(nodes: Floats, rows: int, table: Table) -> tuple[Complexes, float]:
 
 
 @kernel
-def _fill_pairs(matrices: Complexes, nodes: Floats, table: Table) -> Floats:
-    """The entries off the diagonal. Returns (1/4π) Σ_j Im[(p_j + iq_j) cot((X + iY)/2)] for each row.
-
-    By Gauss's identity for the static kernel, that sum is K's singular part on the diagonal.
-    """
-    x, y, p, q = nodes[0], nodes[1], nodes[2], nodes[3]
+def _fill_pairs(matrices: Complexes, nodes: Floats, table: Table) -> None:
+    """The entries off the diagonal."""
+    p, q = nodes[2], nodes[3]
     _, count, rows = matrices.shape
-    circle = np.empty(count, dtype=np.complex128)
-    for i in range(count):
-        circle[i] = np.exp(complex(-y[i], x[i]))
-    static = np.zeros(rows)
+    greens, scratch = np.empty((count, 3), dtype=np.complex128), np.empty((4, count))
     for i in range(rows):
-        for j in range(i + 1, count if rows == count else count - i):
-            green, d_x, d_y = _green(table, x[i] - x[j], y[i] - y[j])
-            cotangent = _cotangent(circle[i], circle[j])
+        stop = count if rows == count else count - i
+        _look_up(greens, scratch, nodes, table, i, stop)
+        for j in range(i + 1, stop):
+            green, d_x, d_y = greens[j, 0], greens[j, 1], greens[j, 2]
             matrices[0, j, i] = green
             matrices[1, j, i] = _combine(p[j], d_y, -q[j], d_x)
-            static[i] += _QUARTER * (p[j] * cotangent.imag + q[j] * cotangent.real)
             back = _combine(q[i], d_x, -p[i], d_y)
-            static_back = -_QUARTER * (p[i] * cotangent.imag + q[i] * cotangent.real)
             if j < rows:
                 matrices[0, i, j] = green.conjugate()
                 matrices[1, i, j] = back.conjugate()
-                static[j] += static_back
-            elif j != count - 1 - i:
+            else:
                 matrices[0, count - 1 - i, count - 1 - j] = green
                 matrices[1, count - 1 - i, count - 1 - j] = back
-                static[count - 1 - j] += static_back
-    return static
+
+
+@kernel
+def _look_up(greens: Complexes, scratch: Floats, nodes: Floats, table: Table, i: int, stop: int) -> None:
+    """G° = S − J₀(κr) ln(r²)/4π and its derivatives in X and Y, from the nodes i + 1 to ``stop`` to node i.
+
+    Short loops let the processor work on several pairs at once.
+    """
+    others = range(np.uint64(i + 1), np.uint64(stop))
+    for j in others:
+        across = nodes[0, i] - nodes[0, j]
+        scratch[_ACROSS, j] = across - _PERIOD * np.rint(across / _PERIOD)
+        scratch[_UP, j] = nodes[1, i] - nodes[1, j]
+        scratch[_RADIUS, j] = math.sqrt(scratch[_ACROSS, j] ** 2 + scratch[_UP, j] ** 2)
+    for j in others:
+        scratch[_LOG, j] = math.log(scratch[_RADIUS, j]) / _PERIOD
+    for j in others:
+        greens[j, 0], greens[j, 1], greens[j, 2] = _smooth(table, scratch[_ACROSS, j], scratch[_UP, j])
+    for j in others:
+        radius, logarithm = scratch[_RADIUS, j], scratch[_LOG, j]
+        bessel, slope = _bessel(table, radius)
+        radial = (slope * logarithm * radius + bessel / _PERIOD) / radius**2
+        greens[j, 0] -= bessel * logarithm
+        greens[j, 1] -= radial * scratch[_ACROSS, j]
+        greens[j, 2] -= radial * scratch[_UP, j]
+    for j in others:
+        shift = nodes[0, i] - nodes[0, j] - scratch[_ACROSS, j]
+        if abs(shift) > math.pi:
+            bloch = table.bloch if shift > 0 else table.bloch.conjugate()
+            greens[j, 0], greens[j, 1], greens[j, 2] = (
+                bloch * greens[j, 0],
+                bloch * greens[j, 1],
+                bloch * greens[j, 2],
+            )
+
+
+@kernel
+def _static_sums(nodes: Floats, rows: int) -> Floats:
+    """(1/4π) Σ_{j≠i} Im[(p_j + iq_j) cot((X + iY)/2)], which by Gauss's identity is K's singular diagonal.
+
+    With v = exp(ix − y), the cotangent is i (v_i + v_j)/(v_i − v_j).
+    """
+    count = nodes.shape[1]
+    real, imag, sums = np.empty(count), np.empty(count), np.empty(rows)
+    for j in range(count):
+        size = math.exp(-nodes[1, j])
+        real[j], imag[j] = size * math.cos(nodes[0, j]), size * math.sin(nodes[0, j])
+    for i in range(rows):
+        total = 0.0
+        for j in range(count):
+            gap = complex(real[i] - real[j], imag[i] - imag[j])
+            ratio = complex(real[i] + real[j], imag[i] + imag[j]) * gap.conjugate()
+            # At j = i the ratio is 0, and so is the term.
+            total += (nodes[2, j] * ratio.real - nodes[3, j] * ratio.imag) / (
+                gap.real**2 + gap.imag**2 + (i == j)
+            )
+        sums[i] = total / (4 * math.pi)
+    return sums
 
 
 @kernel
@@ -137,22 +186,6 @@ def _fold(matrices: Complexes) -> None:
 
 
 @kernel
-def _green(table: Table, across: float, up: float) -> tuple[complex, complex, complex]:
-    """G° = S − J₀(κr) ln(r²)/4π and its derivatives in X and Y, for |X| ≤ 3π."""
-    bloch = 1 + 0j
-    if across < -math.pi:
-        across, bloch = across + _PERIOD, table.bloch.conjugate()
-    elif across > math.pi:
-        across, bloch = across - _PERIOD, table.bloch
-    smooth, d_x, d_y = _smooth(table, across, up)
-    square = across**2 + up**2
-    radius, logarithm = math.sqrt(square), _QUARTER * math.log(square)
-    bessel, slope = _bessel(table, radius)
-    radial = (slope * logarithm * radius + 2 * _QUARTER * bessel) / square
-    return bloch * (smooth - bessel * logarithm), bloch * (d_x - radial * across), bloch * (d_y - radial * up)
-
-
-@kernel
 def _smooth(table: Table, across: float, up: float) -> tuple[complex, complex, complex]:
     """S and its derivatives in X and Y, by Horner's rule in both coordinates."""
     cells, degree = table.smooth, table.bessel.shape[1] - 1
@@ -191,15 +224,6 @@ def _locate(position: float, cells: int) -> tuple[np.uint64, float]:
     """The cell that holds a position, and the coordinate in [−1, 1] within it."""
     cell = max(0, min(int(position), cells - 1))
     return np.uint64(cell), 2 * (position - cell) - 1
-
-
-@kernel
-def _cotangent(first: complex, second: complex) -> complex:
-    """cot((X + iY)/2), from v = exp(ix − y) at the two nodes: i (v₁ + v₂)/(v₁ − v₂)."""
-    gap = first - second
-    ratio = (first + second) * gap.conjugate()
-    scale = 1 / (gap.real**2 + gap.imag**2)
-    return complex(-ratio.imag * scale, ratio.real * scale)
 
 
 # Numba makes a real factor complex before it multiplies, which doubles the work; these two do not.

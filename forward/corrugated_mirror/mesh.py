@@ -1,5 +1,6 @@
 """How many nodes each piece of a contour gets."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from forward.corrugated_mirror.contour import Contour, survey
 from forward.corrugated_mirror.matrices import BAND
 
 MOST_NODES = 2400  # two complex matrices of this size take 180 MB
-GROWTH = 1.5  # of the nodes, from one rung of the refinement to the next
+GROWTH = 1.35  # of the nodes, from one rung of the refinement to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +75,52 @@ def _draft_counts(contour: Contour, sizes: Floats, kappa: float) -> Integers:
 
 @kernel
 def _need(contour: Contour, piece: int, run: float, rise: float, bend: float, kappa: float) -> float:
+    """The nodes that a piece needs for its wavelengths, its ripples, and how sharp or narrow it is.
+
+    The factors are fitted to random profiles, for the fewest nodes that give 1e-4 on about nine in ten.
+    """
     waves = kappa * math.hypot(run, rise) / (2 * math.pi)
     ripples = (len(contour.series) - 1) * run / (2 * math.pi)
     if contour.polygon:
-        return 12 + 8 * waves + 4 * ripples
+        narrowness = max(0.0, math.hypot(run, rise) / _clearance(contour.knots, piece) - 2)
+        return 3 + 7 * waves + 2 * ripples + 7 * math.sqrt(_turn(contour.knots, piece)) + 2.5 * narrowness
     if contour.knots[piece, 2] or contour.knots[piece + 1, 2]:
-        return 4 + 6 * waves + 4 * ripples + 2 * math.sqrt(bend / run)
-    return 3 + 3 * waves + 2 * ripples + 0.6 * bend / run
+        gap = run + min(_flat_width(contour.knots, piece - 1), _flat_width(contour.knots, piece + 1))
+        return 1.6 + 8.2 * waves + 2 * ripples + 2.9 * rise / gap + 0.5 * math.sqrt(run)
+    return max(1 + 4.7 * waves + 0.4 * bend / run, 1 + 2 * ripples)
+
+
+@kernel
+def _flat_width(knots: Floats, piece: int) -> float:
+    """The width of a crest or floor, which keeps the walls beside it apart; 0 for any other piece."""
+    if 0 <= piece < len(knots) - 1 and knots[piece, 1] == knots[piece + 1, 1]:
+        return knots[piece + 1, 0] - knots[piece, 0]
+    return 0.0
+
+
+@kernel
+def _side(knots: Floats, piece: int) -> tuple[complex, complex]:
+    """The start and the vector of a polygon's side, in whichever period ``piece`` falls."""
+    period, k = divmod(piece, len(knots) - 1)
+    start = complex(knots[k, 0] + 2 * math.pi * period, knots[k, 1])
+    return start, complex(knots[k + 1, 0] - knots[k, 0], knots[k + 1, 1] - knots[k, 1])
+
+
+@kernel
+def _turn(knots: Floats, piece: int) -> float:
+    """The larger of the angles by which the surface turns at the ends of a side."""
+    before, side, after = _side(knots, piece - 1)[1], _side(knots, piece)[1], _side(knots, piece + 1)[1]
+    return max(abs(cmath.phase(side * before.conjugate())), abs(cmath.phase(after * side.conjugate())))
+
+
+@kernel
+def _clearance(knots: Floats, piece: int) -> float:
+    """The distance from the middle of a side to the nearest other side."""
+    start, side = _side(knots, piece)
+    middle, least = start + 0.5 * side, math.inf
+    for other in range(piece - len(knots) + 1, piece + len(knots)):
+        if other != piece:
+            start, side = _side(knots, other)
+            along = ((middle - start) * side.conjugate()).real / abs(side) ** 2
+            least = min(least, abs(middle - start - min(max(along, 0.0), 1.0) * side))
+    return least

@@ -17,27 +17,29 @@ _BACKING = _PERIOD / 4  # the metal that is drawn under the deepest point
 
 def outline_of(contour: Contour, periods: int) -> Outline:
     """The section across the grooves. The block is as long along them as it is wide."""
-    period = _one_period(contour)
-    repeated = [period[:-1] + np.array([_PERIOD * k, 0.0]) for k in range(periods)]
-    surface = np.concatenate([*repeated, period[:1] + np.array([_PERIOD * periods, 0.0])])
-    top, bottom = float(period[:, 1].max()), float(period[:, 1].min())
+    dense = _repeated(_one_period(contour, _FEWEST_STEPS), periods)
+    surface = _repeated(_one_period(contour, 1), periods) if contour.polygon else dense
+    top, bottom = float(surface[:, 1].max()), float(surface[:, 1].min())
     left, right = float(surface[0, 0]), float(surface[-1, 0])
     face = np.concatenate([surface, [[right, bottom - _BACKING], [left, bottom - _BACKING]]])
     dimensions = [Dimension("period", (left, top), (left + _PERIOD, top))]
     if top > bottom:
         dimensions.append(Dimension("depth", (right, bottom), (right, top)))
     view = View("Section across the grooves", ("x", "y"), (Shape("metal", face),), tuple(dimensions))
-    table = {"x": surface[:, 0], "height": surface[:, 1]}
+    table = {"x": dense[:, 0], "height": dense[:, 1]}
     return Outline((view,), table, "a point of the surface", Block(face, _PERIOD * periods))
 
 
-def _one_period(contour: Contour) -> Floats:
+def _repeated(period: Floats, periods: int) -> Floats:
+    copies = [period[:-1] + np.array([_PERIOD * k, 0.0]) for k in range(periods)]
+    return np.concatenate([*copies, period[:1] + np.array([_PERIOD * periods, 0.0])])
+
+
+def _one_period(contour: Contour, fewest: int) -> Floats:
     """Points from the start of a period to its end, inclusive."""
     sizes, _ = survey(contour, len(contour.knots) - 1)
     run, _, bend = sizes.T
-    steps = np.sqrt(bend / (8 * _CHORD_ERROR))
-    if not contour.polygon:
-        steps = np.maximum(steps, _FEWEST_STEPS * run / _PERIOD)
+    steps = np.maximum(np.sqrt(bend / (8 * _CHORD_ERROR)), fewest * run / _PERIOD)
     steps *= min(1.0, _MOST_STEPS / max(steps.sum(), 1.0))
     points = trace(contour, np.maximum(1, np.ceil(steps)).astype(np.int64))
     return _from_lowest(points) if contour.polygon else points

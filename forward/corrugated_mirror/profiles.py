@@ -8,12 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from forward.arrays import Complexes, Floats
-from forward.corrugated_mirror.contour import Contour
+from forward.corrugated_mirror.contour import SHORTEST_PIECE, Contour
 from forward.errors import InputError
 from forward.keys import Keys, Length, Real, Whole
 
 MOST_HARMONICS = 400
-_NARROWEST_PIECE = 1e-9  # a narrower one vanishes: its nodes could not be told apart
 
 Coefficients = Annotated[tuple[Length, ...], Field(max_length=MOST_HARMONICS + 1)]
 
@@ -73,14 +72,14 @@ class Piecewise(_WithHarmonic):
     """A flat crest at h = 0, walls that fall by 2a as half a cosine wave, and a floor with a cosine rib."""
 
     type: Literal["piecewise"]
-    q_d: Real = Field(gt=0, le=1, description="piecewise: the walls' share of the period")
+    q_d: Real = Field(ge=1e-6, le=1, description="piecewise: the walls' share of the period")
     q_q: Real = Field(ge=0, le=1, description="piecewise: the floor's share of the rest")
     a_rel: Real = Field(0.0, ge=0, description="piecewise: the height of a rib on the floor over the depth")
 
     def contour(self) -> Contour:
         crest = math.pi * (1 - self.q_d) * (1 - self.q_q)
         floor = math.pi * (1 - self.q_d) * self.q_q
-        has_crest, has_floor = crest > _NARROWEST_PIECE, floor > _NARROWEST_PIECE
+        has_crest, has_floor = crest > SHORTEST_PIECE, floor > SHORTEST_PIECE
         bottom, rib = -2 * self.a, 2 * self.a * self.a_rel if has_floor else 0.0
         half = [(0.0, 0.0, 0.0)]
         if has_crest:

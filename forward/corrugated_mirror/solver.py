@@ -10,7 +10,8 @@ from scipy.linalg import lapack
 
 from forward.arrays import Complexes, Floats
 from forward.compiled import kernel
-from forward.corrugated_mirror.contour import nodes_of
+from forward.corrugated_mirror.contour import nodes_of, trace
+from forward.corrugated_mirror.corners import correct_sides
 from forward.corrugated_mirror.green import GRADES, green_table
 from forward.corrugated_mirror.incidence import Wave
 from forward.corrugated_mirror.matrices import fill
@@ -61,9 +62,14 @@ def solve(
 
 def solve_rung(mesh: Mesh, wave: Wave, rung: int) -> Solution:
     """One solve of both polarisations."""
-    nodes, level, depth = nodes_of(mesh.contour, mesh.counts(rung))
+    counts = mesh.counts(rung)
+    nodes, level, depth = nodes_of(mesh.contour, counts)
     rows = nodes.shape[1] // 2 if mesh.symmetric else nodes.shape[1]
-    matrices, unresolved = fill(nodes, rows, green_table(wave, depth, min(rung, len(GRADES) - 1)))
+    table = green_table(wave, depth, min(rung, len(GRADES) - 1))
+    matrices, unresolved = fill(nodes, rows, table)
+    if mesh.contour.polygon:
+        x, y = trace(mesh.contour, np.ones_like(counts)).T
+        correct_sides(matrices[1], nodes, counts, x - math.pi + 1j * (y - level), table.bloch)
     sources, tests = standing_waves(nodes, rows, wave.alpha, wave.gamma)
     answers = _solve_folded(matrices, sources) if mesh.symmetric else _solve_whole(matrices, sources)
     moments = moments_of(answers, tests, mesh.symmetric)

@@ -15,6 +15,7 @@ from forward.corrugated_mirror.geometry import GEOMETRY
 from forward.corrugated_mirror.incidence import Wave, incident_wave, rayleigh_ratios
 from forward.corrugated_mirror.jones import jones_matrix, jones_output
 from forward.corrugated_mirror.machining import STATION_NAMES, height_error, with_error
+from forward.corrugated_mirror.measured import Measured
 from forward.corrugated_mirror.mesh import Mesh, mesh_of
 from forward.corrugated_mirror.outline import outline_of
 from forward.corrugated_mirror.polygon import Polygon
@@ -59,7 +60,7 @@ class CorrugatedMirror(Grating):
     quantities: ClassVar[tuple[Quantity, ...]] = _QUANTITIES
     outputs: ClassVar[Mapping[str, str]] = {"jones": "the Jones matrix of order 0, in the s and p basis"}
 
-    profile: Sinusoid | Piecewise | Supergaussian | Fourier | Polygon = Field(
+    profile: Sinusoid | Piecewise | Supergaussian | Fourier | Polygon | Measured = Field(
         discriminator="type", description="the shape of one period"
     )
     kappa: Real = Field(description="the period over the wavelength")
@@ -86,8 +87,8 @@ class CorrugatedMirror(Grating):
         if not (periods <= MOST_PERIODS_DEEP and periods * self.kappa <= MOST_WAVELENGTHS_DEEP):
             raise InputError(
                 "profile",
-                f"is {periods:.3g} periods and {periods * self.kappa:.3g} wavelengths deep, and the limits are "
-                f"{MOST_PERIODS_DEEP:g} and {MOST_WAVELENGTHS_DEEP:g}; check the unit of its heights",
+                f"is {periods:.3g} periods and {periods * self.kappa:.3g} wavelengths deep; the limits are "
+                f"{MOST_PERIODS_DEEP:g} and {MOST_WAVELENGTHS_DEEP:g}, so check the unit of its heights",
             )
         return self
 
@@ -140,7 +141,12 @@ class CorrugatedMirror(Grating):
         return [(order,) for order in self._wave.orders] if quantity.index else [()]
 
     def plain(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude_none=True, exclude={"conductivity"})
+        profile = self.profile.file.profile if isinstance(self.profile, Measured) else self.profile
+        others = self.model_dump(mode="json", exclude_none=True, exclude={"profile", "conductivity"})
+        return {"profile": profile.model_dump(mode="json", exclude_none=True)} | others
+
+    def notes(self) -> tuple[str, ...]:
+        return (self.profile.file.account,) if isinstance(self.profile, Measured) else ()
 
     def at_frequency(self, ratio: float) -> Self:
         return self.changed("kappa", self.kappa * ratio)

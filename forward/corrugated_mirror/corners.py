@@ -1,0 +1,55 @@
+"""The correction of the H equation where the sides of a polygon come close, as they do at every corner.
+
+Seen from a node z, the static kernel k = (qX − pY)/2πr² sums over a side to the angle that the side
+subtends, over 2π. ``matrices`` books the trapezoid rule's defect on the diagonal, as if the field on that
+side were the field at z. Across a sharp ridge it is not, and the system turns unstable. Here the defect
+moves to the nodes that cause it.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from forward.arrays import Complexes, Floats, Integers
+from forward.compiled import kernel
+
+
+@kernel
+def correct_sides(
+    matrix: Complexes, nodes: Floats, counts: Integers, ends: Complexes, bloch: complex
+) -> None:
+    """Correct I/2 − K, stored as [j, i], for the sides of this period and of the two beside it."""
+    static = np.empty(counts.max())
+    first = 0
+    for side in range(len(counts)):
+        own = nodes[:, first : first + counts[side]]
+        for period, phase in ((-1, bloch.conjugate()), (0, 1 + 0j), (1, bloch)):
+            for i in range(nodes.shape[1]):
+                if period == 0 and first <= i < first + counts[side]:
+                    continue
+                target = complex(nodes[0, i] - 2 * math.pi * period, nodes[1, i])
+                defect, size = _defect(own, ends[side], ends[side + 1], target, static)
+                matrix[i, i] -= defect
+                for j in range(counts[side]):
+                    matrix[first + j, i] += phase * (defect * abs(static[j]) / size)
+        first += counts[side]
+
+
+@kernel
+def _defect(
+    side: Floats, start: complex, end: complex, target: complex, static: Floats
+) -> tuple[float, float]:
+    """The angle over 2π less Σ k, and Σ |k|. Fills ``static`` with k."""
+    total, size, nearest, least = 0.0, 1e-300, start, math.inf
+    for j in range(side.shape[1]):
+        across, up = target.real - side[0, j], target.imag - side[1, j]
+        square = across**2 + up**2
+        static[j] = (side[3, j] * across - side[2, j] * up) / (2 * math.pi * square)
+        total, size = total + static[j], size + abs(static[j])
+        if square < least:
+            nearest, least = complex(side[0, j], side[1, j]), square
+    # By way of the nearest node, since a machined side is not quite straight.
+    angle = cmath.phase((target - start) * (target - nearest).conjugate())
+    angle += cmath.phase((target - nearest) * (target - end).conjugate())
+    return angle / (2 * math.pi) - total, size
