@@ -1,0 +1,76 @@
+"""Methods that follow no slopes: SciPy's Nelder–Mead, and COBYQA."""
+
+import itertools
+
+import numpy as np
+from scipy.optimize import Bounds, NonlinearConstraint, minimize
+
+from studies.local.program import Program
+from studies.problem import Floats
+
+SHORTEST_STEP = 1e-9
+MOST_EVALUATIONS = 1_000_000  # a task's allowance comes first
+SIMPLEX_ROUNDS = 2  # an iteration, for `Progress`, is this many evaluations for each corner of the simplex
+WIDEST_RADIUS = 0.25
+
+
+def nelder_mead(program: Program, reach: float) -> None:
+    """The simplex method on the merit, in angles u with x = sin² u, so that no bound flattens the simplex."""
+    size = len(program.origin)
+    calls = itertools.count(1)
+    first = np.arcsin(np.sqrt(program.origin))
+
+    def merit(angles: Floats) -> float:
+        if next(calls) % (SIMPLEX_ROUNDS * (size + 1)) == 0:
+            program.end_iteration()
+        return program.merit(np.where(angles == first, program.origin, np.sin(angles) ** 2))
+
+    second = np.arcsin(np.sqrt(program.origin + np.where(program.origin < 0.5, reach, -reach)))
+    options = {
+        "initial_simplex": np.vstack([first, first + np.diag(second - first)]),
+        "adaptive": size > 4,
+        "xatol": SHORTEST_STEP,
+        "fatol": np.inf,
+        "maxfev": MOST_EVALUATIONS,
+    }
+    with np.errstate(invalid="ignore"):  # failed corners are infinite
+        minimize(merit, first, method="Nelder-Mead", options=options)
+
+
+def cobyqa(program: Program, reach: float) -> None:
+    """Quadratic models in a trust region. Several samples become constraints on one more variable, t."""
+    # SciPy's wrapper of this package holds a lock, which tasks that take turns in one thread would wait on.
+    from cobyqa import minimize as minimize_by_models
+
+    size = len(program.origin)
+    calls = itertools.count(1)
+    several = len(program.first_samples) > 1
+    offset = program.first_samples.max()
+    scale = program.steepness or abs(offset) or 1.0
+
+    def figures(z: Floats) -> tuple[Floats, Floats]:
+        values = program.landscape.visit(z[:size]).values
+        if values is None:
+            return np.full(len(program.first_samples), np.nan), np.full(program.limit_count, np.nan)
+        return (program.samples(values) - offset) / scale, program.limits(values)
+
+    def value(z: Floats) -> float:
+        # The first models take 2n + 1 points, in which no progress is to be expected.
+        if (call := next(calls)) > 2 * len(z) and call % (SIMPLEX_ROUNDS * len(z)) == 0:
+            program.end_iteration()
+        program.merit(z[:size])
+        return float(z[-1] if several else figures(z)[0][0])
+
+    def excesses(z: Floats) -> Floats:
+        samples, limits = figures(z)
+        return np.concatenate((samples - z[-1], limits)) if several else limits
+
+    bounds = Bounds([0.0] * size + [-np.inf] * several, [1.0] * size + [np.inf] * several)
+    constraints = [NonlinearConstraint(excesses, -np.inf, 0.0)] if several or program.limit_count else []
+    options = {
+        "radius_init": min(reach, WIDEST_RADIUS),
+        "radius_final": min(reach, SHORTEST_STEP),
+        "maxfev": MOST_EVALUATIONS,
+    }
+    start = np.append(program.origin, [0.0] * several)
+    minimize_by_models(value, start, bounds=bounds, constraints=constraints, options=options)

@@ -1,0 +1,51 @@
+"""One variable: scan it ever more finely and polish every peak, so that none is missed."""
+
+import numpy as np
+
+from studies.local.descent import Descent
+from studies.multistart.starts import Given, Run, evaluated
+from studies.optimizers.base import Search
+from studies.trial import Trial
+
+FIRST_INTERVALS = 32
+LEAST_INTERVALS = 512
+DEAR_LEAST_INTERVALS = 64
+MOST_INTERVALS = 4096
+PRECISION = 1e-9
+MOST_PEAKS = 40  # polished after one scan, beyond those asked for; a noisy curve has hundreds
+
+
+def scan(search: Search) -> None:
+    """Halve the spacing until that shows no new peak. Each scan is polished, in case the budget ends."""
+    space = search.space
+    least = DEAR_LEAST_INTERVALS if space.problem.foreign else LEAST_INTERVALS
+    trials = {float(trial.point[0]): trial for trial in evaluated(search, space, space.starts)}
+    optima: list[Trial] = []
+    intervals = FIRST_INTERVALS
+    while intervals <= MOST_INTERVALS:
+        places = np.unique(space.snap(np.linspace(0, 1, intervals + 1)[:, None]))
+        fresh = [np.array([place]) for place in places.tolist() if place not in trials]
+        trials |= {float(trial.point[0]): trial for trial in evaluated(search, space, fresh)}
+        peaks = _new_peaks([trials[place] for place in sorted(trials)], optima)
+
+        descent = Descent(reach=0.5 / intervals, precision=PRECISION, patient=True)
+        chosen = peaks[: search.solutions + MOST_PEAKS]
+        for finished in search.run([Run(Given(peak), descent).task(space) for peak in chosen]):
+            optima += [finished.value.start, finished.value.ending.trial]
+            search.propose(finished.value.ending.trial)
+        if intervals >= least and not peaks and space.goals and any(trial.violation == 0 for trial in optima):
+            return
+        intervals *= 2
+
+
+def _new_peaks(row: list[Trial], optima: list[Trial]) -> list[Trial]:
+    """The trials that beat their neighbours, with nothing as good known between those. The best first."""
+    peaks = []
+    for index, trial in enumerate(row):
+        left, right = row[max(index - 1, 0)], row[min(index + 1, len(row) - 1)]
+        if trial.failed or (index and left.rank <= trial.rank) or right.rank < trial.rank:
+            continue
+        inside = (known for known in optima if left.point[0] <= known.point[0] <= right.point[0])
+        if not any(known.rank <= trial.rank for known in inside):
+            peaks.append(trial)
+    return sorted(peaks, key=lambda trial: trial.rank)

@@ -1,0 +1,34 @@
+"""The default: a strategy that is picked by the problem's shape."""
+
+from studies.multistart.explorer import Explorer
+from studies.multistart.scan import scan
+from studies.multistart.stages import Stages
+from studies.optimizers.base import Search
+
+MOST_CONFIRMATIONS = 4
+
+
+def auto(search: Search) -> None:
+    """Trace a front for several goals, scan a single variable, or else descend from many starts."""
+    stages = Stages(search)
+    if len(search.space.goals) > 1:
+        from studies.pareto.tracing import trace_front
+
+        trace_front(search, stages.guesses(thorough=True) + search.space.starts)
+    elif search.space.dimension == 1 and not stages:
+        scan(search)
+    else:
+        _descend_from_many_starts(search, stages)
+
+
+def _descend_from_many_starts(search: Search, stages: Stages) -> None:
+    explorer = Explorer(search, search.space, search.solutions)
+    explorer.add_guesses(stages.guesses(thorough=False) + search.space.starts)
+    if stages:
+        # A quick pass through all the stages came first, so that a small budget still yields a design.
+        explorer.sample(1)
+        explorer.add_guesses(stages.guesses(thorough=True))
+    for _ in range(MOST_CONFIRMATIONS):
+        explorer.settle()
+        if explorer.confirm():
+            return

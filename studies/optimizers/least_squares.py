@@ -1,0 +1,11 @@
+"""Least squares, restarted."""
+
+from studies.local.descent import Descent
+from studies.local.levels import levels as method
+from studies.multistart.restarts import restart
+from studies.optimizers.base import Search
+
+
+def least_squares(search: Search) -> None:
+    """Fits targets and rms goals directly, and any other goal by the method of levels."""
+    restart(search, Descent(method))

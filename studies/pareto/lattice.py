@@ -1,0 +1,65 @@
+"""Evenly spaced lines across a front, each of which names one point of it (Pascoletti and Serafini, 1984)."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from studies.local.aim import Aim
+from studies.problem import Floats
+
+Cell = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """With each goal scaled to (goal − ideal) / span, lines along (1, ..., 1) through the points cell / divisions.
+
+    A cell's whole numbers add up to ``divisions``. Some may be negative, as a front can be of any shape.
+    """
+
+    ideal: Floats
+    span: Floats
+    divisions: int = 1
+
+    def places(self, scores: Floats) -> Floats:
+        """Where the lines through some points lie, in the units of the cells."""
+        scaled = (scores - self.ideal) / self.span
+        return self.divisions * (scaled + (1 - scaled.sum(axis=-1, keepdims=True)) / len(self.span))
+
+    def nearest(self, place: Floats) -> Cell:
+        cell = np.floor(place).astype(int)
+        short = self.divisions - cell.sum()
+        cell[np.argsort(cell - place, kind="stable")[:short]] += 1
+        return tuple(cell.tolist())
+
+    def aim(self, cell: Cell) -> Aim:
+        """The figure that is least where the cell's line meets the front. It is near 1 there."""
+        anchor = self.ideal + self.span * (np.array(cell) / self.divisions - 1)
+        return Aim(tuple(anchor.tolist()), tuple((1 / self.span).tolist()))
+
+    def end(self, goal: int) -> Aim:
+        """One goal alone, on the same scale."""
+        weights = np.eye(len(self.span))[goal] / self.span
+        return Aim(tuple((self.ideal - self.span).tolist()), tuple(weights.tolist()))
+
+    def simplex(self) -> list[Cell]:
+        """The cells between the ends: those with no negative number."""
+        goals = range(len(self.span))
+        shares = itertools.combinations_with_replacement(goals, self.divisions)
+        return [tuple(share.count(goal) for goal in goals) for share in shares]
+
+
+def neighbours(cell: Cell) -> Iterator[Cell]:
+    for up, down in itertools.permutations(range(len(cell)), 2):
+        yield tuple(number + (goal == up) - (goal == down) for goal, number in enumerate(cell))
+
+
+def divisions_for(size: int, goals: int) -> int:
+    """The most divisions that give at most ``size`` cells between the ends, and at least 1."""
+    divisions = 1
+    while math.comb(divisions + goals, goals - 1) <= size:
+        divisions += 1
+    return divisions
