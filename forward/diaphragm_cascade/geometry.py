@@ -10,7 +10,6 @@ from forward.errors import InputError
 Slots = tuple[tuple[float, float], ...]  # the openings [a, b] of one diaphragm, in increasing order
 Wall = Literal["slot", "metal"]  # what a periodic diaphragm has at u = 0
 
-LARGEST_KAPPA = 50.0
 MOST_DIAPHRAGMS = 64
 MOST_SLOTS = 128  # of one diaphragm
 MOST_SLOTS_IN_ALL = 1024
@@ -40,15 +39,11 @@ def propagating_modes(kappa: float) -> range:
     return range(1, math.ceil(2 * kappa))
 
 
-def check_propagates(key: str, mode: int, lowest: float, highest: float) -> None:
-    """Refuse a range of κ that is past the limit, or in which the mode that ``key`` names is cut off."""
-    if not highest <= LARGEST_KAPPA:
-        raise InputError("kappa", f"a guide may be up to {LARGEST_KAPPA:g} wavelengths wide; got {highest:g}")
-    if not mode < 2 * lowest:
+def check_gap(key: str, gap: float) -> None:
+    """Refuse a gap that is past the limits."""
+    if not SHORTEST_GAP <= gap <= LONGEST_GAP:
         raise InputError(
-            key,
-            f"mode {mode} is below cut-off at kappa = {lowest:.6g}: it needs a guide over {mode / 2:g} "
-            "wavelengths wide; raise the frequency, widen the guide or choose a lower mode",
+            key, f"must lie between {SHORTEST_GAP:g} and {LONGEST_GAP:g} guide widths; got {gap:g}"
         )
 
 
@@ -85,7 +80,7 @@ def strips_of(slots: Slots) -> Slots:
 
 def is_symmetric(slots: Slots) -> bool:
     """Whether a diaphragm is its own mirror image in u = 1/2."""
-    for (start, _), (_, end) in zip(slots, reversed(slots), strict=True):  # noqa: SIM110, a hot path
+    for (start, _), (_, end) in zip(slots, reversed(slots), strict=True):
         if abs(start + end - 1) > ROUNDING:
             return False
     return True

@@ -122,7 +122,7 @@ def size_at(cascade: Cascade, parity: Parity, kappa: float, rung: int) -> Size:
 
 
 def _orders(slots: Slots, parity: Parity, kappa: float, gap: float, rung: int) -> tuple[int, ...]:
-    """Functions enough for the waves on each slot, the edge beyond its nearest strip, and the next diaphragm."""
+    """Functions enough for the waves on each slot, its nearest strip, and the nearest diaphragm."""
     growth, extra = GROWTH**rung, max(rung, 0) - 1
     orders = []
     for index, (start, end) in enumerate(slots[: (len(slots) + 1) // 2] if parity else slots):

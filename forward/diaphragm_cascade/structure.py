@@ -8,22 +8,22 @@ from pydantic import Field, model_validator
 
 from forward.arrays import Complexes, Floats
 from forward.diaphragm_cascade import machining, solver
+from forward.diaphragm_cascade.converter import Converter
 from forward.diaphragm_cascade.diaphragm import Diaphragm, check_diaphragm, slots_of
 from forward.diaphragm_cascade.geometry import (
-    LARGEST_KAPPA,
-    LONGEST_GAP,
     MOST_DIAPHRAGMS,
     MOST_SLOTS_IN_ALL,
-    SHORTEST_GAP,
     Cascade,
-    check_propagates,
+    check_gap,
     propagating_modes,
 )
 from forward.diaphragm_cascade.outline import outline_of
 from forward.diaphragm_cascade.poles import find_poles, poles_output
 from forward.diaphragm_cascade.response import CascadeResponse, is_phase, phase_error, read_metric
+from forward.diaphragm_cascade.working_point import LARGEST_KAPPA, WorkingPoint, check_propagates
 from forward.errors import InputError
-from forward.keys import Length, Real, Whole
+from forward.family import Family
+from forward.keys import Length
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Network, Output
@@ -33,19 +33,17 @@ from forward.structure import FREQUENCY_RATIO, OwnUnit, Readings, Structure
 SURROUNDINGS = 0.02  # how far curves and poles reach beyond the frequencies of interest, as a fraction
 
 
-class DiaphragmCascade(Structure):
+class DiaphragmCascade(Structure, WorkingPoint):
     """Thin metal diaphragms across a rectangular guide, with their edges along the electric field."""
 
     diaphragms: tuple[Diaphragm, ...] = Field(
         min_length=1,
         max_length=MOST_DIAPHRAGMS,
-        description="in the order that the wave meets them; each a list of open slots [start, end], or a table",
+        description="in the order that the wave meets them: lists of open slots [start, end], or tables",
     )
     gaps: tuple[Length, ...] = Field(
         default=(), max_length=MOST_DIAPHRAGMS, description="distances between neighbouring diaphragms"
     )
-    kappa: Real = Field(gt=0, description="guide width over wavelength")
-    incident: Whole = Field(default=1, ge=1, description="number n of the incident TE_n0 mode")
 
     own_unit = OwnUnit("width", 1, "guide widths")
     quantities = (
@@ -70,6 +68,7 @@ class DiaphragmCascade(Structure):
         Quantity("min_feature", "narrowest slot or strip", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {"poles": "resonances near the band, in complex κ, with their Q"}
+    families: ClassVar[Mapping[str, type[Family]]] = {"converter": Converter}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -92,11 +91,7 @@ class DiaphragmCascade(Structure):
                 "gaps", f"give one gap fewer than there are diaphragms, so {needed}; got {len(self.gaps)}"
             )
         for index, gap in enumerate(self.gaps):
-            if not SHORTEST_GAP <= gap <= LONGEST_GAP:
-                raise InputError(
-                    f"gaps.{index}",
-                    f"a gap must lie between {SHORTEST_GAP:g} and {LONGEST_GAP:g} guide widths; got {gap:g}",
-                )
+            check_gap(f"gaps.{index}", gap)
 
     @property
     def cascade(self) -> Cascade:
