@@ -6,7 +6,7 @@ Mending touches nothing inside a string, changes the meaning of no valid file, a
 import re
 
 from forward.errors import InputError
-from inverse_design.reading.limits import MOST_NESTING
+from inverse_design.reading.limits import MOST_NESTING, MOST_STUDY_VALUES
 from inverse_design.reading.numerals import PLAIN_SIGNS, parse_number
 from inverse_design.reading.text import quoted
 
@@ -52,6 +52,8 @@ def tidy_toml(text: str) -> str:
     if key := _LONG_DOTTED_KEY.search(code):  # tomllib's memory grows as the square of a key's length
         line = _line_of(key, strings)
         raise InputError("", f"line {line}: a key is nested deeper than the limit of {MOST_NESTING} levels")
+    if code.count(",") > MOST_STUDY_VALUES:  # tomllib would take seconds to get that far
+        raise InputError("", f"the study holds more than the limit of {MOST_STUDY_VALUES:,} values")
     return _put_strings(_mend_values(code, strings), strings)
 
 

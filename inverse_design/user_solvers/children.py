@@ -175,7 +175,7 @@ class _IdleChildren:
     def _pop(self, owner: str | None) -> _Child | None:
         with self._lock:
             for child, its_owner in self._owners.copy().items():
-                if owner in (None, its_owner) and self._owners.pop(child, None):
+                if owner in (None, its_owner) and self._owners.pop(child, ""):
                     return child
         return None
 

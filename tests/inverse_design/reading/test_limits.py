@@ -33,6 +33,7 @@ FILES = {
     "keys.toml": (lambda: "a." * 500_000 + "a = 1", "nested deeper"),
     "tables.json": (lambda: '{"a":' * 100_000, "nested deeper"),
     "long.json": (lambda: '{"a": [' + "0," * limits.MOST_LIST_ITEMS + "0]}", "limit is 100,000"),
+    "values.toml": (lambda: "a = [" + "0," * 900_000 + "]", "limit of 500,000 values"),
     "digits.toml": (lambda: "a = " + "9" * 1_000_000, "too large"),
     "quotes.toml": (lambda: "a = " + "“a" * 400_000, "not valid TOML"),
     "rows.csv": (lambda: "1,2\n" * (limits.MOST_ROWS + 1), "more lines"),
