@@ -121,7 +121,7 @@ def tolerance(
         Option(metavar="METRIC=MIN:MAX", help="What a good part keeps to. Leave a side empty."),
     ] = None,
     design: DesignNumber = 0,
-    samples: Annotated[int, Option(metavar="N", help="How many parts to simulate.")] = 1000,
+    samples: Annotated[int, Option(metavar="N", help="How many parts to simulate.")] = 500,
     seed: Annotated[int, Option(help="Fixes the errors.")] = 0,
     workers: Workers = None,
     json: Json = False,

@@ -1,27 +1,20 @@
 """Results as an engineer reads them in a terminal, or as JSON."""
 
+import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from functools import singledispatch
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from inverse_design.cli.tables import figure, print_columns, print_frame
+from inverse_design.cli.run_display import print_run
+from inverse_design.cli.tables import estimate, figure, names_in, print_columns, print_frame
 from inverse_design.folders.files import to_json
-from inverse_design.results.run import Design, Run
-from inverse_design.results.solution import Solution
-from inverse_design.results.sweep import Sweep
 from inverse_design.study.swept import headed, heading
 
-VERDICTS = {
-    "met": "Target met.",
-    "best_found": "Best design found.",
-    "not_met": "Not met: no design satisfies the targets and constraints.",
-    "interrupted": "Interrupted. Run the same command again to resume.",
-}
-# Up to so many designs are shown side by side; more are shown one to a row.
-MOST_SIDE_BY_SIDE = 4
-MOST_OTHER_METRICS = 12
+if TYPE_CHECKING:
+    from inverse_design import Comparison, Solution, Sweep, Tolerance
+
+LENGTHS_SHOWN = 3
 
 
 def print_json(result: Any) -> None:
@@ -31,117 +24,93 @@ def print_json(result: Any) -> None:
     sys.stdout.buffer.write(to_json(result if isinstance(result, dict) else result.to_dict()))
 
 
-@singledispatch
 def print_text(result: Any) -> None:
-    raise TypeError(f"no display for {type(result).__name__}")
+    # By the class's name, so that no other command's result has to be imported.
+    printers: dict[str, Callable[[Any], None]] = {
+        "Solution": _solution,
+        "Sweep": _sweep,
+        "Run": print_run,
+        "Comparison": _comparison,
+        "Tolerance": _tolerance,
+        "dict": _examples,
+    }
+    printers.get(type(result).__name__, _written)(result)
 
 
-@print_text.register
 def _written(path: Path) -> None:
     print(f"Wrote {path}")
 
 
-@print_text.register
-def _examples(summaries: dict) -> None:
+def _examples(summaries: dict[str, str]) -> None:
     print_columns(["example", "what it asks"], summaries.items())
 
 
-@print_text.register
-def _solution(solution: Solution) -> None:
+def _solution(solution: "Solution") -> None:
     units = solution.units
-    print_columns(
-        ["metric", "value"],
-        [(heading(name, units.get(name, "")), value) for name, value in solution.metrics.items()],
-    )
+    rows = [(heading(name, units.get(name, "")), value) for name, value in solution.metrics.items()]
+    print_columns(["metric", "value"], [*rows, ("error estimate", estimate(solution.error_estimate))])
     for name, output in solution.to_dict().items():
-        if isinstance(output, dict) and "summary" in output:
+        if isinstance(output, dict):
             print(f"\n{name}:")
-            _print_summary(output["summary"]) if output["summary"] else print_frame(solution.table)
-    print(f"\nError estimate: {_estimate(solution.error_estimate)}")
+            titles = names_in(output["summary"])
+            if titles:
+                print_columns(titles, [list(map(row.get, titles)) for row in output["summary"]])
+            else:
+                print_frame(solution.table)
 
 
-@print_text.register
-def _sweep(sweep: Sweep) -> None:
+def _sweep(sweep: "Sweep") -> None:
     print_frame(headed(sweep.table, sweep.units))
 
 
-@print_text.register
-def _run(run: Run) -> None:
-    print(VERDICTS[run.status] + (" The nearest miss:" if run.status == "not_met" and run.designs else ""))
-    if run.pareto is not None or len(run.designs) > MOST_SIDE_BY_SIDE:
-        _print_designs_in_rows(run)
-    elif run.designs:
-        _print_designs_side_by_side(run)
-    print(f"\nStopped: {run.stopped}")
-    print(f"{run.evaluations:,} evaluations of a budget of {run.budget:,}, in {run.seconds:.2f} s.")
-    print(f"Saved in {run.folder}")
-    for note in run.notes:
-        print(f"Note: {note}")
+def _comparison(comparison: "Comparison") -> None:
+    for name, study in comparison.studies.items():
+        print(f"{name}, on a budget of {study['budget']:,} evaluations. Success: {study['success']}.\n")
+        figure_title = "median " + heading(study["figure"], study["unit"])
+        titles = ["rank", "optimizer", "success", "ERT", "95% interval", figure_title, "seconds", ""]
+        ranking = comparison.table[comparison.table["study"] == name]
+        print_columns(titles, map(_standing, ranking.itertuples()))
+        basis = "ERT" if study["ranked_by"] == "ert" else f"the {figure_title}"
+        print(f"\nRanked by {basis}. ERT is the expected running time, in evaluations.\n")
+    for failure in comparison.runs["failure"][comparison.runs["failure"] != ""].unique()[:1]:
+        print(f"Note: some runs found no design. The first error: {failure}")
+    print(f"Saved in {comparison.folder}")
 
 
-def _print_designs_side_by_side(run: Run) -> None:
-    designs = run.designs
-    titles = ["value"] if len(designs) == 1 else [f"design {number}" for number in range(len(designs))]
-
-    def label(name: str) -> str:
-        return heading(name, run.units.get(name, ""))
-
-    variables = _names(design.variables for design in designs)
-    if variables:
-        print()
-        rows = [(label(name), *(_variable(design, name) for design in designs)) for name in variables]
-        print_columns(["variable", *titles], rows)
-    names = _names(design.metrics for design in designs)
-    others = [name for name in names if name not in run.wanted][:MOST_OTHER_METRICS]
-    rows = [
-        (label(name), *(_metric(design, name) for design in designs), run.wanted.get(name, ""))
-        for name in (*run.wanted, *others)
+def _standing(row: Any) -> list[Any]:
+    ert, low, high = (
+        f"{count:,.0f}" if math.isfinite(count) else "∞" for count in (row.ert, row.ert_low, row.ert_high)
+    )
+    verdict = (
+        "" if row.rank == 1 else "within the noise of the first" if row.within_noise else "behind the first"
+    )
+    return [
+        row.rank,
+        row.optimizer,
+        f"{row.success_rate:.0%}",
+        ert,
+        f"{low} to {high}",
+        row.best,
+        f"{row.seconds:.2f}",
+        verdict,
     ]
-    rows.append(("error estimate", *(_estimate(design.error_estimate) for design in designs), ""))
-    print()
-    print_columns(["metric", *titles, "wanted"], rows)
 
 
-def _print_designs_in_rows(run: Run) -> None:
-    goals = run.pareto["goals"] if run.pareto else []
-    judged = [name for name, wanted in run.wanted.items() if name not in goals and wanted[0] in "≤≥lg"]
-    variables = _names(design.variables for design in run.designs)
-    rows = [
-        (
-            f"{number} (knee)" if run.pareto and number == run.pareto["knee"] else str(number),
-            *(_metric(design, name) for name in (*goals, *judged)),
-            *(_variable(design, name) for name in variables),
-            _estimate(design.error_estimate),
+def _tolerance(tolerance: "Tolerance") -> None:
+    print(f"Design {tolerance.design}: {len(tolerance.samples):,} parts, erring by ± {tolerance.error}.\n")
+    effects = tolerance.sensitivities[tolerance.sensitivities["effect"] > 0]
+    rows = []
+    for row in tolerance.table.itertuples():
+        lengths = effects["length"][effects["metric"] == row.metric][:LENGTHS_SHOWN]
+        name = heading(row.metric, tolerance.units.get(row.metric, ""))
+        rows.append((name, row.nominal, row.std, row.p5, row.median, row.p95, ", ".join(lengths)))
+    print_columns(["metric", "nominal", "std", "5%", "median", "95%", "most sensitive to"], rows)
+    if tolerance.yield_fraction is not None and tolerance.yield_interval is not None:
+        limits = ", ".join(
+            f"{name} in {figure(low)}:{figure(high)}" for name, (low, high) in tolerance.limits.items()
         )
-        for number, design in enumerate(run.designs)
-    ]
-    names = [heading(name, run.units.get(name, "")) for name in (*goals, *judged, *variables)]
-    print()
-    print_columns(["design", *names, "error estimate"], rows)
-    print("\nWanted: " + ", ".join(f"{name}: {wanted}" for name, wanted in run.wanted.items()))
-    if run.pareto is not None:
-        reference = ", ".join(map(figure, run.pareto["reference"]))
-        hypervolume = figure(run.pareto["hypervolume"])
-        print(f"A Pareto set of {len(rows)}, with a hypervolume of {hypervolume} against ({reference}).")
-
-
-def _print_summary(rows: Sequence[Mapping[str, Any]]) -> None:
-    names = _names(rows)
-    print_columns(names, [[row.get(name) for name in names] for row in rows])
-
-
-def _names(tables: Iterable[Mapping[str, Any]]) -> list[str]:
-    return list(dict.fromkeys(name for table in tables for name in table))
-
-
-def _variable(design: Design, name: str) -> str:
-    error = design.standard_errors.get(name)
-    return figure(design.variables.get(name)) + ("" if error is None else f" ± {error:.2g}")
-
-
-def _metric(design: Design, name: str) -> str:
-    return figure(design.metrics.get(name)) + (" (missed)" if name in design.missed else "")
-
-
-def _estimate(estimate: float | None) -> str:
-    return "none" if estimate is None else f"{estimate:.1e}"
+        least, most = tolerance.yield_interval
+        interval = f"95% confidence: {least:.1%} to {most:.1%}"
+        print(f"\nYield for {limits}: {tolerance.yield_fraction:.1%} ({interval})")
+    for note in tolerance.notes:
+        print(f"Note: {note}")

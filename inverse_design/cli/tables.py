@@ -1,6 +1,6 @@
 """Tables in a terminal. Their cells are text, never markup, and no number is cut or wrapped."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich import box
@@ -19,6 +19,15 @@ def figure(value: Any) -> str:
     if value is None or value != value:
         return ""
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def estimate(error_estimate: float | None) -> str:
+    return "none" if error_estimate is None else f"{error_estimate:.1e}"
+
+
+def names_in(tables: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Every key of some tables, in the order of their first appearance."""
+    return list(dict.fromkeys(name for table in tables for name in table))
 
 
 def print_columns(titles: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -83,8 +83,8 @@ def search_errors() -> Iterator[None]:
 def _show_progress(meter: Meter, study: Study, progress: Progress) -> None:
     goals = study.scorecard.goals
     remark = ""
-    if progress.violation > 0:
+    if 0 < progress.violation < math.inf:
         remark = "no design meets the demands yet"
-    elif len(goals) == 1 and math.isfinite(progress.goals[0]):
+    elif len(goals) == 1 and progress.violation == 0:
         remark = f"best {goals[0].name} {goals[0].sign * progress.goals[0]:.6g}"
     meter(progress.evaluations, progress.budget, remark)

@@ -1,5 +1,6 @@
 """A scattering matrix as a Touchstone file, version 1.1."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -26,7 +27,7 @@ def write_touchstone(
     """Write a network by rising frequency, conjugated to the format's exp(+jωt)."""
     count = len(network.ports)
     suffix = f".s{count}p"
-    if path.suffix.lower() != suffix:
+    if re.fullmatch(r"\.s\d+p", path.suffix.lower()) and path.suffix.lower() != suffix:
         problem = f"other tools count a Touchstone file's ports by its suffix, and there are {count}"
         raise InputError("", f"{problem}; name it {path.stem}{suffix}", str(path))
     ports = (f"Port[{number}] = {port}" for number, port in enumerate(network.ports, start=1))

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import orjson
@@ -45,8 +46,15 @@ class Record:
         """A short name for what may not change when a run goes on."""
         return hashlib.sha256(repr((self._decisive(), self.solver_hash)).encode()).hexdigest()[:8]
 
-    def difference_from(self, stored: "Record") -> tuple[str, str] | None:
-        """The first key that differs, and how."""
+    def refuse_difference_from(self, stored: "Record", folder: Path, label: str) -> None:
+        """Raise ``InputError``, naming the first key that differs."""
+        difference = self._difference_from(stored)
+        if difference is not None:
+            key, how = difference
+            fix = "choose another folder with --out, or delete this one"
+            raise InputError(key, f"{folder} holds a different study: {how}; {fix}", label)
+
+    def _difference_from(self, stored: "Record") -> tuple[str, str] | None:
         ours, theirs = self._decisive(), stored._decisive()
         for key in ours | theirs:
             (meaning, written), (stored_meaning, stored_written) = (

@@ -11,7 +11,8 @@ from forward.paths import leaves
 from inverse_design.folders.files import FORMAT, damaged, locked, read_json, to_json, versions, write_whole
 from inverse_design.folders.record import Record, rename_file
 from inverse_design.results.run import Design, Run, restore_run
-from inverse_design.study.source import Source, open_source
+from inverse_design.study.foreign import Foreign
+from inverse_design.study.source import Source, open_source, under
 from inverse_design.study.study import Study, open_study
 from inverse_design.study.swept import headed
 
@@ -83,6 +84,23 @@ class RunFolder:
         source = Source(tables, Path(manifest["study_folder"]), manifest["name"], str(self.study_file))
         return open_study(source, as_drawn)
 
+    def runnable_study(self) -> Study:
+        """The stored study without its ``over.error``. A user's solver is loaded, if it is still the same."""
+        study = self.study(as_drawn=True)
+        if isinstance(study.model, Foreign):
+            with study.source.blamed():
+                with under("structure"):
+                    if study.model.solver.fingerprint() != self.manifest()["solver_hash"]:
+                        fix = "put it in a file if it was given in Python, and run the study again"
+                        raise InputError("", f"the solver is not the one that the run used; {fix}")
+                study.model.check()
+        return study
+
+    def refuse_to_overwrite(self, path: Path) -> None:
+        kept = (self.manifest_file, self.study_file, self.log_file, self.result_file)
+        if path.resolve() in [file.resolve() for file in kept]:
+            raise InputError("out", f"{path} is part of the run, and would be lost; choose another name")
+
     def result(self) -> Run:
         self.manifest()
         if not self.result_file.is_file():
@@ -105,7 +123,6 @@ class RunFolder:
         return designs[number]
 
     def _refuse_other_contents(self, record: Record, source: Source) -> None:
-        advice = "choose another folder with --out, or delete this one"
         if not self.manifest_file.exists():
             for file in (self.study_file, self.log_file, self.result_file):
                 if file.exists():
@@ -116,9 +133,4 @@ class RunFolder:
         elif self.log_file.exists() and self.log_file.stat().st_size:
             manifest = self.manifest()
             stored = Record(read_json(self.study_file), manifest["variables"], manifest["solver_hash"], {})
-            difference = record.difference_from(stored)
-            if difference is not None:
-                key, how = difference
-                raise InputError(
-                    key, f"{self.path} holds a run of a different study: {how}; {advice}", source.label
-                )
+            record.refuse_difference_from(stored, self.path, source.label)

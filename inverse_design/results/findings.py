@@ -86,7 +86,7 @@ def _standard_errors(study: Study, design: searched.Design) -> dict[str, float]:
 
 
 def _units(study: Study, verified: Sequence[Verified]) -> dict[str, str]:
-    units = {}
+    units: dict[str, str] = {}
     for details in verified:
         units |= {name: reading.unit for name, reading in details.variables.items()}
         units |= {name: study.model.unit_of(name) for name in details.metrics}

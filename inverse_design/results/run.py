@@ -71,5 +71,5 @@ def restore_run(stored: dict[str, Any], folder: Path) -> Run:
             for key in ("metrics", "standard_errors", "searched")
         }
         designs.append(Design(**design | numbers))
-    fields = {key: value for key, value in stored.items() if key != "format"}
-    return Run(**fields | {"designs": designs}, folder=folder)
+    others = {key: value for key, value in stored.items() if key not in ("format", "designs")}
+    return Run(**others, designs=designs, folder=folder)

@@ -127,6 +127,9 @@ class BuiltPart(Part):
     def machined_lengths(self) -> Sequence[str]:
         return self.nominal.structure.machined_lengths()
 
+    def refuse_peak(self, peak: Value) -> None:
+        self.nominal.scale.in_own_unit(peak)
+
     def _solve(self, built: Built, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
         if line.key is None:
             return built.structure.measure(metrics, accuracy)

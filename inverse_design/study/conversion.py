@@ -6,7 +6,7 @@ from typing import Any
 
 from forward.errors import InputError, suggest
 from forward.keys import Key, Kind, key_table, pattern_of
-from forward.paths import steps_of, with_value
+from forward.paths import Steps, steps_of, with_value
 from forward.structure import Structure
 from inverse_design.study.scale import GIVE_A_SIZE, IMPEDANCE_OF_VACUUM, Scale, resolve_scale, size_keys
 from inverse_design.study.source import folded, under
@@ -49,7 +49,7 @@ class Vocabulary:
         """The keys with their slots filled, in the structure's own unit."""
         keys = dict(keys)
         sizes: dict[str, float] = {}
-        scaled = {}
+        scaled: dict[Steps, Filled] = {}
         for slot in filled:
             name = slot.steps[0]
             if name in self.sizes:

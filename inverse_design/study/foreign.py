@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Foreign(Model):
             self.solver, self.solver_keys = _solver(type_name, own, source)
 
     def check(self) -> None:
-        with under(f"structure.{FOREIGN_TYPES[self.type_name]}"):
+        with under("structure"):
             self.solver.check()
 
     def part(self, point: Sequence[float], machining: Machining | None = None) -> "ForeignPart":
@@ -115,6 +115,12 @@ class ForeignPart(Part):
     def machined_lengths(self) -> Sequence[str]:
         return [each.name for each in self._machined_ranges()]
 
+    def refuse_peak(self, peak: Value) -> None:
+        if not self._machined_ranges():
+            raise InputError("", "has nothing to act on: your own solver's machined lengths are its ranges")
+        for each in self._machined_ranges():
+            _peak_of(each, peak)
+
     def _machined_ranges(self) -> list[Range]:
         return [each for each in self.model.template.ranges if not each.whole]
 
@@ -144,7 +150,7 @@ def _peak_of(variable: Range, peak: Value) -> float:
     if peak.unit is None:
         return peak.number
     if variable.unit is None or variable.unit.dimension != "length":
-        raise InputError("error", f"{peak} has a unit, but {variable.name} is no length; write a bare number")
+        raise InputError("", f"{peak} has a unit, but {variable.name} is no length; write a bare number")
     return peak.si / variable.unit.si
 
 
@@ -155,20 +161,23 @@ def _solver(type_name: str, own: Mapping[str, Any], source: Source) -> tuple[Any
     with under("timeout"):
         timeout = _timeout(own.get("timeout"))
     timeouts = {} if timeout is None else {"timeout": timeout}
-    with under(key):
-        if type_name == "command":
-            if not (isinstance(written, list) and written and all(isinstance(word, str) for word in written)):
-                raise InputError(
-                    "", 'must be a list of words, such as ["python3", "solver.py"]; no shell is used'
-                )
-            words = [str(source.folder / word) if source.holds(word) else word for word in written]
-            return CommandSolver(written, source.folder, timeout), {key: words, **timeouts}
-        if callable(written):
-            return PythonSolver(written, timeout), {key: callable_name(written), **timeouts}
-        if not isinstance(written, str):
-            raise InputError("", 'must name a function in a file, as in "solver.py:reflect"')
-        solver = PythonSolver.from_file(written, source.folder, timeout)
-        return solver, {key: str(source.folder / written), **timeouts}
+    if type_name == "command":
+        if not (isinstance(written, list) and written and all(isinstance(word, str) for word in written)):
+            raise InputError(key, 'must be a list of words, as in ["python3", "solver.py"]; no shell is used')
+        words = [str(source.folder / word) if source.holds(word) else word for word in written]
+        return CommandSolver(written, source.folder, timeout), {key: words, **timeouts}
+    if callable(written):
+        return PythonSolver(written, timeout), {key: callable_name(written), **timeouts}
+    if not isinstance(written, str):
+        raise InputError(key, 'must name a function in a file, as in "solver.py:reflect"')
+    if written.startswith("<"):
+        return PythonSolver(_not_stored), {key: written, **timeouts}
+    solver = PythonSolver.from_file(written, source.folder, timeout)
+    return solver, {key: str(source.folder / written), **timeouts}
+
+
+def _not_stored(**keys: Any) -> NoReturn:
+    raise SolverFault("a function that was given in Python is not stored; give it again, or put it in a file")
 
 
 def callable_name(function: Any) -> str:

@@ -59,6 +59,10 @@ class Part(ABC):
     def machined_lengths(self) -> Sequence[str]:
         """The names of the independent errors that machining makes."""
 
+    @abstractmethod
+    def refuse_peak(self, peak: Value) -> None:
+        """Raise ``InputError`` if this is no machining error that the part can have."""
+
     def draws(self, machining: Machining) -> Floats:
         """A number in [-1, 1] for each machined length."""
         if isinstance(machining.sample, int):

@@ -2,17 +2,19 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from forward.arrays import Floats
 from forward.errors import InputError
+from forward.metrics import Metric
 from forward.refinement import DRAFT, Accuracy
 from inverse_design.study.model import Model, Part, Reading
 from inverse_design.study.study import Study, first_points
 from objectives.conditions import Line
 from objectives.demands import Misfit, Remark
-from objectives.scorecard import Scorecard
+from objectives.scorecard import Judgement, Scorecard
 from studies.problem import Goal, LeadIn, Outcome, Problem, Verdict
 
 
@@ -45,10 +47,13 @@ class Evaluator:
     def verify(self, point: Floats) -> Verdict:
         part = self.model.part(point.tolist())
         try:
-            judgement = self.scorecard.judge(part, self.final_accuracy)
-            verified = self._describe(part, judgement.figures, judgement.error_estimate)
+            metrics, estimate, judgement = self.figures(part, part.usual_metrics())
+            metrics |= {remark.name: remark.of(part) for remark in self.remarks}
         except InputError as error:
             return Verdict(Outcome(failure=str(error), impossible=True))
+        verified = Verified(
+            part.variables(), part.plain(), metrics, None if math.isnan(estimate) else estimate
+        )
         sharper = replace(self, scorecard=judgement.sharper, accuracy=self.final_accuracy)
         samples = repr([conditions.axes for conditions in judgement.sharper.conditions])
         name = f"{self.model.stage_name} fine {hashlib.sha256(samples.encode()).hexdigest()[:8]}".strip()
@@ -73,15 +78,15 @@ class Evaluator:
             name=name,
         )
 
-    def _describe(self, part: Part, figures: dict[str, float], estimate: float) -> Verified:
-        """The demands' figures come first, then what else the structure gives at its working point."""
-        metrics = figures | {remark.name: remark.of(part) for remark in self.remarks}
-        others = [metric for metric in part.usual_metrics() if str(metric) not in metrics]
-        if others:
-            readings = part.read(others, Line(), self.final_accuracy)
-            metrics |= dict(zip(map(str, others), readings.values[0].tolist(), strict=True))
-            estimate = max(estimate, float(readings.error_estimate[0]))
-        return Verified(part.variables(), part.plain(), metrics, None if math.isnan(estimate) else estimate)
+    def figures(self, part: Part, metrics: Sequence[Metric]) -> tuple[dict[str, float], float, Judgement]:
+        """The demands' checked figures, then other metrics at the working point; and the error estimate."""
+        judgement = self.scorecard.judge(part, self.final_accuracy)
+        others = [metric for metric in dict.fromkeys(metrics) if str(metric) not in judgement.figures]
+        if not others:
+            return dict(judgement.figures), judgement.error_estimate, judgement
+        values, estimates = part.read(others, Line(), self.final_accuracy)
+        figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
+        return figures, max(judgement.error_estimate, float(estimates[0])), judgement
 
 
 def make_problem(study: Study) -> Problem:

@@ -1,12 +1,14 @@
 """The ``[search]`` table, and the flags that override it."""
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from forward.errors import InputError, suggest
 from forward.keys import Keys, Real, Whole
+from inverse_design.reading.documents import checked_copy
 from inverse_design.study.source import Source, folded, under
 from studies.optimizers.registry import OPTIMIZERS
 from studies.settings import Settings
@@ -33,7 +35,7 @@ class SearchKeys(Keys):
 
 def parse_settings(source: Source, overrides: Mapping[str, Any], cluster: str | None = None) -> Settings:
     """The table's settings, with those overrides that are not None."""
-    given = {key: value for key, value in overrides.items() if value is not None}
+    given = checked_copy({key: value for key, value in overrides.items() if value is not None})
     _checked(given)
     with source.blamed(), under("search"):
         return Settings(**_checked(folded(source.tables.get("search", {})) | given), cluster=cluster)
@@ -47,6 +49,11 @@ def checked_optimizer(written: Any) -> Any:
     if name not in OPTIMIZERS:
         raise InputError("optimizer", f"unknown optimizer '{name[:80]}'; {suggest(name, OPTIMIZERS)}")
     return name
+
+
+def checked_count(key: str, count: Any, most: int) -> None:
+    if isinstance(count, bool) or not (isinstance(count, Integral) and 1 <= int(count) <= most):
+        raise InputError(key, f"must be a whole number from 1 to {most:,}; got {count!r}")
 
 
 def _checked(keys: Mapping[str, Any]) -> dict[str, Any]:

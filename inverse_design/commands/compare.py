@@ -1,0 +1,116 @@
+"""Rank optimizers on some studies."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from forward.errors import InputError
+from inverse_design.commands.run import RUNS, search_errors
+from inverse_design.folders.comparison_folder import ComparisonFolder
+from inverse_design.folders.record import Record
+from inverse_design.progress import LOGGER, Meter
+from inverse_design.results.comparison import Comparison
+from inverse_design.results.rankings import make_comparison
+from inverse_design.study.problem import make_problem
+from inverse_design.study.settings import checked_count, checked_optimizer, parse_settings
+from inverse_design.study.source import StudyLike, open_source
+from inverse_design.study.study import Study, open_study
+from studies.comparison.heats import Entry, Field, Heat, run_heats
+from studies.optimizers.registry import OPTIMIZERS, find_optimizer
+from studies.problem import Problem
+from studies.space import Space
+
+MOST_SEEDS = 10_000
+# The default budget, for each free variable and one more.
+EVALUATIONS = 200
+
+
+def compare(
+    studies: StudyLike | Sequence[StudyLike],
+    *,
+    optimizers: str | Sequence[Any] | None = None,
+    seeds: int = 10,
+    budget: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+) -> Comparison:
+    """Run each optimizer on each study with the seeds 0 to ``seeds`` - 1, on equal budgets, and rank them.
+
+    ``optimizers`` lists names or Optuna samplers; by default, all that suit the studies. The budget is by
+    default a study's own, or else 200 evaluations for each variable and one more. The tables and a plot are
+    kept in the folder ``out``. Run again on the same folder, it resumes. Bad input raises ``InputError``.
+    """
+    checked_count("seeds", seeds, MOST_SEEDS)
+    opened = _open_studies([studies] if isinstance(studies, str | os.PathLike | Mapping) else studies)
+    problems = {name: make_problem(study) for name, study in opened.items()}
+    chosen = _choose_optimizers(optimizers, problems)
+    budgets = {
+        name: parse_settings(study.source, {"budget": budget, "workers": workers}).budget
+        or EVALUATIONS * (Space(problems[name]).dimension + 1)
+        for name, study in opened.items()
+    }
+    entries = [
+        Entry(name, each, seed, budgets[name]) for name in opened for seed in range(seeds) for each in chosen
+    ]
+    folder = ComparisonFolder(out or RUNS / "-".join(["compare", *opened])[:100])
+    with folder.claimed({name: Record.of(study, {}) for name, study in opened.items()}):
+        work = f"{len(entries):,} runs of up to {max(budgets.values()):,} evaluations"
+        LOGGER.info(f"Comparing into {folder.path}: {work}.")
+        logs = folder.heats.absolute() if cluster is None else None
+        heats = _heats(
+            folder, Field(problems, chosen, logs, isolate=workers is None), entries, workers, cluster
+        )
+        comparison = make_comparison(opened, problems, heats, folder.path)
+        folder.save(comparison)
+        comparison.plot(folder.plot_file)
+    return comparison
+
+
+def _open_studies(studies: Sequence[StudyLike]) -> dict[str, Study]:
+    opened: dict[str, Study] = {}
+    for place, written in enumerate(studies):
+        study = open_study(open_source(written))
+        with study.source.blamed():
+            study.model.check()
+        name = study.source.name or f"{study.model.type_name}-{Record.of(study, {}).digest()}"
+        opened[f"{name}-{place}" if name in opened else name] = study
+    if not opened:
+        raise InputError("studies", "is empty; name at least one study")
+    return opened
+
+
+def _choose_optimizers(
+    written: str | Sequence[Any] | None, problems: Mapping[str, Problem]
+) -> dict[str, Any]:
+    """Each optimizer under the name that tables show."""
+    if written is None:
+        has_front = any(len(problem.goals) > 1 for problem in problems.values())
+        written = [
+            name
+            for name, entry in OPTIMIZERS.items()
+            if (entry.several_goals if has_front else name != "nsga2")
+        ]
+    chosen = {}
+    for place, each in enumerate(written.split(",") if isinstance(written, str) else written):
+        optimizer = checked_optimizer(each)
+        name = optimizer if isinstance(optimizer, str) else type(optimizer).__name__
+        chosen[f"{name}-{place}" if name in chosen and optimizer != name else name] = optimizer
+        with search_errors():
+            for problem in problems.values():
+                find_optimizer(optimizer, problem)
+    if not chosen:
+        raise InputError("optimizers", "is empty; name at least one, or leave it out")
+    return chosen
+
+
+def _heats(
+    folder: ComparisonFolder, field: Field, entries: Sequence[Entry], workers: int | None, cluster: str | None
+) -> list[Heat]:
+    done = {entry: heat for entry in entries if (heat := folder.heat(entry)) is not None}
+    with Meter("runs") as meter, search_errors():
+        for heat in run_heats(field, [entry for entry in entries if entry not in done], workers, cluster):
+            folder.keep(heat)
+            done[heat.entry] = heat
+            meter(len(done), len(entries))
+    return [done[entry] for entry in entries]

@@ -1,0 +1,152 @@
+"""Hand a design, or the trials of a run, to other tools."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from forward.errors import InputError, suggest
+from forward.outline import Outline
+from inverse_design.commands.run import search_errors
+from inverse_design.exports.destination import writing
+from inverse_design.folders.run_folder import FolderLike, RunFolder
+from inverse_design.study.built_in import frequency_band
+from inverse_design.study.built_part import BuiltPart
+from inverse_design.study.problem import make_problem
+from inverse_design.study.scale import Scale, resolve_scale
+from inverse_design.study.settings import checked_count
+from inverse_design.study.source import under
+from inverse_design.study.study import Study
+from inverse_design.study.terms import parse_value
+
+MOST_PERIODS = 1_000
+MILLIMETRE = 1e-3
+# A Touchstone file covers the study's band or, if it has none, these frequency ratios.
+DEFAULT_BAND = (0.95, 1.05)
+TOUCHSTONE_POINTS = 201
+
+
+def export(
+    folder: FolderLike,
+    *,
+    format: str,
+    out: str | os.PathLike[str],
+    design: int = 0,
+    periods: int = 1,
+    frequency: str | None = None,
+) -> Path:
+    """Write a run's design as ``csv``, ``dxf``, ``stl`` or ``touchstone``, or its trials for ``optuna``.
+
+    A periodic part is drawn with ``periods`` periods. ``frequency``, such as ``"140 GHz"``, is the working
+    frequency of a design that has no physical size. Returns the path. Bad input raises ``InputError``.
+    """
+    name = str(format).strip().lower()
+    if name not in (*_WRITERS, "optuna"):
+        raise InputError("format", f"unknown format '{name[:80]}'; {suggest(name, [*_WRITERS, 'optuna'])}")
+    checked_count("periods", periods, MOST_PERIODS)
+    stored, path = RunFolder(folder), Path(out)
+    study = stored.study()
+    stored.refuse_to_overwrite(path)
+    if name == "optuna":
+        _write_journal(stored, study, path)
+        return path
+    part = study.model.part(stored.design(design).point)
+    if not isinstance(part, BuiltPart):
+        raise InputError(
+            "format", "your own solver declares no shape and no ports; only 'optuna' applies to it"
+        )
+    title = f"{study.model.type_name}, design {design} of {study.source.name or 'a study'}"
+    _WRITERS[name](_Order(study, part, _scale(part, frequency), periods, title), path)
+    return path
+
+
+@dataclass(frozen=True)
+class _Order:
+    """A design, with all that a writer may need."""
+
+    study: Study
+    part: BuiltPart
+    scale: Scale
+    periods: int
+    title: str
+
+    def outline(self) -> Outline:
+        return self.part.structure().outline(self.periods)
+
+    def millimetres_per_unit(self) -> float:
+        return _known(self.scale.unit) / MILLIMETRE
+
+
+def _known(size: float | None) -> float:
+    if size is None:
+        raise InputError("frequency", 'the design has no physical size; give one, as --frequency "140 GHz"')
+    return size
+
+
+def _scale(part: BuiltPart, frequency: str | None) -> Scale:
+    structure, scale, kappa, _ = part.nominal
+    if frequency is None:
+        return scale
+    if scale.unit is not None:
+        raise InputError("frequency", "contradicts the size that the study gives; remove it")
+    with under("frequency"):
+        written = parse_value(frequency)
+    hertz = part.model.vocabulary.size_in_si("frequency", written)
+    return resolve_scale(structure.own_unit, {"frequency": hertz}, kappa)[0]
+
+
+def _write_csv(order: _Order, path: Path) -> None:
+    from inverse_design.exports.outline_csv import write_outline
+
+    factor, unit = order.part.length(1.0)
+    if order.part.model.length_unit is None and order.scale.unit is not None:
+        factor, unit = order.millimetres_per_unit(), "mm"
+    write_outline(order.outline(), path, factor, unit, [order.title])
+
+
+def _write_dxf(order: _Order, path: Path) -> None:
+    from inverse_design.exports.dxf import write_dxf
+
+    write_dxf(order.outline(), path, order.millimetres_per_unit())
+
+
+def _write_stl(order: _Order, path: Path) -> None:
+    from inverse_design.exports.stl import write_stl
+
+    block = order.outline().block
+    if block is None:
+        raise InputError("format", "the metal of this structure has no thickness, so it is no solid; use dxf")
+    write_stl(block, path, order.millimetres_per_unit())
+
+
+def _write_touchstone(order: _Order, path: Path) -> None:
+    from inverse_design.exports.touchstone import write_touchstone
+
+    structure, scale, kappa, _ = order.part.nominal
+    low, high = frequency_band(order.study.axes, kappa, scale) or (1.0, 1.0)
+    if low == high:
+        low, high = low * DEFAULT_BAND[0], high * DEFAULT_BAND[1]
+    ratios = np.linspace(low, high, TOUCHSTONE_POINTS)
+    network = structure.network(ratios, order.study.accuracy)
+    if network is None:
+        raise InputError("format", "this structure has no ports, so it has no S-matrix; use csv, dxf or stl")
+    write_touchstone(network, ratios * _known(order.scale.frequency), path, [order.title])
+
+
+def _write_journal(stored: RunFolder, study: Study, path: Path) -> None:
+    from studies.journal import write_journal
+    from studies.log import read_history
+
+    problem = make_problem(study)
+    with search_errors(), writing(path):
+        write_journal(read_history(stored.log_file), problem.variables, problem.goals, path)
+
+
+_WRITERS: dict[str, Callable[[_Order, Path], None]] = {
+    "csv": _write_csv,
+    "dxf": _write_dxf,
+    "stl": _write_stl,
+    "touchstone": _write_touchstone,
+}

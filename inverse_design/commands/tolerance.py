@@ -1,0 +1,154 @@
+"""How a design fares when it is machined with errors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forward.arrays import Floats
+from forward.errors import InputError
+from forward.metrics import Metric
+from inverse_design.commands.run import search_errors
+from inverse_design.folders.files import to_json, write_whole
+from inverse_design.folders.run_folder import FolderLike, RunFolder
+from inverse_design.progress import Meter
+from inverse_design.results.spreads import good_parts, sensitivity_table, spread_table, unwrapped
+from inverse_design.results.tolerance import Tolerance
+from inverse_design.study.aims import StudySetting
+from inverse_design.study.over import parse_peak
+from inverse_design.study.problem import Evaluator, final_evaluator
+from inverse_design.study.settings import SearchKeys, checked_count
+from inverse_design.study.source import under
+from inverse_design.study.study import Study
+from inverse_design.study.swept import Machining
+from inverse_design.study.terms import Value
+from inverse_design.user_solvers import SolverFault
+from objectives.conditions import Conditions
+from studies.monte_carlo import share_interval, simulate
+
+MOST_SAMPLES = 1_000_000
+
+LimitsLike = str | Sequence[str] | Mapping[str, Sequence[Any]]
+
+
+def tolerance(
+    folder: FolderLike,
+    *,
+    error: str | float,
+    limit: LimitsLike | None = None,
+    design: int = 0,
+    samples: int = 500,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Tolerance:
+    """Simulate parts in which every machined length of a run's design errs uniformly within ± ``error``.
+
+    ``limit`` says what a good part is: ``"METRIC=MIN:MAX"``, a list of such, or ``{metric: (min, max)}``.
+    The result is also kept in the folder, for the report. For a user's own solver, the machined lengths are
+    the study's variables, and that solver is called. Bad input raises ``InputError``.
+    """
+    checked_count("samples", samples, MOST_SAMPLES)
+    SearchKeys.parse({"seed": seed, "workers": workers})
+    stored = RunFolder(folder)
+    point = stored.design(design).point
+    study = stored.runnable_study()
+    with under("error"):
+        peak = parse_peak(error)
+    with under("limit"):
+        limits = _parse_limits(limit or [], study, point)
+    parts = _Parts.of(study, point, peak, list(limits))
+    lengths = study.model.part(point).machined_lengths()
+    with Meter("parts") as meter, search_errors():
+        simulation = simulate(
+            parts.figures, (len(lengths), len(parts.nominal)), samples, seed, workers, meter
+        )
+    table = pd.DataFrame(
+        unwrapped(study.model, parts.nominal, simulation.samples), columns=list(parts.nominal)
+    )
+    good = good_parts(study.model, table, limits)
+    units = {name: study.model.unit_of(name) for name in parts.nominal}
+    result = Tolerance(
+        design=design,
+        error=str(peak),
+        table=spread_table(parts.nominal, table),
+        sensitivities=sensitivity_table(study.model, parts.nominal, lengths, simulation),
+        samples=table,
+        limits=limits,
+        yield_fraction=good / samples if limits else None,
+        yield_interval=list(share_interval(good, samples)) if limits else None,
+        units={name: unit for name, unit in units.items() if unit},
+        notes=_notes(table, simulation.first_failure),
+    )
+    write_whole(stored.tolerance_file(design), to_json(result.to_dict()))
+    return result
+
+
+def _notes(samples: pd.DataFrame, first_failure: str | None) -> list[str]:
+    lost = int(samples.isna().all(axis=1).sum())
+    note = f"{lost:,} parts could not be made or solved, and count as bad. The first: {first_failure}"
+    return [note] if lost else []
+
+
+@dataclass(frozen=True)
+class _Parts:
+    """One design, as drawn and as machined."""
+
+    evaluator: Evaluator
+    point: list[float]
+    peak: Value
+    metrics: list[Metric]  # those that are read at the working point, beside the study's own figures
+    nominal: dict[str, float]
+
+    @classmethod
+    def of(cls, study: Study, point: list[float], peak: Value, limited: Sequence[str]) -> "_Parts":
+        evaluator = final_evaluator(study)
+        drawn = study.model.part(point)
+        own = {demand.name for demand in study.scorecard.demands}
+        try:
+            with under("error"):
+                drawn.refuse_peak(peak)
+            metrics = [
+                *drawn.usual_metrics(),
+                *(study.model.metric(name) for name in limited if name not in own),
+            ]
+            return cls(evaluator, point, peak, metrics, evaluator.figures(drawn, metrics)[0])
+        except SolverFault as fault:
+            raise InputError("structure", f"the solver failed: {fault}") from None
+
+    def figures(self, draws: Floats) -> Floats:
+        part = self.evaluator.model.part(self.point, Machining(self.peak, draws))
+        figures, *_ = self.evaluator.figures(part, self.metrics)
+        return np.array([figures[name] for name in self.nominal])
+
+
+def _parse_limits(written: LimitsLike, study: Study, point: list[float]) -> dict[str, list[float | None]]:
+    entries = (
+        written.items()
+        if isinstance(written, Mapping)
+        else map(_entry, [written] if isinstance(written, str) else written)
+    )
+    setting = StudySetting(
+        conditions=Conditions(), designs=[study.model.part(point)], model=study.model, typical=point
+    )
+    own = {demand.name.lower(): demand.name for demand in study.scorecard.demands}
+    limits: dict[str, list[float | None]] = {}
+    for text, bounds in entries:
+        name = own.get("".join(text.lower().split())) or str(setting.metric(text, "", throughout=False))
+        if len(bounds) != 2 or name in limits:
+            raise InputError(name, "needs one least and one greatest value, of which either may be absent")
+        low, high = map(partial(setting.optional_level, name=name, key=name), bounds)
+        if (low is None and high is None) or (low is not None and high is not None and low > high):
+            raise InputError(name, "must have a bound, and MIN may not be above MAX")
+        limits[name] = [low, high]
+    return limits
+
+
+def _entry(text: str) -> tuple[str, list[str | None]]:
+    name, _, span = text.partition("=")
+    bounds = [bound.strip() or None for bound in span.split(":")]
+    if len(bounds) != 2:
+        raise InputError("", f"cannot read '{text[:80]}'; write METRIC=MIN:MAX, as in miss=:0.05")
+    return name.strip(), bounds

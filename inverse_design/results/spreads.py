@@ -1,0 +1,56 @@
+"""From simulated parts to the tables of a tolerance analysis."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from forward.arrays import Floats
+from inverse_design.study.model import Model
+from objectives.demands import wrapped
+from studies.monte_carlo import Simulation
+
+Limits = Mapping[str, Sequence[float | None]]
+PERCENTILES = {"min": 0.0, "p5": 0.05, "median": 0.5, "p95": 0.95, "max": 1.0}
+
+
+def unwrapped(model: Model, nominal: Mapping[str, float], figures: Floats) -> Floats:
+    """Figures (..., metrics) with each phase on the branch nearest to its nominal value."""
+    figures = figures.copy()
+    for place, (name, value) in enumerate(nominal.items()):
+        if (period := model.period(name)) is not None:
+            figures[..., place] = value + wrapped(figures[..., place] - value, period)
+    return figures
+
+
+def spread_table(nominal: Mapping[str, float], samples: pd.DataFrame) -> pd.DataFrame:
+    finite = samples.where(np.isfinite(samples))
+    columns = {"nominal": pd.Series(nominal), "mean": finite.mean(), "std": finite.std()}
+    columns |= {name: finite.quantile(share) for name, share in PERCENTILES.items()}
+    return pd.DataFrame(columns).rename_axis("metric").reset_index()
+
+
+def sensitivity_table(
+    model: Model, nominal: Mapping[str, float], lengths: Sequence[str], simulation: Simulation
+) -> pd.DataFrame:
+    with np.errstate(invalid="ignore"):  # a sharp corner's curvature is infinite in every part
+        changes = unwrapped(model, nominal, simulation.extremes) - np.array(list(nominal.values()))
+    tables = []
+    for name, (minus, plus) in zip(nominal, changes.transpose(2, 1, 0), strict=True):
+        columns = {"length": lengths, "minus": minus, "plus": plus, "effect": np.fmax(abs(minus), abs(plus))}
+        tables.append(
+            pd.DataFrame({"metric": name, **columns}).sort_values("effect", ascending=False, kind="stable")
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def good_parts(model: Model, samples: pd.DataFrame, limits: Limits) -> int:
+    """How many parts keep to every limit. A phase does so if it lies between its two limits on any branch."""
+    good = np.ones(len(samples), dtype=bool)
+    for name, (low, high) in limits.items():
+        values = samples[name].to_numpy()
+        period = model.period(name)
+        if period is not None and low is not None and high is not None:
+            values = low + (values - low) % period
+        good &= (values >= (-np.inf if low is None else low)) & (values <= (np.inf if high is None else high))
+    return int(good.sum())

@@ -1,0 +1,1 @@
+"""Comparing optimizers: ``heats`` runs them, ``marks`` says what success is, ``standings`` ranks them."""
