@@ -1,0 +1,63 @@
+"""What the kinds of panel share: margins, the names of axes, and ticks."""
+
+import math
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from inverse_design.figures.sheet import PANEL_WIDTH
+from inverse_design.figures.style import LETTER_WIDTH, fitted
+
+# In inches.
+PLOT_HEIGHT = 2.25
+LEFT_MARGIN = 0.72
+RIGHT_MARGIN = 0.2
+BOTTOM_MARGIN = 0.52
+NAME_OFFSET = 0.25  # of the level axis's name, below the axes
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def name_axes(axes: Axes, x: str, y: str, left: float = LEFT_MARGIN) -> None:
+    """Name both axes, with the upright one's name at the far side of a margin of ``left`` inches."""
+    width, height = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi
+    axes.set_xlabel(fitted(x, int(width / LETTER_WIDTH)))
+    axes.set_ylabel(fitted(y, int((height + BOTTOM_MARGIN) / LETTER_WIDTH)), va="top")
+    axes.xaxis.set_label_coords(0.5, -NAME_OFFSET / height)
+    axes.yaxis.set_label_coords(-(left - 0.04) / width, 0.5)
+
+
+def space_ticks(axis: Axis, inches: float, whole: bool = False) -> None:
+    """As many round ticks as fit along an axis whose limits are set."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log":
+        steps = (1.0,) if high > 100 * low else (1.0, 2.0, 5.0)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=7))
+        axis.set_major_formatter(FuncFormatter(_power_of_ten))
+        axis.set_minor_locator(NullLocator())
+        return
+    for most in range(6, 1, -1):
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=whole, min_n_ticks=2))
+        room = tick_width(axis) + 0.15 if axis.axis_name == "x" else 0.3  # type: ignore[attr-defined]
+        if most * room <= inches:
+            return
+
+
+def tick_width(axis: Axis) -> float:
+    """Of the longest tick label, in inches."""
+    labels = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+    return LETTER_WIDTH * max(map(len, labels), default=0)
+
+
+def plot_width(left: float = LEFT_MARGIN) -> float:
+    return PANEL_WIDTH - left - RIGHT_MARGIN
+
+
+def _power_of_ten(value: float, _: int | None) -> str:
+    """In plain text, since matplotlib's own labels are mathtext."""
+    if 1e-3 <= value <= 1e4:
+        return f"{value:g}"
+    exponent = math.floor(math.log10(value) + 1e-9)
+    factor = f"{value / 10.0**exponent:g}·".removeprefix("1·")
+    return f"{factor}10{str(exponent).translate(_SUPERSCRIPTS)}"

@@ -1,0 +1,186 @@
+"""A panel of curves or points, with the marks that say what was wanted."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from forward.arrays import Floats
+from inverse_design.figures import style
+from inverse_design.figures.axes import (
+    BOTTOM_MARGIN,
+    LEFT_MARGIN,
+    PLOT_HEIGHT,
+    name_axes,
+    plot_width,
+    space_ticks,
+    tick_width,
+)
+from inverse_design.figures.sheet import PANEL_WIDTH, Cell
+from inverse_design.figures.style import LETTER_WIDTH, LINE_HEIGHT, fitted
+
+MOST_NAMED = 12  # series; further ones are drawn faintly
+LEGEND_LETTERS = 48
+LEGEND_KEY_WIDTH = 0.52  # inches
+# An axis spans at least this share of its values, so that rounding is not drawn as a response.
+NARROWEST_SPAN = 1e-7
+
+Manner = Literal["line", "steps", "points", "joined points", "cloud", "ring", "area"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values of y against x. A line breaks at a NaN."""
+
+    label: str  # in the legend, unless it is empty
+    x: Any  # numbers, or words
+    y: Floats
+    manner: Manner = "line"
+    look: int | None = None  # which colour, dash and marker; by default those of its place in the graph
+    spread: tuple[Floats, Floats] | None = None  # a band around it
+    handle: str = ""  # the name by which a page finds it
+
+
+class Mark(NamedTuple):
+    """A labelled value on one axis."""
+
+    label: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Graph:
+    title: str
+    x: str  # the names of the axes, with their units
+    y: str
+    series: tuple[Series, ...]
+    bands: tuple[tuple[float, float], ...] = ()  # along x
+    levels: tuple[Mark, ...] = ()  # of y
+    positions: tuple[Mark, ...] = ()  # of x
+    log_x: bool = False
+    log_y: bool = False
+    counts: bool = False  # x is a whole number
+
+    @property
+    def height(self) -> float:
+        labels = self._legend_labels()
+        rows = math.ceil(len(labels) / _legend_columns(labels))
+        return PLOT_HEIGHT + BOTTOM_MARGIN + rows * LINE_HEIGHT + 0.05
+
+    def draw(self, cell: Cell) -> None:
+        axes = cell.axes(LEFT_MARGIN, plot_width(), PLOT_HEIGHT)
+        if self.log_x:
+            axes.set_xscale("log")
+        if self.log_y:
+            axes.set_yscale("log")
+        keys = self._draw_series(axes) + self._draw_marks(axes)
+        self._scale(axes)
+        left = max(LEFT_MARGIN, tick_width(axes.yaxis) + 0.34)
+        axes.set_position(cell.box(left, plot_width(left), PLOT_HEIGHT))
+        name_axes(axes, self.x, self.y, left)
+        axes.grid(True)
+        if keys:
+            _draw_legend(cell, keys, self._legend_labels())
+
+    def _legend_labels(self) -> list[str]:
+        named = [series.label for series in self.series[:MOST_NAMED]]
+        others = [f"{len(self.series) - MOST_NAMED} more"] if len(self.series) > MOST_NAMED else []
+        marks = [mark.label for mark in (*self.levels, *self.positions)]
+        labels = [*named, *others, *(["band"] if self.bands else []), *marks]
+        return [fitted(label, LEGEND_LETTERS) for label in labels if label]
+
+    def _draw_series(self, axes: Axes) -> list[Artist]:
+        """Returns a key for each label of the legend."""
+        keys = []
+        for place, series in enumerate(self.series):
+            drawn = _draw_one(axes, series, place if series.look is None else series.look)
+            if place >= MOST_NAMED:
+                drawn.set(color=style.FAINT, linewidth=0.8, zorder=1.9)
+            if place == MOST_NAMED or (place < MOST_NAMED and series.label):
+                keys.append(drawn)
+        return keys
+
+    def _draw_marks(self, axes: Axes) -> list[Artist]:
+        bands = [axes.axvspan(*band, color=style.BAND, linewidth=0.8, zorder=0) for band in self.bands]
+        keys: list[Artist] = [*bands[:1]]
+        for marks, draw_line, colour in (
+            (self.levels, axes.axhline, style.INK),
+            (self.positions, axes.axvline, style.MUTED),
+        ):
+            for place, mark in enumerate(marks):
+                dash = style.DASHES[(place + (marks is self.levels)) % len(style.DASHES)]
+                line = draw_line(mark.value, color=colour, linewidth=0.9, linestyle=dash, zorder=1.8)
+                keys += [line] if mark.label else []
+        return keys
+
+    def _scale(self, axes: Axes) -> None:
+        if all(series.manner in ("line", "steps") for series in self.series) and not self.counts:
+            axes.margins(x=0)
+        axes.autoscale_view()
+        low, high = axes.get_ylim()
+        least = NARROWEST_SPAN * max(abs(low), abs(high))
+        if high - low < least:
+            axes.set_ylim(low - 1e3 * least, high + 1e3 * least)
+        if axes.xaxis.get_units() is None:
+            space_ticks(axes.xaxis, plot_width(), self.counts)
+        space_ticks(axes.yaxis, PLOT_HEIGHT)
+
+
+def broken_at_wraps(x: Floats, phase: Floats, period: float | None) -> tuple[Floats, Floats]:
+    """A phase's samples, with a gap wherever the shorter way between two of them leads through the wrap."""
+    if period is None:
+        return x, phase
+    wraps = np.flatnonzero(np.abs(np.diff(phase)) > period / 2) + 1
+    return np.insert(x, wraps, x[wraps]), np.insert(phase, wraps, np.nan)
+
+
+def _draw_one(axes: Axes, series: Series, look: int) -> Artist:
+    colour = style.COLOURS[look % len(style.COLOURS)]
+    dash = style.DASHES[look % len(style.DASHES)]
+    marker = style.MARKERS[look % len(style.MARKERS)]
+    if series.manner == "area":
+        return axes.fill_between(series.x, series.y, step="post", color=colour, alpha=0.75, linewidth=0)
+    if series.spread is not None:
+        step: Any = "post" if series.manner == "steps" else None
+        axes.fill_between(series.x, *series.spread, step=step, color=colour, alpha=0.14, linewidth=0)
+    manners: dict[str, dict[str, Any]] = {
+        "line": {"linestyle": dash},
+        "steps": {"linestyle": dash, "drawstyle": "steps-post"},
+        "points": {"linestyle": "", "marker": marker},
+        "joined points": {"linestyle": dash, "marker": marker, "linewidth": 1, "markersize": 3},
+        "cloud": {"linestyle": "", "marker": ".", "markersize": 3, "color": style.FAINT, "zorder": 1.7},
+        "ring": {"linestyle": "", "marker": "D", "markersize": 10, "fillstyle": "none", "color": style.INK},
+    }
+    options = {"color": colour, "gid": series.handle or None} | manners[series.manner]
+    return axes.plot(series.x, series.y, **options)[0]
+
+
+def _legend_columns(labels: list[str]) -> int:
+    """The most columns that fit side by side. Labels fill one column after another."""
+    for columns in range(min(len(labels), 4), 1, -1):
+        widest = [max(lengths) for lengths in np.array_split([len(label) for label in labels], columns)]
+        if sum(widest) * LETTER_WIDTH + columns * LEGEND_KEY_WIDTH <= PANEL_WIDTH:
+            return columns
+    return 1
+
+
+def _draw_legend(cell: Cell, keys: list[Artist], labels: list[str]) -> None:
+    left, top, width, _ = cell.box(0, PANEL_WIDTH, PLOT_HEIGHT + BOTTOM_MARGIN)
+    legend = cell.figure.legend(
+        keys,
+        ["label"] * len(labels),  # matplotlib would drop one that starts with an underscore
+        loc="upper center",
+        bbox_to_anchor=(left + width / 2, top),
+        ncols=_legend_columns(labels),
+        borderpad=0,
+        borderaxespad=0,
+        columnspacing=1.2,
+        handlelength=2.2,
+        handletextpad=0.5,
+        labelspacing=0.4,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)

@@ -1,0 +1,114 @@
+"""Panels, laid out on one figure.
+
+Each panel knows its size in inches beforehand. That spares a layout engine, which would draw everything
+twice, and it gives text one size in all panels.
+"""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from forward.errors import InputError
+from inverse_design.exports.destination import writing
+from inverse_design.figures.style import LINE_HEIGHT, fitted, house_style
+
+# In inches. A panel is narrow enough to be read on a phone.
+PANEL_WIDTH = 4.4
+TITLE_PADDING = 0.17
+GUTTER = 0.15
+
+TITLE_LETTERS = 48
+DOTS_PER_INCH = 160
+SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The room of one panel, under its title. Inches count from the figure's lower left corner."""
+
+    figure: Figure
+    left: float
+    top: float
+
+    def box(self, left: float, width: float, height: float) -> tuple[float, float, float, float]:
+        """A rectangle that hangs from the cell's top, in shares of the figure."""
+        across, up = self.figure.get_size_inches()
+        return (self.left + left) / across, (self.top - height) / up, width / across, height / up
+
+    def axes(self, left: float, width: float, height: float) -> Axes:
+        axes = self.figure.add_axes(self.box(left, width, height))
+        axes.set_title("", y=1)  # a title with no place of its own makes matplotlib measure every tick
+        return axes
+
+
+class Panel(Protocol):
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def height(self) -> float:
+        """In inches, without the title."""
+
+    def draw(self, cell: Cell) -> None: ...
+
+
+class Sheet(Figure):
+    """A figure that shows in a notebook without pyplot."""
+
+    def write(self, target: Any, format: str, **options: Any) -> None:
+        with house_style(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's name may be in any script
+            self.savefig(target, format=format, dpi=DOTS_PER_INCH, **options)
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.write(picture, "png")
+        return picture.getvalue()
+
+
+def lay_out(panels: Sequence[Panel], columns: int | None = None) -> Sheet:
+    """Panels in rows, by default two or three to a row."""
+    columns = columns or min(len(panels), 2 if len(panels) in (2, 4) else 3)
+    rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
+    headroom = [TITLE_PADDING + LINE_HEIGHT * max(len(_title_lines(panel)) for panel in row) for row in rows]
+    heights = [room + max(panel.height for panel in row) for room, row in zip(headroom, rows, strict=True)]
+    top = math.fsum(heights)
+    with house_style():
+        sheet = Sheet(figsize=(columns * (PANEL_WIDTH + GUTTER) - GUTTER, top))
+        for row, room, height in zip(rows, headroom, heights, strict=True):
+            for column, panel in enumerate(row):
+                left = column * (PANEL_WIDTH + GUTTER)
+                _write_title(sheet, panel, left, top)
+                panel.draw(Cell(sheet, left, top - room))
+            top -= height
+    return sheet
+
+
+def saved(sheet: Sheet, path: Path | None) -> Sheet:
+    """The figure, which is first written to the path if there is one."""
+    if path is None:
+        return sheet
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError("", f"names no kind of picture; end it with one of {', '.join(SUFFIXES)}", str(path))
+    undated = {"metadata": {"Date": None}} if path.suffix.lower() == ".svg" else {}
+    with writing(path):
+        sheet.write(path, path.suffix.lower()[1:], **undated)
+    return sheet
+
+
+def _title_lines(panel: Panel) -> list[str]:
+    return textwrap.wrap(fitted(panel.title, 2 * TITLE_LETTERS), TITLE_LETTERS)
+
+
+def _write_title(sheet: Sheet, panel: Panel, left: float, top: float) -> None:
+    across, up = sheet.get_size_inches()
+    for number, line in enumerate(_title_lines(panel), start=1):
+        sheet.text((left + 0.04) / across, (top - number * LINE_HEIGHT) / up, line, weight="bold", size=9.5)
