@@ -12,7 +12,7 @@ from forward.arrays import Complexes, Floats
 from forward.grooved_screen.row import WAVENUMBER, Row
 
 SPECTRUM_REACH = 4.3  # in kw (sin φ - sin θ) / 2; beyond it G² is below rounding
-NEGLIGIBLE_SPILL = 1e-14
+NEGLIGIBLE_SPILL = 1e-12
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 

@@ -27,7 +27,7 @@ class System(NamedTuple):
         functions = source.shape[1]
         padded = np.zeros((*self.matrices.shape[:2], 1), dtype=np.complex128)
         padded[:, :functions, 0] = source
-        return np.linalg.solve(self.matrices, padded)[:, :functions, 0]
+        return np.linalg.solve(self.matrices, padded)[:, :functions, 0].astype(np.complex128, copy=False)
 
 
 def assemble(row: Row, size: Size) -> System:

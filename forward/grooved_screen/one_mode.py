@@ -29,5 +29,5 @@ def scattered_power(row: Row) -> Floats:
     reactance = kb * np.tan(WAVENUMBER * row.depth * index) / index
     matrices = np.eye(len(nodes)) - reactance[:, :, None] * radiation
     sources = -reactance * source_of(row, apertures)
-    amplitudes = np.linalg.solve(matrices, sources[:, :, None])[:, :, 0]
+    amplitudes = np.linalg.solve(matrices, sources[:, :, None])[:, :, 0].astype(np.complex128)
     return half_space.radiated_power(radiation, amplitudes) / beam.incident_power(row)

@@ -38,13 +38,13 @@ class Row(NamedTuple):
     def is_plane_wave(self) -> bool:
         return math.isinf(self.waist[0, 0])
 
-    def at(self, points: slice | Integers) -> Self:
+    def at(self, points: slice | Integers) -> "Row":
         """Some of the points."""
-        return self._make(array if len(array) == 1 else array[points] for array in self)
+        return Row._make(array if len(array) == 1 else array[points] for array in self)
 
-    def only(self, grooves: Integers) -> Self:
+    def only(self, grooves: Integers) -> "Row":
         """Some of the grooves."""
-        return self._make([*(array[:, grooves] for array in self[:4]), self.waist, self.sine])
+        return Row._make([*(array[:, grooves] for array in self[:4]), self.waist, self.sine])
 
     def at_frequencies(self, ratios: Floats) -> Self:
         """The same part at other frequencies, in their wavelengths."""

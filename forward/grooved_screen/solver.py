@@ -15,6 +15,7 @@ BLOCK_POINTS = 64
 BLOCK_ENTRIES = 500_000  # of the matrices that are held at once
 # Powers converge relatively down to here, because Q is their reciprocal. The echo converges absolutely.
 SMALLEST_SCALES = np.array([1e-8, 1e-8, 1.0, 1.0])
+ABSORBED_PER_SCATTERED = 1e-5  # the absorbed power is a difference, with the rounding of its larger term
 ROUNDING = 1e-11
 
 
@@ -46,8 +47,7 @@ def _refined(row: Row, accuracy: Accuracy) -> tuple[Floats, Floats | float]:
 
 def _estimate(coarse: Floats, fine: Floats) -> Floats:
     scale = np.maximum(np.abs(fine), SMALLEST_SCALES)
-    # The absorbed power is a difference, which is no more exact than its larger term.
-    scale[:, 1] = np.maximum(scale[:, 1], 1e-3 * fine[:, 0])
+    scale[:, 1] = np.maximum(scale[:, 1], ABSORBED_PER_SCATTERED * fine[:, 0])
     return (np.abs(fine - coarse) / scale).max(axis=1) + ROUNDING
 
 

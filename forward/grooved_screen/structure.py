@@ -28,6 +28,7 @@ from forward.outputs import Curve, Output
 from forward.refinement import Accuracy
 from forward.structure import FREQUENCY_RATIO, OwnUnit, Readings, Structure
 
+SHALLOWEST = 1e-30  # wavelengths; a shallower groove changes no digit, and counts as absent
 _BEAM = ("tau", "absorbed", "tau_one_mode", "beam_loss", "loaded_q")
 _PLANE_WAVE = ("scattering_width", "absorption_width", "scattering_width_one_mode")
 _DEPTH = re.compile(r"grooves\.(\d+)\.depth")
@@ -114,7 +115,7 @@ class GroovedScreen(Structure):
             return super().sweep(metrics, accuracy, key, values)
         spacing, delta = self._resonator()
         screens: Sequence[GroovedScreen] = [self]
-        unit = 1.0  # the point's wavelength, in the nominal one
+        unit: Floats | float = 1.0  # the point's wavelength, in the nominal one
         if key == FREQUENCY_RATIO:
             scattering = _scattering(self._at_frequencies(values), accuracy, spacing * values, delta)
             unit = 1 / values
@@ -168,7 +169,7 @@ class GroovedScreen(Structure):
         eps = np.array([[groove.permittivity for groove in self.grooves]])
         waist = np.array([[self.waist or math.inf]])
         sine = np.array([[math.sin(math.radians(self.theta_deg))]])
-        return Row(sizes[..., 0], sizes[..., 1], sizes[..., 2], eps, waist, sine)
+        return Row(sizes[..., 0], sizes[..., 1], _cut(sizes[..., 2]), eps, waist, sine)
 
     def _at_frequencies(self, ratios: Floats) -> Row:
         if not ratios.min() > 0:
@@ -183,7 +184,7 @@ class GroovedScreen(Structure):
                 self.changed(f"grooves.{place}.depth", float(extreme))
         row = self.row()
         table = row.depth.repeat(len(depths), axis=0)
-        table[:, place] = depths
+        table[:, place] = _cut(depths)
         return row._replace(depth=table)
 
     def _resonator(self) -> tuple[float, float]:
@@ -191,6 +192,10 @@ class GroovedScreen(Structure):
 
     def _is_narrow(self) -> bool:
         return all(math.pi * groove.width <= one_mode.WIDEST for groove in self.grooves if groove.depth)
+
+
+def _cut(depths: Floats) -> Floats:
+    return depths * (depths > SHALLOWEST)
 
 
 def _scattering(row: Row, accuracy: Accuracy, spacing: Floats | float, delta: Floats | float) -> Scattering:

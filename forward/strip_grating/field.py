@@ -89,7 +89,9 @@ def _profiles(point: Points, gamma_squared: Floats, z: Floats) -> tuple[Complexe
     slab_squared = gamma_squared + kappa**2 * (eps * mu - 1)
     heights = np.append(0.0, z)[:, None]
     slab_cos, slab_sin = _standing_wave(slab_squared, np.maximum(slab + heights, 0.0), slab)
-    gap_cos, gap_sin = _standing_wave(gamma_squared + 0j, np.minimum(slab + gap + heights, gap), gap)
+    gap_cos, gap_sin = _standing_wave(
+        gamma_squared.astype(complex), np.minimum(slab + gap + heights, gap), gap
+    )
 
     voltage_s = gap_sin * slab_cos + mu * slab_sin * gap_cos
     voltage_p = gamma_squared * gap_sin * slab_cos + slab_squared * slab_sin * gap_cos / eps
@@ -101,7 +103,7 @@ def _profiles(point: Points, gamma_squared: Floats, z: Floats) -> tuple[Complexe
 
 def _standing_wave(squared: Complexes, height: Floats, thickness: float) -> tuple[Complexes, Complexes]:
     """cos(2π h G) and sin(2π h G) / G, both times a factor of the whole layer's that keeps them finite."""
-    decay = 2 * math.pi * np.sqrt(-squared)
+    decay: np.ndarray = 2 * math.pi * np.sqrt(-squared)
     scale = np.exp(decay * (height - thickness))
     change = np.expm1(-2 * decay * height)
     limit = np.broadcast_to(-2 * height + 0j, change.shape).copy()

@@ -12,6 +12,7 @@ from forward.strip_grating.points import GRAZING, Points
 
 NORMAL = 1e-12  # of κ: a shorter tangential wave vector has no direction of its own
 LARGEST_KERNEL = 1e9  # stands for infinity, at Rayleigh points and guided waves
+STATIC_HEADROOM = 1e6  # a high harmonic's kernel is as large as |n|/κ in earnest
 SATURATED = 20.0  # tanh is 1 to rounding
 
 
@@ -37,8 +38,9 @@ def harmonic_kernels(points: Points, harmonics: Floats, slot_form: bool) -> tupl
             waves[i, j, 1] = point["cos_phi"] if is_normal else (incident + n) / length
             waves[i, j, 2] = _gamma_squared(point, n)
             above_s, below_s, above_p, below_p = _admittances(point, waves[i, j, 2])
-            kernels[i, j, 0] = _bounded(above_s, below_s, slot_form)
-            kernels[i, j, 1] = _bounded(above_p, below_p, slot_form)
+            largest = max(LARGEST_KERNEL, STATIC_HEADROOM * abs(n) / kappa)
+            kernels[i, j, 0] = _bounded(above_s, below_s, slot_form, largest)
+            kernels[i, j, 1] = _bounded(above_p, below_p, slot_form, largest)
     return kernels, waves
 
 
@@ -115,12 +117,12 @@ def _log_cosine(thickness: float, squared: complex) -> complex:
 
 
 @kernel
-def _bounded(numerator: complex, denominator: complex, slot_form: bool) -> complex:
+def _bounded(numerator: complex, denominator: complex, slot_form: bool, largest: float) -> complex:
     """K from the two parts of Y. Where both vanish, Y is infinite."""
     if not slot_form:
         if denominator == 0:
             return 0j
         numerator, denominator = denominator, numerator
-    if abs(numerator) >= LARGEST_KERNEL * abs(denominator):
-        return 1j * LARGEST_KERNEL
+    if abs(numerator) >= largest * abs(denominator):
+        return 1j * largest
     return numerator / denominator

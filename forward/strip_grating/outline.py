@@ -11,7 +11,7 @@ PLAN_LENGTH = 1.0  # periods of the strips' length, as drawn
 
 def outline(slot_width: float, slab: float, gap: float, periods: int) -> Outline:
     """Whole periods, from the middle of the slot at y = 0."""
-    starts = np.arange(periods) + slot_width / 2 if slot_width < 1 else np.empty(0)
+    starts: Floats = np.arange(periods, dtype=np.float64) + slot_width / 2 if slot_width < 1 else np.empty(0)
     ends = starts + 1 - slot_width
     screen = -slab - gap
 

@@ -3,6 +3,7 @@
 The constants are not round, so that round inputs do not sit where a draft's size steps.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -16,48 +17,55 @@ SLOT_FORM_UP_TO = 0.5371  # the narrower part converges faster
 SHORTEST_WAVE = 150.0  # the largest wavenumber that the first level resolves
 MOST_FIRST_NEAR = 600  # harmonics that a thin layer may ask for at the first level
 MOST_EDGE_DEGREE = 14.0  # that a thin layer adds at the first level
-MOST_WORK = 2e10  # degree² × far, past the first two levels
+DAMPED_RIPPLE = 30.0  # a ripple that falls by exp(-30) over a period matters at the edges only
+MOST_WORK = 5e9  # degree² × far, past the first two levels
 MOST_HARMONICS = 400_000
 
 
 def ladder(width: float, points: Points) -> Iterator[Size]:
     """Growing sizes for a batch. The first is a draft's."""
-    wavenumber, thinness = demands(points)
+    wavenumber, ripple, thinness = demands(points)
     wavenumber = min(wavenumber, SHORTEST_WAVE)
-    wave_degree = 1.2 * math.pi * width * wavenumber + 2.03 * width
+    shortest = max(wavenumber, min(ripple, SHORTEST_WAVE))
+    wave_degree = 1.2 * math.pi * width * shortest + 2.03 * width
     edge_degree = 2.61 + min(math.sqrt(width * thinness), MOST_EDGE_DEGREE)
-    near = max(2.51 * wavenumber + 2.37, min(0.93 * thinness, MOST_FIRST_NEAR))
-    far = max(19.7 * wavenumber + 20.3, 2 * near)
-    level = 0
-    while True:
+    near = max(2.51 * shortest + 2.37, min(0.93 * thinness, MOST_FIRST_NEAR))
+    for level in itertools.count():
         degree = int(wave_degree + edge_degree * 1.4**level) + 2 * level
-        size = Size(degree, int(near * 1.6**level), int(far * 3**level))
-        if level > 1 and (degree**2 * size.far > MOST_WORK or size.far > MOST_HARMONICS):
+        far = max((19.7 * wavenumber + 20.3) * 3**level, near * 2 ** (level + 1))
+        if level > 1 and (degree**2 * far > MOST_WORK or far > MOST_HARMONICS):
             return
-        yield size
-        level += 1
+        yield Size(degree, int(near * 1.6**level), int(far))
+
+
+def unresolved_levels(width: float, points: Points) -> float:
+    """About how many levels it takes to resolve a very thin layer. Each changes the answer alike."""
+    return math.log(max(1.0, math.sqrt(width * demands(points)[2]) / MOST_EDGE_DEGREE))
 
 
 @kernel
-def demands(points: Points) -> tuple[float, float]:
-    """The largest wavenumber across the strips of any wave that the layers guide, and 1 / the top layer.
+def demands(points: Points) -> tuple[float, float, float]:
+    """The largest wavenumber across the strips of a guided wave, that of a ripple, and 1 / the top layer.
 
-    With a negative ε, the slab's face guides a wave with q = κ² ε (ε - μ) / (ε² - 1), and the two faces of
-    a thin slab a shorter one, which makes the slab count as thinner. A negative μ acts alike.
+    With a negative ε, the slab's face guides a wave with q = κ² ε (ε - μ) / (ε² - 1). The two faces of a
+    thin slab guide a static ripple, with exp(2π n a) = ±(ε - 1) / (ε + 1). A negative μ acts alike.
     """
-    wavenumber = thinness = 0.0
+    wavenumber = ripple = thinness = 0.0
     for i in range(len(points)):
         point = points[i]
         index, decay = max(1.0, math.sqrt(abs(point["eps"] * point["mu"]))), 1.0
         for one, other in ((point["eps"], point["mu"]), (point["mu"], point["eps"])):
             if one.real < 0:
                 index = max(index, math.sqrt(abs(one * (one - other)) / abs(one * one - 1)))
-                decay = max(decay, 1 + 0.5 * math.log(abs(one - 1) / abs(one + 1)))
+                contrast = (one - 1) / (one + 1)
+                decay = max(decay, 1 + 0.5 * math.log(abs(contrast)))
+                if abs(contrast.imag) < DAMPED_RIPPLE * point["slab"] * abs(contrast.real):
+                    ripple = max(ripple, math.log(abs(contrast)) / (2 * math.pi * point["slab"]))
         wavenumber = max(wavenumber, point["kappa"] * (index + abs(point["sin_theta"] * point["cos_phi"])))
         layer = point["slab"] if point["slab"] > 0 else point["gap"]
         if layer > 0:
             thinness = max(thinness, decay / layer)
-    return wavenumber, thinness
+    return wavenumber, ripple, thinness
 
 
 def last_order(points: Points) -> int:

@@ -11,7 +11,7 @@ from forward.refinement import Accuracy, refine
 from forward.strip_grating import galerkin
 from forward.strip_grating.layers import harmonic_kernels
 from forward.strip_grating.points import POINT, Points
-from forward.strip_grating.sizes import SLOT_FORM_UP_TO, ladder, last_order
+from forward.strip_grating.sizes import SLOT_FORM_UP_TO, ladder, last_order, unresolved_levels
 from forward.strip_grating.spectra import Size, Spectra, spectra, transforms
 
 BLOCK_POINTS = 64
@@ -89,9 +89,10 @@ def reflection(form: Form, points: Points, accuracy: Accuracy) -> Reflection:
     if accuracy is None:
         return Reflection(solve_at(next(ladder(form.width, points))), np.full(len(points), np.nan))
     floor = _rounding(form, points)
+    safety = AMPLITUDE_TO_POWER * (1 + unresolved_levels(form.width, points))
 
     def change_above_rounding(coarse: Complexes, fine: Complexes) -> Floats:
-        change = AMPLITUDE_TO_POWER * np.abs(fine - coarse).max(axis=(1, 2, 3))
+        change = safety * np.abs(fine - coarse).max(axis=(1, 2, 3))
         return np.maximum(change - floor, 0.0)
 
     target = max(accuracy - 2 * floor.max(), accuracy / 2)
@@ -122,7 +123,7 @@ def assemble(form: Form, points: Points, size: Size) -> System:
 
 def _coefficients(form: Form, points: Points, system: System) -> Complexes:
     source = galerkin.sources(points, system.kernels, system.waves, system.tables.near, form.is_slot)
-    return np.linalg.solve(system.matrices, source)
+    return np.linalg.solve(system.matrices, source).astype(np.complex128, copy=False)
 
 
 def _amplitudes(form: Form, points: Points, size: Size, last: int) -> Complexes:

@@ -49,7 +49,7 @@ def transforms(width: float, degree: int, last: int) -> Floats:
 
 
 def _bessel(width: float, degree: int, last: int) -> Floats:
-    x = math.pi * width * np.arange(1, last + 1)
+    x = math.pi * width * np.arange(1, last + 1, dtype=np.float64)
     return _bessel_ladder(x, j0(x), j1(x), degree)
 
 
@@ -91,8 +91,7 @@ def _both_signs(bessel: Floats, width: float, last: int) -> Floats:
 def _static_matrix(width: float, degree: int) -> Floats:
     """S_jk = Σ over n ≠ 0 of J_j J_k / |n|, from its logarithmic kernel by Gauss-Chebyshev quadrature."""
     half_distances, cosines, signs, diagonal = _static_rule(degree)
-    angle = math.pi * width * half_distances
-    static = signs * (cosines @ np.log(np.sin(angle) / angle) @ cosines.T) + diagonal
+    static = signs * (cosines @ np.log(np.sinc(width * half_distances)) @ cosines.T) + diagonal
     static[0, 0] -= 2 * math.log(math.pi * width / 2)
     return static
 
@@ -101,9 +100,7 @@ def _static_matrix(width: float, degree: int) -> Floats:
 def _static_rule(degree: int) -> tuple[Floats, Floats, Floats, Floats]:
     count = degree + SPARE_NODES
     angles = (np.arange(count) + 0.5) * math.pi / count
-    half_distances = np.abs(np.cos(angles)[:, None] - np.cos(angles)) / 2 + 1e-30 * np.eye(
-        count
-    )  # sinc 0 = 1
+    half_distances = (np.cos(angles)[:, None] - np.cos(angles)) / 2
     j = np.arange(degree + 1)
     signs = -2 / count**2 * np.array([1, 0, -1, 0])[(j[:, None] - j) % 4]
     return half_distances, np.cos(j[:, None] * angles), signs, np.diag(np.append(0.0, 1 / j[1:]))

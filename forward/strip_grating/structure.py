@@ -22,6 +22,7 @@ from forward.structure import FREQUENCY_RATIO, Grating, OwnUnit, Readings
 
 LEAST_KAPPA = 1e-6
 LARGEST_PERIOD = 100.0  # in wavelengths of the slab, or of air if those are shorter
+THINNEST_LAYER = 1e-30  # periods; a thinner one changes no digit, and counts as absent
 THICKEST_LAYER = 1e4  # periods
 STEEPEST_DEG = 89.999
 MOST_CURVES = 7  # orders in one plot
@@ -184,9 +185,10 @@ class StripGrating(Dielectric, Grating):
 
     def _record(self) -> tuple[complex, ...]:
         theta, phi = math.radians(self.theta_deg), math.radians(self.phi_deg)
-        materials = (self.permittivity, self.mu) if self.slab_thickness else (1, 1)
+        slab, gap = (layer if layer > THINNEST_LAYER else 0.0 for layer in (self.slab_thickness, self.gap))
+        materials = (self.permittivity, self.mu) if slab else (1, 1)
         angles = (math.sin(theta), math.cos(theta), math.sin(phi), math.cos(phi))
-        return (self.kappa, self.slab_thickness, self.gap, *materials, *angles)
+        return (self.kappa, slab, gap, *materials, *angles)
 
     def _at_kappas(self, kappas: Floats) -> Points:
         if not kappas.min() >= LEAST_KAPPA:
