@@ -16,7 +16,8 @@ SHORTEST_PIECE = 1e-9  # a shorter one vanishes: its nodes could not be told apa
 _SAMPLES_PER_WAVE = 12
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _GOLDEN_STEPS = 16  # then a parabola ends the search at about 1e-12 of the value
-_STRONGEST_GRADING = 6  # the power with which steps shrink towards a corner
+_CORNER_GRADING = 6  # the power with which the distance to a corner shrinks
+_FEWEST_FOR_KRESS = 14  # nodes on a side; with fewer, the milder map of a joint is more accurate
 
 
 class Contour(NamedTuple):
@@ -102,7 +103,8 @@ def _graded(contour: Contour, piece: int, step: int, count: int) -> tuple[float,
     length = abs(knots[piece + 1, 0] - knots[piece, 0])
     if contour.polygon:
         length += abs(knots[piece + 1, 1] - knots[piece, 1])
-        u, speed = _graded_to_corners(t, max(2, min(count // 2, _STRONGEST_GRADING)))
+    if contour.polygon and count >= _FEWEST_FOR_KRESS:
+        u, speed = _graded_to_corners(t)
     else:
         u, speed = _graded_to_joints(t, knots[piece, 2], knots[piece + 1, 2])
     uniform = min(1.0, SHORTEST_PIECE / length)
@@ -120,9 +122,9 @@ def _graded_to_joints(t: float, joint_at_start: float, joint_at_end: float) -> t
 
 
 @kernel
-def _graded_to_corners(t: float, n: int) -> tuple[float, float]:
+def _graded_to_corners(t: float) -> tuple[float, float]:
     """Kress's map u = vⁿ/(vⁿ + (1 − v)ⁿ), whose cubic v(t) keeps du/dt at 2 in the middle."""
-    centred = 2 * t - 1
+    n, centred = _CORNER_GRADING, 2 * t - 1
     v = (0.5 - 1 / n) * centred**3 + centred / n + 0.5
     speed = 6 * (0.5 - 1 / n) * centred**2 + 2 / n
     total = v**n + (1 - v) ** n

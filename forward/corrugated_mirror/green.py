@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +24,10 @@ class Grade(NamedTuple):
 # Their errors are about 1e-7, 1e-10 and 1e-13.
 GRADES = (Grade(5, 0.5), Grade(8, 0.9), Grade(13, 2.0))
 _WIDEST_CELL = 1.0  # the next source, π away, limits it for long waves
-_SMALL_TABLE = 64.0  # of κ² · depth: under 300 kB
+# A table's size is counted in κ² · depth, at up to 4 kB each.
 _LARGE_TABLE = 2000.0  # past it only the finest grade is used, which takes the least memory
+_SHELF = 8192  # the total size that is kept of tables of one size class
+_MOST_TABLES = 1024  # on one shelf
 
 
 class Table(NamedTuple):
@@ -41,9 +44,14 @@ def green_table(wave: Wave, depth: float, grade: int) -> Table:
     """A table that covers this depth. Depths are rounded up to a power of 2, so that profiles share it."""
     covered = 2.0 ** math.ceil(math.log2(max(depth, 1.0)))
     size = max(1.0, wave.kappa) ** 2 * covered
-    if size <= _SMALL_TABLE:
-        return _small_table(wave, covered, grade)
-    return _large_table(wave, covered, grade if size <= _LARGE_TABLE else len(GRADES) - 1)
+    shelf = _shelf(8 ** math.ceil(math.log(size, 8)))
+    return shelf(wave, covered, grade if size <= _LARGE_TABLE else len(GRADES) - 1)
+
+
+@functools.cache
+def _shelf(size: int) -> Callable[[Wave, float, int], Table]:
+    """A cache for tables of up to this size: many small ones, as a band needs, or a few large ones."""
+    return functools.lru_cache(maxsize=min(max(2, _SHELF // size), _MOST_TABLES))(_build)
 
 
 def _build(wave: Wave, depth: float, grade: int) -> Table:
@@ -55,10 +63,6 @@ def _build(wave: Wave, depth: float, grade: int) -> Table:
     bessel = _fit_bessel(wave.kappa, math.hypot(4 * np.pi, depth), np.pi / x_cells, degree)
     bloch = complex(np.exp(2j * np.pi * wave.alpha[0]))
     return Table(smooth, bessel, x_cells / np.pi, y_cells / depth, bloch)
-
-
-_small_table = functools.lru_cache(maxsize=512)(_build)
-_large_table = functools.lru_cache(maxsize=3)(_build)
 
 
 @functools.lru_cache(maxsize=2)
@@ -88,11 +92,13 @@ def _fit_bessel(kappa: float, reach: float, side: float, degree: int) -> Floats:
     return series @ _to_powers(degree)[:, ::-1]
 
 
+@functools.lru_cache(maxsize=12)
 def _points(count: int) -> Floats:
     """Chebyshev's points, descending."""
     return np.cos(np.pi * (np.arange(count) + 0.5) / count)
 
 
+@functools.lru_cache(maxsize=6)
 def _to_series(count: int) -> Floats:
     """The matrix from values at ``_points`` to Chebyshev coefficients."""
     matrix = np.cos(np.outer(np.arange(count), np.pi * (np.arange(count) + 0.5) / count)) * 2 / count
@@ -100,7 +106,7 @@ def _to_series(count: int) -> Floats:
     return matrix
 
 
-@functools.lru_cache(maxsize=24)
+@functools.lru_cache(maxsize=12)
 def _to_cells(count: int, cells: int, degree: int, parity: int) -> Floats:
     """The matrix from the positive half of an even or odd function's samples to each cell's series."""
     orders = np.arange(parity, 2 * count, 2)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forward.arrays import Floats, Integers
+from forward.arrays import Complexes, Floats, Integers
 from forward.compiled import kernel
 from forward.corrugated_mirror.contour import Contour, survey
 from forward.corrugated_mirror.matrices import BAND
@@ -31,7 +31,7 @@ class Mesh:
     def highest_rung(self) -> int:
         """The last rung within ``MOST_NODES``; at least 1."""
         nodes = sum(self.draft.tolist()) * (2 if self.symmetric else 1)
-        return max(1, int(math.log(MOST_NODES / nodes, GROWTH)))
+        return max(1, int(math.log((MOST_NODES - len(self.contour.knots)) / nodes, GROWTH)))
 
 
 def mesh_of(contour: Contour, kappa: float) -> Mesh:
@@ -42,7 +42,7 @@ def mesh_of(contour: Contour, kappa: float) -> Mesh:
 
 
 @kernel
-def _is_even(series: np.ndarray) -> bool:
+def _is_even(series: Complexes) -> bool:
     return not series.imag.any()
 
 
@@ -57,16 +57,19 @@ def _scaled(counts: Integers, factor: float) -> Integers:
 @kernel
 def _draft_counts(contour: Contour, sizes: Floats, kappa: float) -> Integers:
     pieces = len(sizes)
+    # Rounding up may add a node to each piece, here and on the next rung.
+    most = (MOST_NODES - len(contour.knots)) / GROWTH - len(contour.knots)
     needs = np.empty(pieces)
     for piece in range(pieces):
-        needs[piece] = _need(contour, piece, sizes[piece, 0], sizes[piece, 1], sizes[piece, 2], kappa)
+        need = _need(contour, piece, sizes[piece, 0], sizes[piece, 1], sizes[piece, 2], kappa)
+        needs[piece] = min(need, most / 2)  # so that one hopeless piece does not starve the others
     whole = pieces == len(contour.knots) - 1
     if whole and not contour.polygon:
         # The steps must match across x = 0 and x = π, where no grading hides a change.
         for piece in range(pieces):
             needs[piece] = max(needs[piece], needs[pieces - 1 - piece])
     total = needs.sum() * (1 if whole else 2)
-    allowed = min(max(total, 2 * BAND + 1.0), MOST_NODES / GROWTH)
+    allowed = min(max(total, 2 * BAND + 1.0), most)
     counts = np.empty(pieces, dtype=np.int64)
     for piece in range(pieces):
         counts[piece] = math.ceil(needs[piece] * allowed / total)
@@ -85,17 +88,19 @@ def _need(contour: Contour, piece: int, run: float, rise: float, bend: float, ka
         narrowness = max(0.0, math.hypot(run, rise) / _clearance(contour.knots, piece) - 2)
         return 3 + 7 * waves + 2 * ripples + 7 * math.sqrt(_turn(contour.knots, piece)) + 2.5 * narrowness
     if contour.knots[piece, 2] or contour.knots[piece + 1, 2]:
-        gap = run + min(_flat_width(contour.knots, piece - 1), _flat_width(contour.knots, piece + 1))
-        return 1.6 + 8.2 * waves + 2 * ripples + 2.9 * rise / gap + 0.5 * math.sqrt(run)
+        sharpness = math.sqrt(bend / run)
+        gap = run + min(_room(contour.knots, piece, piece - 1), _room(contour.knots, piece, piece + 1))
+        return 1.5 + 8.2 * waves + 2 * ripples + 2.9 * rise / gap + 0.8 * math.sqrt(run) + 0.1 * sharpness
     return max(1 + 4.7 * waves + 0.4 * bend / run, 1 + 2 * ripples)
 
 
 @kernel
-def _flat_width(knots: Floats, piece: int) -> float:
-    """The width of a crest or floor, which keeps the walls beside it apart; 0 for any other piece."""
-    if 0 <= piece < len(knots) - 1 and knots[piece, 1] == knots[piece + 1, 1]:
-        return knots[piece + 1, 0] - knots[piece, 0]
-    return 0.0
+def _room(knots: Floats, piece: int, neighbour: int) -> float:
+    """How far a neighbour keeps a piece from the slope that faces it. Its own mirror image gives no room."""
+    if not 0 <= neighbour < len(knots) - 1 or neighbour == len(knots) - 2 - piece:
+        return 0.0
+    width = knots[neighbour + 1, 0] - knots[neighbour, 0]
+    return width if knots[neighbour, 1] == knots[neighbour + 1, 1] else width / 2
 
 
 @kernel

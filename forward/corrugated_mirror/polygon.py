@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from forward.arrays import Complexes
-from forward.corrugated_mirror.contour import Contour
+from forward.corrugated_mirror.contour import SHORTEST_PIECE, Contour
 from forward.corrugated_mirror.profiles import level_knots
 from forward.errors import InputError
 from forward.keys import Keys, Length
@@ -15,7 +15,8 @@ from forward.keys import Keys, Length
 MOST_CORNERS = 400
 _PERIOD = 2 * math.pi
 _ROUNDED_PERIOD = 1e-3  # points may overrun the period by this much, as they do when 2π is typed
-_SAME = 1e-9  # points nearer than this are one, and a smaller turn is no corner
+_HIGHEST = 1e6  # the structure holds a profile to much less; this only keeps the checks here finite
+_SAME = SHORTEST_PIECE  # points nearer than this are one, and a smaller turn is no corner
 
 
 class Polygon(Keys):
@@ -34,6 +35,9 @@ class Polygon(Keys):
         if max(x) - min(x) > _PERIOD + _ROUNDED_PERIOD:
             periods = (max(x) - min(x)) / _PERIOD
             raise InputError("points", f"span {periods:.4g} periods; give the corners of one period only")
+        y = [point[1] for point in self.points]
+        if max(y) - min(y) > _HIGHEST:
+            raise InputError("points", "make the profile far too deep; check the unit of the heights")
         if x[-1] < x[0] or _touches_itself(self._corners()):
             raise InputError(
                 "points",

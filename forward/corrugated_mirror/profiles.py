@@ -28,9 +28,7 @@ _FLAT = level_knots(0.0)
 class _WithHarmonic(Keys):
     """A profile of amplitude ``a``, to which a·a_harm·(cos(n x + phase) − 1) may be added."""
 
-    type: str = Field(
-        description="sinusoid, piecewise, supergaussian, fourier, polygon or measured",
-    )
+    type: str
     a: Length = Field(description="sinusoid, piecewise, supergaussian: half of the depth")
     a_harm: Real | None = Field(None, description="the same three: an added harmonic's amplitude over `a`")
     n: Annotated[Whole, Field(ge=1, le=MOST_HARMONICS)] | None = Field(
@@ -59,7 +57,10 @@ class _WithHarmonic(Keys):
 class Sinusoid(_WithHarmonic):
     """h = a (cos x − 1)."""
 
-    type: Literal["sinusoid"] = Field(description=_WithHarmonic.model_fields["type"].description)
+    # The table of keys takes its words from this, the first of the profiles.
+    type: Literal["sinusoid"] = Field(
+        description="sinusoid, piecewise, supergaussian, fourier, polygon or measured"
+    )
 
     def contour(self) -> Contour:
         series = self._harmonic(least=1)

@@ -1,6 +1,7 @@
 """What a solve of the mirror returns."""
 
 import cmath
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -64,8 +65,9 @@ class Reflection:
             return self.efficiency(_POLARISATIONS[metric.name], metric.label[0])
         if metric.name == "phase_over_pi":
             return self.phase_over_pi()
-        return self.surface_metrics()[metric.name]
+        return self.surface_metrics[metric.name]
 
+    @functools.cached_property
     def surface_metrics(self) -> dict[str, float]:
         """The peak field and the ohmic losses, by their names as metrics."""
         peak_field, loss_e, loss_h = surface_of(self.mesh, self.wave, self.solution)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from forward.arrays import Complexes, Floats
@@ -115,7 +116,7 @@ def _deviation(values: Floats) -> float:
     return 1.4826 * float(np.median(np.abs(values)))
 
 
-def _spikes(misfits: Floats, height: Floats) -> np.ndarray:
+def _spikes(misfits: Floats, height: Floats) -> NDArray[np.bool_]:
     """Single points far off the fit, as dust leaves them. A feature that the fit misses spans several."""
     size = np.pad(np.abs(misfits), 1)
     far = size[1:-1] > max(_SPIKE * _deviation(misfits), 0.05 * height.std())

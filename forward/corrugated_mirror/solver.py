@@ -108,12 +108,13 @@ def _unfold(parts: Floats) -> Complexes:
 
 @kernel
 def _change(coarse: Complexes, fine: Complexes, flux: Floats, specular: int) -> float:
-    """The largest change of an amplitude, an efficiency or the phase over π.
+    """The largest change of an amplitude, an efficiency or the phase over π, or else the energy's defect.
 
     The phase is left out where an amplitude of order 0 is zero within that change, and so has none.
     """
     change = 0.0
     for polarisation in range(2):
+        power = 0.0
         for m in range(len(flux)):
             before, after = coarse[polarisation, m], fine[polarisation, m]
             if not math.isfinite(abs(after - before)):
@@ -121,6 +122,8 @@ def _change(coarse: Complexes, fine: Complexes, flux: Floats, specular: int) -> 
             if flux[m]:
                 change = max(change, abs(after - before) / max(1.0, abs(after)))
                 change = max(change, abs(abs(after) ** 2 - abs(before) ** 2) * flux[m])
+                power += abs(after) ** 2 * flux[m]
+        change = max(change, abs(power - 1))
     if min(abs(fine[0, specular]), abs(fine[1, specular])) <= max(change, _FINEST_ACCURACY):
         return change
     turn = fine[0, specular] * coarse[1, specular] * (fine[1, specular] * coarse[0, specular]).conjugate()

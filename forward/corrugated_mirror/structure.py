@@ -114,7 +114,7 @@ class CorrugatedMirror(Grating):
         """A solve whose estimate also covers these metrics of the surface fields, where they are finite."""
 
         def watched(solution: solver.Solution) -> Floats:
-            found = self._reflection(solution, math.nan).surface_metrics()
+            found = self._reflection(solution, math.nan).surface_metrics
             return np.array([found[name] if found[name] != math.inf else 0.0 for name in names])
 
         for name in names:

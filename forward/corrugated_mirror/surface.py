@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forward.arrays import Complexes, Floats
+from forward.arrays import Complexes, Integers
 from forward.corrugated_mirror.contour import nodes_of
 from forward.corrugated_mirror.incidence import Wave
 from forward.corrugated_mirror.mesh import Mesh
@@ -55,8 +55,9 @@ def _densities(solution: Solution, symmetric: bool) -> Complexes:
     return np.einsum("pk,pki->pi", solution.mixes, answers)
 
 
-def _harmonics(count: int) -> Floats:
-    return np.fft.fftfreq(count, 1 / count)
+def _harmonics(count: int) -> Integers:
+    """The harmonic of each entry of an FFT."""
+    return (np.arange(count) + count // 2) % count - count // 2
 
 
 def _derivative(values: Complexes) -> Complexes:
@@ -70,7 +71,7 @@ def _interpolated(values: Complexes) -> Complexes:
     """Periodic sequences at the midpoints of steps that are ``_FINER`` times shorter."""
     count = values.shape[-1]
     spectrum = np.zeros((len(values), _FINER * count), dtype=np.complex128)
-    spectrum[:, np.rint(_harmonics(count)).astype(int)] = np.fft.fft(values) * _FINER
+    spectrum[:, _harmonics(count)] = np.fft.fft(values) * _FINER
     return np.roll(np.fft.ifft(spectrum), _FINER // 2, axis=-1)
 
 

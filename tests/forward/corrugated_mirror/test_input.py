@@ -34,6 +34,7 @@ def polygon(*points):
         ({"type": "supergaussian", "a": 1, "q": 3}, {}, "profile.q", "2.5"),
         ({"type": "fourier"}, {}, "profile.cos", "missing"),
         ({"type": "fourier", "cos": [0.0] * 10**5}, {}, "profile.cos", "401"),
+        (polygon([0, 0], [1, 1e308], [2, -1e308]), {}, "profile.points", "deep"),
         (polygon([0, 0], [9, 1]), {}, "profile.points", "one period"),
         (polygon([0, 0], [1, 1, 1]), {}, "profile.points.1", "2"),
         (polygon([5, 0], [3, 1], [1, 0]), {}, "profile.points", "left to right"),

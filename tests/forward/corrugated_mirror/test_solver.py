@@ -54,6 +54,10 @@ def test_a_rib_too_thin_to_resolve_gets_a_large_estimate(monkeypatch):
     assert mirror(ONE_RIB | {"q_q": 1e-6}).solve(1e-4).error_estimate > 0.1
 
 
+def test_walls_that_are_nearly_vertical_do_not_starve_the_rib():
+    assert mirror(ONE_RIB | {"q_d": 1e-3}).solve(1e-4).error_estimate <= 1e-4
+
+
 def test_twenty_wavelengths_to_a_period():
     structure = mirror(sinusoid(0.8), kappa=20.0, theta_deg=12.0)
     response = structure.solve(1e-6)
@@ -143,7 +147,7 @@ def test_a_result_does_not_depend_on_earlier_solves():
     incidence.incident_wave.cache_clear()
     first = mirror(sinusoid(0.4)).solve(1e-6).to_dict()
     incidence.incident_wave.cache_clear()
-    green._small_table.cache_clear()
+    green._shelf.cache_clear()
     mirror(sinusoid(3.0)).solve(1e-10)
     assert mirror(sinusoid(0.4)).solve(1e-6).to_dict() == first
 
