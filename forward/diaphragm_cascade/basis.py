@@ -22,6 +22,7 @@ from forward.diaphragm_cascade.geometry import Slots
 TAIL_SERIES = (2.0, 2.0, 4.0, 10.0)
 # One Richardson step on a series whose terms fall as n^-4: the weight of its second half.
 RICHARDSON_WEIGHT = 8 / 7
+MODES_PER_PRODUCT = 64  # projected at once, which bounds the memory
 MOST_CACHED_BASES = 128
 MOST_CACHED_NUMBERS = 40_000  # in one basis
 
@@ -127,21 +128,24 @@ def _project(start: float, end: float, orders: Integers, modes: Integers, projec
     nodes = int(modes[-1] * min(0.5, math.pi * (end - start) / 2)) + orders[-1] + 6
     cosines = _cosines(orders[-1], nodes)
     step = modes[1] - modes[0]
-    stepper, chebyshev, previous = np.empty(nodes), np.empty(nodes), np.empty(nodes)
+    stepper = np.empty(nodes)  # T_(n + step) = 2 T_step T_n - T_(n - step)
+    chebyshev = np.empty((MODES_PER_PRODUCT + 2, nodes))  # begins one mode before the block, ends one after
     for node in range(nodes):
         x = centre + half_width * cosines[1, node]
         stepper[node] = x if step == 1 else 2 * x * x - 1
-        chebyshev[node] = x if modes[0] == 1 else stepper[node]
-        previous[node] = 1.0 if modes[0] == step else x
-    for n, mode in enumerate(modes):
-        for row, m in enumerate(orders):
-            total = 0.0
+        chebyshev[-2, node] = 1.0 if modes[0] == step else x
+        chebyshev[-1, node] = x if modes[0] == 1 else stepper[node]
+    for first in range(0, len(modes), MODES_PER_PRODUCT):
+        count = min(MODES_PER_PRODUCT, len(modes) - first)
+        for node in range(nodes):
+            chebyshev[0, node], chebyshev[1, node] = chebyshev[-2, node], chebyshev[-1, node]
+        for n in range(2, count + 2):
             for node in range(nodes):
-                total += cosines[m, node] * chebyshev[node]
-            projections[row, n] = math.sqrt(2 * m) * total / (nodes * mode)
-        for node in range(nodes):  # T_(n + step) = 2 T_step T_n - T_(n - step)
-            following = 2 * stepper[node] * chebyshev[node] - previous[node]
-            previous[node], chebyshev[node] = chebyshev[node], following
+                chebyshev[n, node] = 2 * stepper[node] * chebyshev[n - 1, node] - chebyshev[n - 2, node]
+        sums = np.dot(cosines, chebyshev[1 : count + 1].T)
+        for row, m in enumerate(orders):
+            for n in range(count):
+                projections[row, first + n] = math.sqrt(2 * m) * sums[m, n] / (nodes * modes[first + n])
 
 
 @kernel

@@ -123,15 +123,16 @@ def size_at(cascade: Cascade, parity: Parity, kappa: float, rung: int) -> Size:
 
 def _orders(slots: Slots, parity: Parity, kappa: float, gap: float, rung: int) -> tuple[int, ...]:
     """Functions enough for the waves on each slot, its nearest strip, and the nearest diaphragm."""
-    growth, extra = GROWTH**rung, max(rung, 0) - 1
     orders = []
     for index, (start, end) in enumerate(slots[: (len(slots) + 1) // 2] if parity else slots):
         width = end - start
         strip_before = start - slots[index - 1][1] if index else 1.0
         strip_behind = slots[index + 1][0] - end if index + 1 < len(slots) else 1.0
         crowding = math.sqrt(1.9 * width / min(strip_before, strip_behind))
-        needed = 2.5 + math.hypot(1 + 3.5 * kappa * width, crowding, 0.9 * width / gap)
-        orders.append(max(2, math.ceil(needed * growth) + extra))
+        needed = 1.5 + math.hypot(1 + 3.5 * kappa * width, crowding, 0.9 * width / gap)
+        # A rung adds at least two functions, since a symmetric field has no use for every other one.
+        shortfall = max(rung, 0) * max(2 - (GROWTH - 1) * needed, 0)
+        orders.append(max(2, math.ceil(needed * GROWTH**rung + shortfall)))
     return tuple(orders)
 
 
