@@ -12,7 +12,7 @@ ENTRY_OVERHEAD_BYTES = 4096  # the key and the Python objects around the arrays
 
 
 def cached(megabytes: int) -> Callable[[Function], Function]:
-    """Keep a function's most recently used results: arrays, or tuples of them, which callers must not alter."""
+    """Keep a function's latest results: arrays, or tuples of them, which callers must not alter."""
 
     def decorate(function: Function) -> Function:
         store: Any = cachetools.LRUCache(megabytes << 20, lambda value: ENTRY_OVERHEAD_BYTES + _bytes(value))

@@ -16,6 +16,7 @@ FAINTEST = 1e-4  # a cut ends where the incident intensity falls below this shar
 BESIDE_CIRCLE = np.array([0.0, 0.02, 0.06, 0.15, 0.4])
 HALVINGS = 8  # of the step, around each peak and half-power point
 LEAST_LOBE = 0.01  # of the highest
+LOBE_SPACING = 0.02  # of the cut: closer peaks are one lobe, notched by a Rayleigh circle
 
 
 class Arc(NamedTuple):
@@ -28,7 +29,7 @@ class Arc(NamedTuple):
         return np.outer(np.cos(angles), self.centre[:2]) + np.outer(np.sin(angles), self.toward[:2])
 
     def angles_near(self, radius: float) -> tuple[float, float]:
-        """A range that holds all angles above the horizon whose cosines lie within ``radius`` of the centre's."""
+        """A range that holds the visible angles whose cosines lie within ``radius`` of the centre's."""
         theta = math.atan2(-self.toward[2], self.centre[2])  # 0 for a cut across the meridian
         low, high = np.arcsin(np.clip(math.sin(theta) + np.array([-radius, radius]), -1, 1)) - theta
         return low, high
@@ -46,10 +47,11 @@ class Cut(NamedTuple):
         return self.intensity.sum(axis=1)
 
     def lobes(self) -> Integers:
-        """The samples that are local maxima, but for the faintest."""
-        padded = np.pad(self.total, 1)
-        is_peak = (self.total > padded[:-2]) & (self.total >= padded[2:])
-        return np.flatnonzero(is_peak & (self.total >= LEAST_LOBE * self.total.max()))
+        """The samples that are the highest in their neighbourhood, but for the faintest."""
+        total, reach = self.total, LOBE_SPACING * np.ptp(self.angles)
+        is_near = np.abs(self.angles[:, None] - self.angles) <= reach
+        is_peak = np.where(is_near, total, -1.0).argmax(axis=1) == np.arange(len(total))
+        return np.flatnonzero(is_peak & (total >= LEAST_LOBE * total.max()))
 
     def half_power_edges(self) -> Integers:
         """The first and the last sample with half the peak's intensity or more."""

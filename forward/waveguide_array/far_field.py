@@ -1,5 +1,6 @@
-"""The far field as an output: the orders of a plane wave, or the cuts and the pattern of each reflected beam."""
+"""The far field as an output: a plane wave's orders, or each reflected beam's cuts and pattern."""
 
+import itertools
 import math
 from typing import Any
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from forward.arrays import Floats, Integers
 from forward.outputs import Chart, Output
-from forward.refinement import refine
 from forward.waveguide_array.cuts import Cut, arcs_through, cut_beam
 from forward.waveguide_array.incidence import Axis, GaussianBeam, normal_cosines
 from forward.waveguide_array.lattice import Lattice, angles_deg
@@ -20,9 +20,9 @@ Columns = dict[str, np.ndarray]
 
 LEAST_POWER = 1e-4  # of a beam whose pattern is drawn
 MOST_MAPS = 6  # charts of the 3D pattern; the table holds every beam's
-GRID_POINTS = 61
+GRID_POINTS = 61  # odd, so that the axis is a point of the grid
 GRID_SPREADS = 4.0
-PROBE_ORDER = 4  # of the quadrature on whose waves the truncation is chosen
+PROBE_ORDERS = (4, 5)  # of the quadrature on whose waves the truncation is chosen
 
 
 def plane_wave_far_field(lattice: Lattice, axis: Axis, response: ArrayResponse) -> Output:
@@ -78,25 +78,21 @@ def beam_far_field(
 def _settled_pattern(
     cell: Cell, depth: float, beam: GaussianBeam, field: Floats, orders: Integers, accuracy: float
 ) -> Pattern:
-    """The pattern at the first truncation that settles its intensity, on average over the beam."""
-    probe = quadrature(cell.lattice, beam, PROBE_ORDER)
-    patterns = (Pattern(model, depth, beam, field) for model in models(cell))
-
-    def solve(pattern: Pattern) -> tuple[Pattern, Floats]:
-        return pattern, pattern.reflected(probe.cosines, orders)
-
-    def estimate(coarse: tuple[Pattern, Floats], fine: tuple[Pattern, Floats]) -> float:
-        change = np.abs(fine[1] - coarse[1]).max(axis=(1, 2))
-        return float(change @ probe.solid_angles / (fine[0].incident(probe.cosines) @ probe.solid_angles))
-
-    (pattern, _), _ = refine(solve, patterns, estimate, accuracy)
-    return pattern
+    """The pattern at the first truncation that the next one confirms, on average over the beam."""
+    probe = quadrature(cell.lattice, beam, PROBE_ORDERS)
+    patterns = [Pattern(model, depth, beam, field) for model in models(cell)]
+    weights = probe.solid_angles / (patterns[0].incident(probe.cosines) @ probe.solid_angles)
+    intensities = (pattern.reflected(probe.cosines, orders) for pattern in patterns)
+    for pattern, (coarse, fine) in zip(patterns, itertools.pairwise(intensities), strict=False):
+        if np.abs(fine - coarse).max(axis=(1, 2)) @ weights <= accuracy:
+            return pattern
+    return patterns[-1]
 
 
 def _incident_grid(beam: GaussianBeam) -> Floats:
-    """(waves, 2): a grid centred on the axis, even in the cosines along and across the plane of incidence.
+    """(waves, 2): a grid around the axis, even in the cosines along and across the plane of incidence.
 
-    An order adds a constant to the cosines, so one set of solves gives every beam a rectangular grid.
+    An order adds a constant to the cosines, so one set of solves gives every beam such a grid.
     """
     theta = math.radians(beam.axis.theta_deg)
     half_u, half_v = (min(1.0, GRID_SPREADS * spread) for spread in beam.spreads)
@@ -107,7 +103,7 @@ def _incident_grid(beam: GaussianBeam) -> Floats:
 
 
 def _direction(outgoing: Floats, intensity: Floats, axis: Axis) -> tuple[float, float]:
-    """θ and φ of the ray that the beam's axis feeds, or of the brightest direction if that ray is evanescent."""
+    """θ and φ of the ray that the axis feeds or, if that is evanescent, of the brightest direction."""
     ray = outgoing[len(outgoing) // 2]
     theta_deg, phi_deg = angles_deg(ray if ray @ ray < 1 else outgoing[intensity.argmax()], axis.phi_deg)
     return float(theta_deg), float(phi_deg)

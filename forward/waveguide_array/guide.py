@@ -2,7 +2,7 @@
 
 A mode loads the aperture with y = -γ coth γh (TE) or (k²/γ) coth γh (TM). The *anchored* guide is infinitely
 deep for its closed modes, and absorbs its open ones in the load ik. That guide has no resonance, no singular
-cut-off and no depth, so one factorisation serves every h: the short only changes the loads of a few low modes.
+cut-off and no depth, so one factorisation serves every h: the short only changes a few low modes' loads.
 """
 
 import functools
@@ -59,7 +59,7 @@ def anchored_guide(basis: Basis, reach: float) -> Complexes:
 
 
 def shallow_guides(basis: Basis, reach: float, depths: Floats) -> Complexes:
-    """(depths, unknowns, unknowns): the same with every closed mode shorted, and the open ones still absorbed."""
+    """(depths, unknowns, unknowns): the same with the closed modes shorted, the open ones still absorbed."""
     return _closed_modes(basis, reach, depths) + _absorbed_open_modes(basis)
 
 

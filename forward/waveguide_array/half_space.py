@@ -1,4 +1,4 @@
-"""The half-space above the array: its Floquet orders, as the aperture sees them. Nothing here depends on h."""
+"""The Floquet orders above the array, as the aperture sees them. Nothing here depends on h."""
 
 import math
 from typing import NamedTuple

@@ -50,7 +50,7 @@ class Lattice(NamedTuple):
         return cosines[:, None] + labels @ self.reciprocal()
 
     def widest_spacing(self) -> float:
-        """The largest distance between neighbouring rows of guides: one over the least step between orders."""
+        """The largest spacing of any rows of guides: one over the least step between orders."""
         labels = self.orders_within(2 / max(self.d2, math.sqrt(self.d1 * self.d2)), np.zeros((1, 2)))
         steps = np.hypot(*(labels @ self.reciprocal()).T)
         return float(1 / steps[steps > 0].min())

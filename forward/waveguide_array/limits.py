@@ -19,7 +19,7 @@ def check_angles(chi_deg: float, theta_deg: float) -> None:
     if not FLATTEST_LATTICE_DEG <= chi_deg <= 180 - FLATTEST_LATTICE_DEG:
         raise InputError(
             "chi_deg",
-            f"the lattice is flat at 0° and 180°; use an angle between its axes from {FLATTEST_LATTICE_DEG:g} "
+            f"the lattice is flat at 0° and 180°; use an angle from {FLATTEST_LATTICE_DEG:g} "
             f"to {180 - FLATTEST_LATTICE_DEG:g} (90 is rectangular); got {chi_deg:g}",
         )
     if not 0 <= theta_deg <= MOST_OBLIQUE_DEG:

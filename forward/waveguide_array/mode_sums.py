@@ -31,7 +31,8 @@ def closed_weights(kx: Floats, ky: Floats, reach: float) -> Floats:
 
     ``kx`` is (sums, rows). ``ky`` is (sums, rows, columns), or (sums, 1, columns) if the rows share it.
     A sharp cut-off would leave errors ~ reach^(-4/3) from the edges and reach^(-5/3) from the corners. The
-    window Ω = (1 - 83 ξ + 1540 ξ²)(1 - ξ)^8, ξ = (γ/reach)^6, cancels both: ∫ γ^(-4/3) dΩ = ∫ γ^(-5/3) dΩ = 0.
+    window Ω = (1 - 83 ξ + 1540 ξ²)(1 - ξ)^8, ξ = (γ/reach)^6, cancels both, because
+    ∫ γ^(-4/3) dΩ = ∫ γ^(-5/3) dΩ = 0.
     """
     weights = np.empty((kx.shape[0], kx.shape[1], ky.shape[2]))
     for wave in range(kx.shape[0]):
@@ -46,7 +47,7 @@ def closed_weights(kx: Floats, ky: Floats, reach: float) -> Floats:
 
 
 def mode_sum(x: Spectrum, y: Spectrum, weights: Floats) -> Floats:
-    """(sums, unknowns, unknowns): Σ weight · (k² diag(X Xᵀ, Y Yᵀ) - C Cᵀ), shaped as for ``closed_weights``."""
+    """(sums, unknowns, unknowns): Σ weight · (k² diag(X Xᵀ, Y Yᵀ) - C Cᵀ) over a grid of modes."""
     rows_pp, rows_tt = _sum_along_rows(y.p, weights), _sum_along_rows(y.t, weights)
     pairs_pp = _pairs(x.p)
     curl = _sum_over_rows(pairs_pp, rows_pp)  # [sum, i, j, i', j']

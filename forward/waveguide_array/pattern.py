@@ -1,4 +1,4 @@
-"""The power per solid angle of a reflected beam. Each direction is fed by one plane wave: no integral is needed."""
+"""The power per solid angle of a reflected beam. One plane wave feeds each direction, with no integral."""
 
 from typing import NamedTuple
 

@@ -1,7 +1,7 @@
 """The integral over a beam's plane waves, split where the powers are not smooth.
 
-With v = sqrt(1 - u²) sin ψ the solid angle is du dψ, and a wave's direction cosines along and across the plane
-of incidence are (sqrt(1 - u²) sin(θ + ψ), u). In that plane each order has a *centre*, the incident wave that
+With v = sqrt(1 - u²) sin ψ the solid angle is du dψ, and a wave's cosines along and across the plane of
+incidence are (sqrt(1 - u²) sin(θ + ψ), u). In these, each order has a *centre*, the incident wave that
 sends it along the normal, where its split into s and p jumps. On the unit circle around the centre, its
 Rayleigh circle, the order grazes and all powers have a square-root branch.
 """
@@ -19,14 +19,18 @@ from forward.waveguide_array.incidence import GaussianBeam
 from forward.waveguide_array.lattice import Lattice
 from forward.waveguide_array.panels import panel_rules
 
-ORDERS = (8, 12, 17, 24, 34, 48, 68)
-MOST_WAVES = 40_000
+# The most nodes on a panel in u, and on one in ψ. Surface waves make thin layers along the Rayleigh circles,
+# which the inner integral must resolve and the outer one sees smoothed.
+Orders = tuple[int, int]
+ORDERS = ((8, 10), (11, 20), (14, 36), (18, 60), (24, 96), (34, 150))
+MOST_WAVES = 30_000
 RIM_POINTS = 128
+ON_MIRROR_PLANE = 1e-9  # spreads
 LAST_SINE = 1 - 1e-9
 COVERED_SPREADS = 5.5  # leaves out 1e-7 of the power
 # A point of the circles disturbs the integral in u from a little outside the covered patch too.
 FELT_SPREADS = 6.0
-SHALLOW_SLOPE = 1.0  # of a circle: spreads in u for each spread in v
+SHALLOW_SLOPE = 0.5  # of a circle: spreads in u for each spread in v
 
 
 class Quadrature(NamedTuple):
@@ -34,15 +38,22 @@ class Quadrature(NamedTuple):
 
     cosines: Floats  # (waves, 2)
     solid_angles: Floats  # (waves,)
+    # If the plane of incidence is a mirror plane: the signs that mirror a label. Then only u ≥ 0 is covered.
+    mirror: tuple[int, int] | None
 
 
 @cached(megabytes=8)
-def quadrature(lattice: Lattice, beam: GaussianBeam, order: int) -> Quadrature:
-    """A rule with up to ``order`` nodes on each panel in u, and on each panel in ψ."""
+def quadrature(lattice: Lattice, beam: GaussianBeam, orders: Orders) -> Quadrature:
+    """The rule with up to these numbers of nodes on each panel."""
     centres = _centres(lattice, beam)
-    u, du = _rule_in_u(beam, centres, order)
-    line, psi, dpsi = _rules_in_psi(beam, centres, u, order)
-    return Quadrature(_cosines(beam, u[line], psi), du[line] * dpsi)
+    u, du = _rule_in_u(beam, centres, orders[0])
+    mirror = _mirror(lattice, beam.axis.phi_deg)
+    if mirror is not None:
+        on_plane = np.abs(u) < ON_MIRROR_PLANE * beam.spreads[0]
+        kept = on_plane | (u > 0)
+        u, du = u[kept], np.where(on_plane, du / 2, du)[kept]
+    line, psi, dpsi = _rules_in_psi(beam, centres, u, orders[1])
+    return Quadrature(_cosines(beam, u[line], psi), du[line] * dpsi, mirror)
 
 
 @cached(megabytes=1)
@@ -55,16 +66,23 @@ def fed_orders(lattice: Lattice, beam: GaussianBeam) -> Integers:
     u = np.clip(COVERED_SPREADS * beam.spreads[0] * np.cos(turn), -LAST_SINE, LAST_SINE)
     psi = np.arcsin(np.clip(COVERED_SPREADS * beam.spreads[1] * np.sin(turn) / np.sqrt(1 - u**2), -1, 1))
     rim = _cosines(beam, u, np.minimum(psi, math.radians(90 - beam.axis.theta_deg)))
-    return lattice.propagating(np.concatenate([rim, quadrature(lattice, beam, ORDERS[0]).cosines]))
+    rule = quadrature(lattice, beam, ORDERS[0])
+    return lattice.propagating(np.concatenate([rim, rule.cosines, rule.cosines * (rule.mirror or 1)]))
 
 
-def finer_quadratures(lattice: Lattice, beam: GaussianBeam) -> Iterator[Quadrature]:
-    """The rules that follow the first, until the next would have too many waves."""
-    for order in ORDERS[1:]:
-        rule = quadrature(lattice, beam, order)
+def quadratures(lattice: Lattice, beam: GaussianBeam) -> Iterator[Quadrature]:
+    """Ever finer rules, until the next would have too many waves. There are always two."""
+    for orders in ORDERS:
+        rule = quadrature(lattice, beam, orders)
         yield rule
-        if 2 * len(rule.cosines) > MOST_WAVES:
+        if orders != ORDERS[0] and 2 * len(rule.cosines) > MOST_WAVES:
             return
+
+
+def _mirror(lattice: Lattice, phi_deg: float) -> tuple[int, int] | None:
+    if lattice.cot_chi != 0 or phi_deg % 90 != 0:
+        return None
+    return (1, -1) if phi_deg % 180 == 0 else (-1, 1)
 
 
 def _cosines(beam: GaussianBeam, u: Floats, psi: Floats) -> Floats:
@@ -83,14 +101,16 @@ def _centres(lattice: Lattice, beam: GaussianBeam) -> Floats:
 
 
 def _rule_in_u(beam: GaussianBeam, centres: Floats, order: int) -> tuple[Floats, Floats]:
-    """Split at the centres, and where a circle crosses another, or touches or follows a line of constant u."""
+    """Split at the centres, and where circles cross, or touch or follow a line of constant u."""
     spread = beam.spreads[0]
     across = np.array([0.0, 1.0])
     corners = [centres, centres + across, centres - across, _crossings(centres)]
     points = np.concatenate([*corners, _shallow_passes(beam, centres)])
     last = min(1.0, COVERED_SPREADS * spread)
     ends = _panels(points[_is_felt(beam, points), 1], -last, last)
-    rules = panel_rules(ends, lambda u: -((u / spread) ** 2) / 2, math.sqrt(2 * math.pi) * spread, order)
+    rules = panel_rules(
+        ends, lambda u: -((u / spread) ** 2) / 2, math.sqrt(2 * math.pi) * spread, order, sines=1
+    )
     nodes, weights = zip(*rules, strict=True)
     return np.concatenate(nodes), np.concatenate(weights)
 
@@ -108,7 +128,7 @@ def _rules_in_psi(
     def log_power(psi: Floats) -> Floats:
         return -((across / spread_u) ** 2 + (1 - across**2) * (np.sin(psi) / spread_v) ** 2) / 2
 
-    rules = panel_rules(np.concatenate(panels), log_power, math.sqrt(2 * math.pi) * spread_v, order)
+    rules = panel_rules(np.concatenate(panels), log_power, math.sqrt(2 * math.pi) * spread_v, order, sines=2)
     nodes, weights = zip(*rules, strict=True)
     return np.repeat(lines, [len(psi) for psi in nodes]), np.concatenate(nodes), np.concatenate(weights)
 

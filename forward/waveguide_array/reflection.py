@@ -62,19 +62,31 @@ def reflect(model: Model, waves: Waves, depths: Floats) -> Reflection:
     """The reflection of each wave at each depth."""
     if len(depths) == 1:
         return _reflect_once(model, waves, float(depths[0]))
-    counts = _low_mode_counts(low_modes(model.basis), model.decay, depths)
-    groups = [np.flatnonzero(counts == count) for count in np.unique(counts)]
-    parts = [_reflect_alike(model, waves, depths[group], int(counts[group[0]])) for group in groups]
-    amplitudes = np.concatenate([part.amplitudes for part in parts])
-    return Reflection(parts[0].orders, amplitudes[np.argsort(np.concatenate(groups))])
+    return _reflect(model, waves, depths)
 
 
 @cached(megabytes=4)
 def _reflect_once(model: Model, waves: Waves, depth: float) -> Reflection:
     """Kept, because a study asks for one polarisation after the other."""
-    depths = np.array([depth])
-    count = _low_mode_counts(low_modes(model.basis), model.decay, depths).item()
-    return _reflect_alike(model, waves, depths, count)
+    return _reflect(model, waves, np.array([depth]))
+
+
+def _reflect(model: Model, waves: Waves, depths: Floats) -> Reflection:
+    modes = low_modes(model.basis)
+    counts = _low_mode_counts(modes, model.decay, depths)
+    groups, parts = [], []
+    for count in sorted(set(counts.tolist())):
+        alike = np.flatnonzero(counts == count)
+        for block in blocks(len(alike), len(waves.cosines) * (count or model.basis.unknowns) ** 2):
+            some = depths[alike[block]]
+            if count == TOO_SHALLOW:
+                factored = _factor_shallow(model, waves, some)
+            else:
+                factored = _factor_anchored(model, waves, int(counts.max()))
+            parts.append(_shorted(factored, short_impedances(modes, count or modes.open_count, some)))
+        groups.append(alike)
+    amplitudes = np.concatenate(parts)[np.argsort(np.concatenate(groups))]
+    return Reflection(factored.orders, amplitudes.reshape(len(depths), -1, len(factored.orders), 2, 2))
 
 
 def _low_mode_counts(modes: LowModes, decay: float, depths: Floats) -> Integers:
@@ -83,21 +95,6 @@ def _low_mode_counts(modes: LowModes, decay: float, depths: Floats) -> Integers:
     rounded = 2 ** np.ceil(np.log2(np.maximum(feeling, max(FEWEST_LOW_MODES, modes.open_count))))
     listed = len(modes.gamma_squared)
     return np.where(feeling < listed, np.minimum(rounded, listed), TOO_SHALLOW).astype(np.int64)
-
-
-def _reflect_alike(model: Model, waves: Waves, depths: Floats, count: int) -> Reflection:
-    """The reflection at depths that share their count of low modes."""
-    modes = low_modes(model.basis)
-    parts = []
-    for block in blocks(len(depths), len(waves.cosines) * (count or model.basis.unknowns) ** 2):
-        if count == TOO_SHALLOW:
-            factored = _factor_shallow(model, waves, depths[block])
-        else:
-            factored = _factor_anchored(model, waves, count)
-        parts.append(_shorted(factored, short_impedances(modes, count or modes.open_count, depths[block])))
-    return Reflection(
-        factored.orders, np.concatenate(parts).reshape(len(depths), -1, len(factored.orders), 2, 2)
-    )
 
 
 @cached(megabytes=48)
@@ -128,6 +125,8 @@ def _factor(above: HalfSpace, below: Complexes, low: Floats) -> _Factored:
 
 
 def _shorted(factored: _Factored, impedances: Complexes) -> Complexes:
-    """[depth, wave, port, incident polarisation]."""
-    loaded = factored.coupled + impedances[:, None, :, None] * np.eye(impedances.shape[1])
-    return factored.anchored - factored.radiated @ np.linalg.solve(loaded, factored.fed)
+    """[depth, wave, port, incident polarisation], with the short felt by as many modes as have impedances."""
+    count = impedances.shape[1]
+    loaded = factored.coupled[..., :count, :count] + impedances[:, None, :, None] * np.eye(count)
+    currents = np.linalg.solve(loaded, factored.fed[..., :count, :])
+    return factored.anchored - factored.radiated[..., :count] @ currents

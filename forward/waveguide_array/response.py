@@ -13,7 +13,7 @@ _POLARISATIONS = {"power": slice(0, 2), "power_s": slice(0, 1), "power_p": slice
 
 @dataclass(frozen=True)
 class ArrayResponse:
-    """Fractions of the incident power. s and p refer to the plane through z and each order's own direction."""
+    """Fractions of the incident power. s and p refer to the plane through z and each order."""
 
     orders: Integers  # (orders, 2): the labels (q, s), sorted
     powers: Floats  # (orders, 2): s and p

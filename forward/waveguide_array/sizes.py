@@ -17,12 +17,12 @@ class Level(NamedTuple):
     decay: float  # the γh up to which a mode feels the short
 
 
-# The degree rises by two at least, since a symmetric field gains nothing from one more. The reach grows as its
-# square, which is where the transforms take the asymptotic form that the window counts on.
+# The degree rises by two at least, since a symmetric field gains nothing from one more. The reach grows as
+# its square, which is where the transforms take the asymptotic form that the window counts on.
 LEVELS = (
-    Level(3, 50, 30, 6.0),
-    Level(5, 100, 40, 7.0),
-    Level(8, 250, 55, 8.0),
+    Level(3, 50, 30, 4.5),
+    Level(5, 100, 40, 6.0),
+    Level(8, 250, 55, 7.5),
     Level(12, 550, 70, 8.5),
     Level(17, 1100, 90, 9.0),
     Level(24, 2200, 120, 9.5),

@@ -1,22 +1,23 @@
 """The orders' powers for a plane wave or a beam, refined until each depth has its accuracy."""
 
 import functools
-import math
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.refinement import Accuracy
+from forward.refinement import Accuracy, refine
+from forward.waveguide_array.depth_batch import refine_each
 from forward.waveguide_array.half_space import Waves
 from forward.waveguide_array.incidence import Axis, GaussianBeam
-from forward.waveguide_array.quadrature import ORDERS, Quadrature, fed_orders, finer_quadratures, quadrature
+from forward.waveguide_array.quadrature import ORDERS, Orders, Quadrature, fed_orders, quadrature, quadratures
 from forward.waveguide_array.reflection import Model, Reflection, reflect
 from forward.waveguide_array.sizes import Cell, models
 
-Size = TypeVar("Size")
-
+SPECULAR = np.zeros((1, 2), dtype=np.int64)
+COARSEST_ORDERS = (4, 6)
+QUADRATURE_SHARE = 0.65  # of the accuracy, since its errors fall the more slowly
 MATRIX_NUMBERS = 1 << 17  # in the matrices of the waves that are solved together
 # Rounding at a Rayleigh point, and the short's pull on the modes that are taken not to feel it.
 PLANE_WAVE_FLOOR = 3e-8
@@ -42,7 +43,7 @@ def plane_wave_powers(cell: Cell, axis: Axis, field: Floats, depths: Floats, acc
     def solve(model: Model, depths: Floats) -> Complexes:
         return amplitudes_of(orders, reflect(model, waves, depths))[:, 0] @ field
 
-    amplitudes, error = refine_each(solve, models(cell), _power_error, accuracy, depths)
+    _, amplitudes, error = refine_each(solve, models(cell), _power_error, accuracy, depths)
     return Powers(orders, np.abs(amplitudes) ** 2, error + PLANE_WAVE_FLOOR)
 
 
@@ -50,10 +51,10 @@ def jones_matrix(cell: Cell, axis: Axis, depth: float, accuracy: float) -> Compl
     """The specular order's amplitudes, [its s or p, the incident s or p]."""
     waves = Waves.of(np.array([axis.cosines]), axis.phi_deg)
 
-    def solve(model: Model, depths: Floats) -> Complexes:
-        return amplitudes_of(np.zeros((1, 2), dtype=np.int64), reflect(model, waves, depths))[:, 0, 0]
+    def solve(model: Model) -> Complexes:
+        return amplitudes_of(SPECULAR, reflect(model, waves, np.array([depth])))[0, 0, 0]
 
-    return refine_each(solve, models(cell), _largest_change, accuracy, np.array([depth]))[0][0]
+    return refine(solve, models(cell), lambda coarse, fine: np.abs(fine - coarse).max(), accuracy)[0]
 
 
 def beam_powers(cell: Cell, beam: GaussianBeam, field: Floats, depths: Floats, accuracy: Accuracy) -> Powers:
@@ -64,23 +65,22 @@ def beam_powers(cell: Cell, beam: GaussianBeam, field: Floats, depths: Floats, a
     """
     orders = fed_orders(cell.lattice, beam)
     integrate = functools.partial(_integrate, beam, field, orders)
-    first_model, *finer_models = models(cell)
-    draft = integrate(first_model, quadrature(cell.lattice, beam, ORDERS[0]), depths)
-    if accuracy is None:
-        return Powers(orders, draft, np.full(len(depths), math.nan))
-
-    rules = finer_quadratures(cell.lattice, beam)
+    first_model = next(models(cell))
+    share = None if accuracy is None else QUADRATURE_SHARE * accuracy
     with_rule = functools.partial(integrate, first_model)
-    powers, rule_error = _improve(draft, with_rule, rules, _largest_change, accuracy / 2, depths)
+    by_rule = refine_each(with_rule, quadratures(cell.lattice, beam), _largest_change, share, depths)
+    if accuracy is None:
+        return Powers(orders, by_rule.last, by_rule.error)
 
-    coarse_rule = quadrature(cell.lattice, beam, _correction_order(accuracy))
+    coarse_rule = quadrature(cell.lattice, beam, _correction_orders(accuracy))
 
     def with_model(model: Model, depths: Floats) -> Floats:
         return integrate(model, coarse_rule, depths)
 
-    first = with_model(first_model, depths)
-    last, model_error = _improve(first, with_model, finer_models, _largest_change, accuracy / 2, depths)
-    return Powers(orders, np.maximum(powers + (last - first), 0.0), rule_error + model_error + BEAM_FLOOR)
+    remainder = accuracy - BEAM_FLOOR - np.minimum(by_rule.error, QUADRATURE_SHARE * accuracy)
+    by_model = refine_each(with_model, models(cell), _largest_change, remainder, depths)
+    powers = np.maximum(by_rule.last + (by_model.last - by_model.first), 0.0)
+    return Powers(orders, powers, by_rule.error + by_model.error + BEAM_FLOOR)
 
 
 def reflect_beam(
@@ -100,56 +100,29 @@ def amplitudes_of(orders: Integers, reflection: Reflection) -> Complexes:
     return reflection.amplitudes[:, :, indices] * (indices >= 0)[:, None, None]
 
 
-def refine_each(
-    solve: Callable[[Size, Floats], np.ndarray],
-    sizes: Iterable[Size],
-    estimate: Callable[[np.ndarray, np.ndarray], Floats],
-    accuracy: Accuracy,
-    depths: Floats,
-) -> tuple[np.ndarray, Floats]:
-    """``forward.refinement.refine`` for a batch in which each depth stops at its own size."""
-    ladder = iter(sizes)
-    draft = solve(next(ladder), depths)
-    if accuracy is None:
-        return draft, np.full(len(depths), math.nan)
-    return _improve(draft, solve, ladder, estimate, accuracy, depths)
-
-
-def _improve(
-    draft: np.ndarray,
-    solve: Callable[[Size, Floats], np.ndarray],
-    sizes: Iterable[Size],
-    estimate: Callable[[np.ndarray, np.ndarray], Floats],
-    accuracy: float,
-    depths: Floats,
-) -> tuple[np.ndarray, Floats]:
-    results, errors = draft.copy(), np.full(len(depths), math.inf)
-    unsettled = np.arange(len(depths))
-    for size in sizes:
-        finer = solve(size, depths[unsettled])
-        errors[unsettled] = estimate(results[unsettled], finer)
-        results[unsettled] = finer
-        unsettled = np.flatnonzero(errors > accuracy)
-        if not len(unsettled):
-            break
-    return results, errors
-
-
-def _correction_order(accuracy: float) -> int:
+def _correction_orders(accuracy: float) -> Orders:
     """Enough for a correction of about 1e-4 to be right within the accuracy."""
-    return ORDERS[0] // 2 if accuracy >= 1e-4 else ORDERS[0] if accuracy >= 1e-5 else ORDERS[1]
+    return COARSEST_ORDERS if accuracy >= 1e-4 else ORDERS[0] if accuracy >= 1e-5 else ORDERS[1]
 
 
 def _integrate(
     beam: GaussianBeam, field: Floats, orders: Integers, model: Model, rule: Quadrature, depths: Floats
 ) -> Floats:
-    """[depth, order, s or p]: ∫ |r|² dΩ / ∫ |A|² dΩ."""
-    incident = beam.amplitudes(rule.cosines, field) * np.sqrt(rule.solid_angles)[:, None]
+    """[depth, order, s or p]: ∫ |r|² dΩ / ∫ |A|² dΩ.
+
+    A half that the rule leaves out is the mirror image of the other, lit with the opposite s field.
+    """
+    images = [(orders, field)]
+    if rule.mirror is not None:
+        images.append((orders * rule.mirror, field * (-1, 1)))
+    root_weights = np.sqrt(rule.solid_angles)[:, None]
+    incident = np.array([beam.amplitudes(rule.cosines, field) * root_weights for _, field in images])
     powers = np.zeros((len(depths), len(orders), 2))
     for some, reflection in reflect_beam(model, beam, rule.cosines, depths):
-        amplitudes, fed = amplitudes_of(orders, reflection), incident[some, :, None, None]
-        outgoing = amplitudes[..., 0] * fed[:, 0] + amplitudes[..., 1] * fed[:, 1]
-        powers += (outgoing.real**2 + outgoing.imag**2).sum(axis=1)
+        for (labels, _), fed in zip(images, incident[:, some, :, None, None], strict=True):
+            amplitudes = amplitudes_of(labels, reflection)
+            outgoing = amplitudes[..., 0] * fed[:, 0] + amplitudes[..., 1] * fed[:, 1]
+            powers += (outgoing.real**2 + outgoing.imag**2).sum(axis=1)
     return powers / (incident**2).sum()
 
 

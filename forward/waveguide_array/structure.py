@@ -112,11 +112,7 @@ class WaveguideArray(Grating):
         if not quantity.index:
             return [()]
         lattice, beam = self._cell().lattice, self._beam()
-        orders = (
-            fed_orders(lattice, beam)
-            if beam
-            else lattice.propagating(np.array([self._axis().cosines]))
-        )
+        orders = fed_orders(lattice, beam) if beam else lattice.propagating(np.array([self._axis().cosines]))
         return [tuple(label) for label in orders.tolist()]
 
     def incidence_deg(self) -> tuple[float, float]:

@@ -1,0 +1,44 @@
+"""Refinement of many depths together, in which each stops where it would stop alone."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from forward.arrays import Floats
+from forward.refinement import Accuracy
+
+Size = TypeVar("Size")
+
+
+class Refined(NamedTuple):
+    """Results with one entry for each depth."""
+
+    first: np.ndarray
+    last: np.ndarray
+    error: Floats  # of the last; NaN for a draft
+
+
+def refine_each(
+    solve: Callable[[Size, Floats], np.ndarray],
+    sizes: Iterable[Size],
+    estimate: Callable[[np.ndarray, np.ndarray], Floats],
+    accuracy: Accuracy | Floats,
+    depths: Floats,
+) -> Refined:
+    """Like ``forward.refinement.refine``, but one resonant depth does not take the others up the ladder."""
+    ladder = iter(sizes)
+    first = solve(next(ladder), depths)
+    if accuracy is None:
+        return Refined(first, first, np.full(len(depths), math.nan))
+    last, error = first.copy(), np.full(len(depths), math.inf)
+    unsettled = np.arange(len(depths))
+    for size in ladder:
+        finer = solve(size, depths[unsettled])
+        error[unsettled] = estimate(last[unsettled], finer)
+        last[unsettled] = finer
+        unsettled = np.flatnonzero(error > accuracy)
+        if not len(unsettled):
+            break
+    return Refined(first, last, error)
