@@ -1,5 +1,6 @@
 """Local methods: from one point of the unit cube to the nearest good one.
 
-``landscape`` evaluates and differences, ``programs`` says what a descent is after, and ``squares``,
-``minimax`` and ``direct`` hand that to a library's method. ``descent`` puts them together.
+`descent` is the way in. It meets the limits (`meeting`), lowers the goal (`lowering`) and returns to the
+`grid`. Each of those hands a `program` to a method: `minimax`, `direct` or `levels`; or residuals to
+`squares`. All evaluate through a `landscape`, and stop when `progress` says so.
 """

@@ -15,8 +15,8 @@ WIDEST_MOVE = 12  # grid steps
 TRIED_MOVES = 8
 
 
-def nearby_grid_trials(landscape: Landscape, optimum: Trial, aim: Aim) -> list[Trial]:
-    """Evaluate the nearest grid point, and those that a linear model prefers. The best comes first.
+def best_grid_trial(landscape: Landscape, optimum: Trial, aim: Aim) -> Trial:
+    """The best of the nearest grid point and those that a linear model prefers.
 
     Rounding each variable on its own seldom meets a tight target, but the errors of several can cancel.
     In the model, the variables with no grid make up for the others as far as they can.
@@ -39,7 +39,7 @@ def nearby_grid_trials(landscape: Landscape, optimum: Trial, aim: Aim) -> list[T
     order = _by_promise(landscape, values + (positions - x) @ slopes, positions - x, aim)
     points = np.repeat(optimum.point[None], 1 + len(order), axis=0)
     points[1:, landscape.free] = positions[order]
-    return sorted(landscape.probe.evaluate(np.unique(space.snap(points), axis=0)), key=aim.rank)
+    return min(landscape.probe.evaluate(np.unique(space.snap(points), axis=0)), key=aim.rank)
 
 
 def _by_promise(landscape: Landscape, predicted: Floats, moves: Floats, aim: Aim) -> list[int]:
@@ -61,7 +61,7 @@ def _by_promise(landscape: Landscape, predicted: Floats, moves: Floats, aim: Aim
 
 
 def _whole_moves(size: int, most: int) -> Floats:
-    """The widest full cube of whole-number moves that fits the count, or else a fixed sample of short ones."""
+    """The widest cube of whole-number moves that fits the count, or else a fixed sample of short ones."""
     width = min(WIDEST_MOVE, int((most ** (1 / size) - 1) / 2))
     if width >= 1:
         return np.array(list(itertools.product(range(-width, width + 1), repeat=size)), dtype=float)

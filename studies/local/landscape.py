@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from studies.local.layout import Layout, flatten
+from studies.local.layout import Figures, Layout, flatten
 from studies.optimizers.base import Probe
 from studies.problem import Floats
 from studies.trial import Trial
@@ -17,6 +17,10 @@ DRAFT_STEP = 1e-6  # for solves that are only as smooth as their tables
 WIDER_STEPS = (1e-5, 1e-3, 1e-2)  # for a user's solver, if it rounds or is noisy
 IDLE_TEST_STEP = 1e-2  # a variable is idle if even this step changes nothing
 IDLE_SPELL = 8  # an idle variable is tried again after so many Jacobians, as the others have moved by then
+CHAIN_STEP = 1e-6
+RECENT = 5
+KINK_WIDTH = 1e-3  # slopes that turn by a good part of the steepest within this distance are not smooth
+KINK_TURN = 0.2
 SMOOTH_BEND = 0.02  # a step suits if the second difference is under this share of the first
 
 
@@ -45,11 +49,11 @@ class Landscape:
         self.free = np.flatnonzero(probe.space.movable if movable is None else movable)
         self.layout = Layout(start.outcome, tuple(goal.rms for goal in probe.space.goals))
         self.drafted = probe.space.problem.verify is not None
-        self.failures = 0
         self._origin = start.point
         self._visits = {self.position(start).tobytes(): Visit(start, flatten(start.outcome))}
         self._slopes: dict[bytes, Floats] = {}
-        self._steps = np.full(len(self.free), DRAFT_STEP if self.drafted else STEP)
+        self._step = DRAFT_STEP if self.drafted else STEP
+        self._effective = np.zeros(len(self.free), dtype=bool)
         self._idle = np.zeros(len(self.free), dtype=bool)
         self._calibrated = not probe.space.problem.foreign
         self._can_be_good_enough = any(goal.good_enough is not None for goal in probe.space.goals)
@@ -58,6 +62,24 @@ class Landscape:
     def trials(self) -> list[Trial]:
         """Every trial so far, but for those of the differences."""
         return [visit.trial for visit in self._visits.values()]
+
+    @property
+    def rough(self) -> bool:
+        """Whether the latest steps met failures, or a kink or noise in a goal's worst sample."""
+        if any(visit.values is None for visit in list(self._visits.values())[-RECENT:]):
+            return True
+        places = np.array([np.frombuffer(key) for key in self._slopes])
+        if len(places) < 2:
+            return False
+        near = np.abs(places - places[-1]).max(axis=1) < KINK_WIDTH
+        values = self.values(places[-1])
+        for goal in self.layout.goals:
+            worst = goal.start + values[goal].argmax()
+            slopes = np.array([slopes[:, worst] for slopes in self._slopes.values()])
+            turns = np.linalg.norm(slopes[near] - slopes[-1], axis=1)
+            if turns.max() > KINK_TURN * np.linalg.norm(slopes, axis=1).max():
+                return True
+        return False
 
     def position(self, trial: Trial) -> Floats:
         return trial.point[self.free]
@@ -69,7 +91,6 @@ class Landscape:
         if key not in self._visits:
             trial = self._evaluate(x[None])[0]
             self._visits[key] = Visit(trial, flatten(trial.outcome))
-            self.failures += trial.failed
             if self._can_be_good_enough and self.probe.space.reached(trial):
                 raise GoodEnough(trial)
         return self._visits[key]
@@ -86,30 +107,42 @@ class Landscape:
         key = x.tobytes()
         if key not in self._slopes:
             if not self._calibrated:
-                self._steps[:] = self._quiet_step(x)
+                self._step = self._quiet_step(x)
                 self._calibrated = True
             self._slopes[key] = self._differences(x)
         return self._slopes[key]
 
+    def slopes_of(self, figures: Figures, x: Floats) -> Floats:
+        """The Jacobian (figures, variables), by the chain rule and so with no further evaluations."""
+        values, change = self.values(x), CHAIN_STEP * self.slopes(x)
+        ahead, behind = figures(np.array([values + change, values - change]))
+        return (ahead - behind).T / (2 * CHAIN_STEP)
+
     def _differences(self, x: Floats) -> Floats:
-        """One batch as a rule. A step that fails is turned round, and one with no effect is widened."""
+        """One batch as a rule. A variable that has never had an effect is mostly left out."""
         centre = self.values(x)
         slopes = np.zeros((len(x), len(centre)))
-        active = np.flatnonzero(~self._idle)
-        slopes[active] = self._quotients(x, centre, active, self._steps[active])
-
+        asked = ~self._idle | (len(self._slopes) % IDLE_SPELL == 0)
+        slopes[asked] = self._quotients(x, centre, asked, self._step)
         flat = ~slopes.any(axis=1)
-        if flat.any():
-            retry = len(self._slopes) % IDLE_SPELL == 0
-            doubtful = np.flatnonzero(flat if retry else flat & ~self._idle)
-            wide = self._quotients(x, centre, doubtful, np.full(len(doubtful), IDLE_TEST_STEP))
-            slopes[doubtful] = wide
-            self._idle[doubtful] = ~wide.any(axis=1)
+        if not flat.any():
+            self._effective[:] = True
+            self._idle[:] = False
+            return slopes
+
+        if (flat & self._effective).any():  # the figures have changed their form, so others may have woken
+            slopes[~asked] = self._quotients(x, centre, ~asked, self._step)
+        doubtful = flat & ~self._effective & ~self._idle
+        slopes[doubtful] = self._quotients(x, centre, doubtful, IDLE_TEST_STEP)
+        self._effective |= slopes.any(axis=1)
+        self._idle = ~self._effective
         return slopes
 
-    def _quotients(self, x: Floats, centre: Floats, along: NDArray[np.intp], sizes: Floats) -> Floats:
+    def _quotients(self, x: Floats, centre: Floats, asked: NDArray[np.bool_], size: float) -> Floats:
+        """A step points into the cube, and is turned round if it fails. If that fails too, the slope is 0."""
+        along = np.flatnonzero(asked)
         quotients = np.zeros((len(along), len(centre)))
-        steps = np.where(x[along] + sizes <= 1, sizes, -sizes)
+        steps = np.where(x[along] + size <= 1, size, -size)
         pending = list(range(len(along)))
         for _ in ("forwards", "backwards"):
             if not pending:

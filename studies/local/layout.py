@@ -1,8 +1,13 @@
 """An outcome as one flat vector, so that all its figures are differenced at once."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from studies.problem import Floats, Outcome
+
+# Smooth figures that are computed from a flat vector, or from a stack of them.
+Figures = Callable[[Floats], Floats]
 
 
 def flatten(outcome: Outcome) -> Floats | None:

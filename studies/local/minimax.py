@@ -3,15 +3,17 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from studies.local.aim import slopes_of
 from studies.local.program import Program
 from studies.local.progress import Halt
 from studies.problem import Floats
 
 MOST_ITERATIONS = 1000
-ACCURACY = 1e-15  # SLSQP's own test is not scale-free, so `Progress` decides
+ACCURACY = 1e-15  # SLSQP's own test is not scale-free, so ours decide
 SHORTEST_STEP = 1e-8
+FEW_VARIABLES = 4  # with more, the first step grows so that each variable's share of it stays the same
+CAUTION = 10  # a step is tried unless this many times its promise is negligible
 FAILED = 1e3  # stands for the scaled value where there is none; the line search then backs off
+MOST_FAILURES = 5  # it cannot slide along the edge of a region that fails, and would only creep
 HAN = True
 
 
@@ -19,63 +21,82 @@ def slsqp(program: Program, reach: float) -> None:
     """Sequential quadratic programming on the vector of samples."""
     if program.steepness == 0:
         return
+    size = len(program.origin)
     # SLSQP's first step is minus the gradient, so the scale sets its length.
-    epigraph = _Epigraph(program, scale=program.steepness / (reach * max(1, len(program.origin) / 4) ** 0.5))
+    first_step = reach * max(1.0, size / FEW_VARIABLES) ** 0.5
+    epigraph = _Epigraph(program, scale=program.steepness / first_step)
     minimize(
         epigraph.value,
         np.append(program.origin, 0.0),
         jac=epigraph.gradient,
         method="SLSQP",
-        bounds=[(0, 1)] * len(program.origin) + [(None, None)],
+        bounds=[(0, 1)] * size + [(None, None)],
         constraints={"type": "ineq", "fun": epigraph.slacks, "jac": epigraph.slack_slopes},
         options={"maxiter": MOST_ITERATIONS, "ftol": ACCURACY},
     )
 
 
 class _Epigraph:
-    """The functions of z = (x, t) that SLSQP calls."""
+    """The functions of z = (x, t) that SLSQP calls.
+
+    They answer as if t were the worst sample at x (Han, 1981). The line search then sees the true worst
+    case, and cannot step onto a resonance in a sample that was slack.
+    """
 
     def __init__(self, program: Program, scale: float) -> None:
-        self.program = program
-        self.landscape = program.landscape
-        self.scale = scale
-        self.offset = program.first_samples.max()
-        self.sample_count = len(program.first_samples)
-        self.iterate: Floats | None = None
+        self._program = program
+        self._landscape = program.landscape
+        self._scale = scale
+        self._offset = program.first_samples.max()
+        self._sample_count = len(program.first_samples)
+        self._slack_count = self._sample_count + program.limit_count
+        self._failures = 0
+        self._iterate: Floats | None = None
 
     def value(self, z: Floats) -> float:
-        x = z[:-1]
-        if self.iterate is not None and not np.abs(x - self.iterate).max() > SHORTEST_STEP:
+        if self._iterate is not None and self._is_futile(self._iterate, z):
             raise Halt
-        if self.program.merit(x) == np.inf:
+        if self._program.merit(z[:-1]) == np.inf:
+            self._failures += 1
+            if self._failures > MOST_FAILURES:
+                raise Halt
             return FAILED
-        if not HAN and self.sample_count > 1:
+        if not HAN and self._sample_count > 1:
             return z[-1]
-        return (self.program.samples(self.landscape.values(x)).max() - self.offset) / self.scale
+        return (self._program.samples(self._landscape.values(z[:-1])).max() - self._offset) / self._scale
 
     def gradient(self, z: Floats) -> Floats:
-        if self.landscape.visit(z[:-1]).values is None:
+        if self._landscape.visit(z[:-1]).values is None:
             raise Halt
-        self.program.end_iteration()
-        self.iterate = z[:-1].copy()
+        self._program.end_iteration()
+        self._iterate = z.copy()
         gradient = np.zeros(len(z))
         gradient[-1] = 1.0
         return gradient
 
     def slacks(self, z: Floats) -> Floats:
-        values = self.landscape.visit(z[:-1]).values
+        values = self._landscape.visit(z[:-1]).values
         if values is None:
-            return np.zeros(self.sample_count + self.program.limit_count)
-        samples = self.program.samples(values)
-        top = samples.max() if HAN or self.sample_count == 1 else z[-1] * self.scale + self.offset
-        return np.concatenate(((top - samples) / self.scale, -self.program.limits(values)))
+            return np.zeros(self._slack_count)
+        samples = self._program.samples(values)
+        top = samples.max() if HAN or self._sample_count == 1 else z[-1] * self._scale + self._offset
+        return np.concatenate(((top - samples) / self._scale, -self._program.limits(values)))
 
     def slack_slopes(self, z: Floats) -> Floats:
-        slopes = np.zeros((self.sample_count + self.program.limit_count, len(z)))
-        slopes[:, :-1] = -slopes_of(self._figures, self.landscape, z[:-1])
-        slopes[: self.sample_count, -1] = 1.0
+        slopes = np.zeros((self._slack_count, len(z)))
+        slopes[:, :-1] = -self._landscape.slopes_of(self._figures, z[:-1])
+        slopes[: self._sample_count, -1] = 1.0
         return slopes
 
     def _figures(self, values: Floats) -> Floats:
-        samples = self.program.samples(values) / self.scale
-        return np.concatenate((samples, self.program.limits(values)), axis=-1)
+        samples = self._program.samples(values) / self._scale
+        return np.concatenate((samples, self._program.limits(values)), axis=-1)
+
+    def _is_futile(self, iterate: Floats, z: Floats) -> bool:
+        """Whether a step is too short to resolve, or promises next to nothing: its change of t."""
+        step = np.abs(z - iterate)
+        if not step[:-1].max() > SHORTEST_STEP:
+            return True
+        program = self._program
+        futile = program.progress.negligible(CAUTION * step[-1] * self._scale, program.least)
+        return futile and program.limits.hold(self._landscape.values(iterate[:-1]))

@@ -1,11 +1,12 @@
 """Mending a design that slipped when it was solved more finely."""
 
-from studies.local.descent import POLISH_REACH, Descent
+from studies.local.course import POLISH_REACH, Course
+from studies.local.descent import descend
 from studies.optimizers.base import Probe
 from studies.problem import Floats
 from studies.trial import Trial
 
-POLISH_PRECISION = 1e-4
+PRECISION = 1e-3  # of what there is to regain
 
 
 def polish(probe: Probe, start: Floats) -> Trial:
@@ -13,6 +14,5 @@ def polish(probe: Probe, start: Floats) -> Trial:
 
     A member of a Pareto set only steps back inside its limits, and so keeps its place on the front.
     """
-    several = len(probe.space.goals) > 1
-    descent = Descent(reach=POLISH_REACH, precision=POLISH_PRECISION, lowers_goal=not several)
-    return descent(probe, start).trial
+    course = Course(reach=POLISH_REACH, precision=PRECISION, lowers_goal=len(probe.space.goals) == 1)
+    return descend(probe, probe.evaluate_one(start), course).trial

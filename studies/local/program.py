@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from studies.local.aim import Figures, Limits, slopes_of
 from studies.local.landscape import Landscape
+from studies.local.layout import Figures
+from studies.local.limits import Limits
 from studies.local.progress import Halt, Progress
 from studies.problem import Floats
 from studies.trial import Trial
@@ -46,7 +47,7 @@ class Program:
     def steepness(self) -> float:
         """The slope of the worst sample at the start, which gives the samples their scale."""
         worst = int(np.argmax(self.first_samples))
-        return math.hypot(*slopes_of(self.samples, self.landscape, self.origin)[worst])
+        return math.hypot(*self.landscape.slopes_of(self.samples, self.origin)[worst])
 
     def merit(self, x: Floats) -> float:
         """Evaluate at a position; infinite if that fails. Raises ``Halt`` when ``done`` holds."""

@@ -1,58 +1,68 @@
-"""When a descent should end: it has converged, or cannot catch up with what is already known."""
+"""When a run should end: it has converged, or cannot catch up with what is already known."""
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from studies.problem import Floats
 
 SAME_OPTIMUM = 0.01  # of each range; half of what makes two designs distinct
-HOPE = 8  # a descent goes on if its present pace would reach the bar within this many windows
+HOPE = 8  # a run goes on if its present pace would reach the bar within this many windows
+LONGEST_WINDOW = 8
+RESOLUTION = 1e-10  # of a value; differences cannot steer by less
 
 
 class Halt(Exception):
     """Raised through a library's loop to end it."""
 
 
-@dataclass(frozen=True)
-class Rivals:
+class Rivals(NamedTuple):
     """What earlier descents have found."""
 
     bar: float = math.inf  # a result above this is of no use
     optima: tuple[tuple[Floats, float], ...] = ()  # points and their values
 
 
+NO_RIVALS = Rivals()
+
+
 @dataclass
 class Progress:
-    """The best value at each iteration of a descent. All its tests are free of the value's scale."""
+    """The best value at each iteration of a run. All its tests are free of the value's scale."""
 
     window: int  # iterations over which the pace is measured
-    precision: float  # converged, when a window gains less than this share of the value or of the whole gain
-    rivals: Rivals = Rivals()
-    history: list[float] = field(default_factory=list)
+    precision: float
+    rivals: Rivals = NO_RIVALS
+    first: float | None = None  # the value at the start, which may lie before this run
     abandoned: bool = False
     converged: bool = False
+    _history: list[float] = field(default_factory=list)
 
-    def record(self, point: Floats, value: float) -> None:
+    def record(self, point: Floats, best: float) -> None:
         """Note one iteration, and raise ``Halt`` if it should be the last."""
-        best = min(value, self.history[-1]) if self.history else value
-        self.history.append(best)
-        if self._repeats_a_rival(point, value):
-            self.abandoned = True
-            raise Halt
-        if len(self.history) <= self.window:
-            return
-        gain = self.history[-1 - self.window] - best
-        if best - self.rivals.bar > HOPE * gain:
-            self.abandoned = True
-            raise Halt
-        if gain <= self.precision * min(abs(best), self.history[0] - best):
-            self.converged = True
+        self._history.append(best)
+        if self.first is None:
+            self.first = best
+        self.abandoned = self._joins_a_rival(point, best)
+        if len(self._history) > self.window:
+            gain = self._history[-1 - self.window] - best
+            self.abandoned |= best - self.rivals.bar > HOPE * gain
+            self.converged = self.negligible(gain, best)
+        if self.abandoned or self.converged:
             raise Halt
 
-    def _repeats_a_rival(self, point: Floats, value: float) -> bool:
-        return any(
-            value > known and np.abs(point - optimum).max() < SAME_OPTIMUM
-            for optimum, known in self.rivals.optima
-        )
+    def negligible(self, gain: float, value: float) -> bool:
+        """A gain is measured against the value, or against the whole gain if that is less."""
+        whole = math.inf if self.first is None else max(self.first - value, 0.0)
+        return gain <= max(self.precision * min(abs(value), whole), RESOLUTION * abs(value))
+
+    def _joins_a_rival(self, point: Floats, value: float) -> bool:
+        better = [optimum for optimum, known in self.rivals.optima if known < value]
+        return bool(better) and bool(np.abs(np.array(better) - point).max(axis=1).min() < SAME_OPTIMUM)
+
+
+def window_for(variables: int) -> int:
+    """A quasi-Newton method needs more iterations to learn the curvature of more variables."""
+    return min(3 + variables // 3, LONGEST_WINDOW)

@@ -7,8 +7,8 @@ from contextlib import suppress
 import numpy as np
 from scipy.optimize import least_squares
 
-from studies.local.aim import Figures, slopes_of
 from studies.local.landscape import Landscape
+from studies.local.layout import Figures
 from studies.local.progress import Halt, Progress
 from studies.problem import Floats
 from studies.trial import Trial
@@ -53,7 +53,7 @@ def lower_squares(
 
     def jacobian(move: Floats) -> Floats:
         progress.record(best.point, least)
-        slopes = slopes_of(residuals, landscape, origin + move)
+        slopes = landscape.slopes_of(residuals, origin + move)
         if not slopes.any():
             raise Halt
         return slopes / scale

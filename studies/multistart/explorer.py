@@ -1,10 +1,10 @@
-"""Descents in one space, from its guesses, from fresh starts and from hops, until they stop paying."""
+"""Courses in one space, from its guesses, from fresh starts and from hops, until they stop paying."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
-from studies.local.descent import POLISH_REACH, Descent
+from studies.local.course import POLISH_REACH, Course
+from studies.local.direct import nelder_mead
 from studies.multistart.optima import Optima
 from studies.multistart.starts import Given, Hop, Leap, Report, Run, Scout, Start, evaluated
 from studies.multistart.tally import Tally
@@ -58,8 +58,8 @@ class Explorer:
 
     def confirm(self) -> bool:
         """Take the leaders to full precision and verify them. False if one then proves notably worse."""
-        descent = Descent(reach=POLISH_REACH, precision=FINAL_PRECISION)
-        self._run([Run(Given(trial), descent).task(self.space) for trial in self._unverified()])
+        course = Course(fallback=nelder_mead, reach=POLISH_REACH, precision=FINAL_PRECISION)
+        self._run([Run(Given(trial), course).task(self.space) for trial in self._unverified()])
         stood = True
         for draft in self._unverified():
             verified = self.search.verify(draft)
@@ -101,10 +101,10 @@ class Explorer:
 
     def _task(self, start: Start) -> Task:
         precision = DEAR_PRECISION if self.space.problem.foreign else EXPLORING_PRECISION
-        descent = Descent(rivals=self.optima.rivals, precision=precision)
+        course = Course(fallback=nelder_mead, rivals=self.optima.rivals, precision=precision)
         if isinstance(start, Hop):
-            descent = replace(descent, reach=min(descent.reach, start.size))
-        return Run(start, descent).task(self.space)
+            course = course._replace(reach=min(course.reach, start.size))
+        return Run(start, course).task(self.space)
 
     def _next_start(self) -> Start:
         if self._waiting:

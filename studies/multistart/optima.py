@@ -2,7 +2,7 @@
 
 import math
 
-from studies.local.descent import Ending
+from studies.local.course import Ending
 from studies.local.progress import Rivals
 from studies.problem import Floats
 from studies.space import distinct

@@ -2,15 +2,14 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import replace
 
-from studies.local.descent import Descent
+from studies.local.course import Course
 from studies.multistart.optima import Optima
 from studies.multistart.starts import Given, Run, Scout
 from studies.optimizers.base import Search, Task
 
 
-def restart(search: Search, descent: Descent) -> None:
+def restart(search: Search, course: Course) -> None:
     """Descend from each of the problem's starts, then from the best of a few fresh points, again and again."""
     space = search.space
     optima = Optima(search.solutions)
@@ -18,7 +17,7 @@ def restart(search: Search, descent: Descent) -> None:
     def tasks() -> Iterator[Task]:
         guesses = [Given(point) for point in space.starts]
         for start in itertools.chain(guesses, itertools.repeat(Scout(space.dimension + 1))):
-            yield Run(start, replace(descent, rivals=optima.rivals)).task(space)
+            yield Run(start, course._replace(rivals=optima.rivals)).task(space)
 
     for finished in search.run(tasks()):
         ending = finished.value.ending

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from studies.local.descent import Descent
+from studies.local.course import Course
 from studies.multistart.starts import Given, Run, evaluated
 from studies.optimizers.base import Search
 from studies.trial import Trial
@@ -28,9 +28,9 @@ def scan(search: Search) -> None:
         trials |= {float(trial.point[0]): trial for trial in evaluated(search, space, fresh)}
         peaks = _new_peaks([trials[place] for place in sorted(trials)], optima)
 
-        descent = Descent(reach=0.5 / intervals, precision=PRECISION, patient=True)
+        course = Course(reach=0.5 / intervals, precision=PRECISION, patient=True)
         chosen = peaks[: search.solutions + MOST_PEAKS]
-        for finished in search.run([Run(Given(peak), descent).task(space) for peak in chosen]):
+        for finished in search.run([Run(Given(peak), course).task(space) for peak in chosen]):
             optima += [finished.value.start, finished.value.ending.trial]
             search.propose(finished.value.ending.trial)
         if intervals >= least and not peaks and space.goals and any(trial.violation == 0 for trial in optima):

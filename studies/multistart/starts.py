@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from studies.local.descent import Descent, Ending
+from studies.local.course import Course, Ending
+from studies.local.descent import descend
 from studies.optimizers.base import Probe, Search, Task
 from studies.problem import Floats
 from studies.space import Space
@@ -87,11 +88,11 @@ class Run:
     """A task's work: one start, and the descent from it."""
 
     start: Start
-    descent: Descent
+    course: Course
 
     def __call__(self, probe: Probe) -> Report:
         start = self.start(probe)
-        return Report(type(self.start), start, self.descent(probe, start))
+        return Report(type(self.start), start, descend(probe, start, self.course))
 
     def task(self, space: Space, iterations: int = MOST_ITERATIONS) -> Task:
         return Task(self, iterations * (space.dimension + 2), space)

@@ -18,7 +18,7 @@ MOST_PATIENCE = 120
 FRUITLESS_EVALUATIONS = 12_000  # with many variables, descents are long, and this comes first
 # It settles sooner when independent starts keep finding the leader.
 REPEATS = 12
-DEAR_REPEATS = 3
+DEAR_REPEATS = 2
 LEAST_EVALUATIONS = 1500
 DEAR_LEAST_EVALUATIONS = 350
 

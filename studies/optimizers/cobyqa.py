@@ -1,6 +1,6 @@
 """COBYQA, restarted."""
 
-from studies.local.descent import Descent
+from studies.local.course import Course
 from studies.local.direct import cobyqa as method
 from studies.multistart.restarts import restart
 from studies.optimizers.base import Search
@@ -8,4 +8,4 @@ from studies.optimizers.base import Search
 
 def cobyqa(search: Search) -> None:
     """Lowers the worst miss, then the goal, with a quadratic model of every sample and limit."""
-    restart(search, Descent(method, squares=False))
+    restart(search, Course(method, squares=False))

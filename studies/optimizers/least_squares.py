@@ -1,6 +1,6 @@
 """Least squares, restarted."""
 
-from studies.local.descent import Descent
+from studies.local.course import Course
 from studies.local.levels import levels as method
 from studies.multistart.restarts import restart
 from studies.optimizers.base import Search
@@ -8,4 +8,4 @@ from studies.optimizers.base import Search
 
 def least_squares(search: Search) -> None:
     """Fits targets and rms goals directly, and any other goal by the method of levels."""
-    restart(search, Descent(method))
+    restart(search, Course(method))

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from studies.local.aim import Aim
-from studies.local.descent import Descent
+from studies.local.course import Course
 from studies.local.progress import Rivals
 from studies.multistart.starts import Given, Hop, Run, Scout, Start, evaluated, latin_hypercube
 from studies.optimizers.base import Search
@@ -94,7 +94,7 @@ class _Tracer:
                 runs.append(Run(*self._challenge(lattice.aim(cell), PRECISION)))
         ends = self._run(runs)
         return not self.archive.members or any(
-            end.violation == 0 and run.descent.aim.value(end) < run.descent.rivals.bar - NOTABLE_GAIN
+            end.violation == 0 and run.course.aim.value(end) < run.course.rivals.bar - NOTABLE_GAIN
             for run, end in zip(runs, ends, strict=True)
         )
 
@@ -110,7 +110,7 @@ class _Tracer:
         if not coarsely and self.finest != self._levels[-1]:
             self._fill(self.finest)
 
-    def _challenge(self, aim: Aim, precision: float) -> tuple[Start, Descent]:
+    def _challenge(self, aim: Aim, precision: float) -> tuple[Start, Course]:
         """A new start, and a descent that gives up unless it can beat the archive."""
         start: Start = Scout(2 * self.space.dimension if self.space.has_targets else 1)
         rivals = Rivals()
@@ -121,7 +121,7 @@ class _Tracer:
                 start = Hop(best.point, HOP_SIZE)
         if self._guesses:
             start = Given(self._guesses.pop(0))
-        return start, Descent(aim=aim, rivals=rivals, precision=precision)
+        return start, Course(aim=aim, rivals=rivals, precision=precision)
 
     def _fill(self, divisions: int) -> None:
         while self.archive.members:
@@ -146,7 +146,7 @@ class _Tracer:
                 start = self.archive.members[inner[scores[inner].argmin()]]
                 if self._may_try(self.lattice, (goal,), start):
                     runs.append(
-                        Run(Given(start), Descent(aim=self.lattice.end(goal), precision=END_PRECISION))
+                        Run(Given(start), Course(aim=self.lattice.end(goal), precision=END_PRECISION))
                     )
         self._run(runs)
 
@@ -160,8 +160,8 @@ class _Tracer:
         for cell in sorted(cells):
             aim = lattice.aim(cell)
             best = self.archive.best(aim)
-            descent = Descent(aim=aim, precision=PRECISION, reach=min(0.1, 1 / lattice.divisions))
-            challenge = replace(descent, rivals=Rivals(aim.value(best), ((best.point, aim.value(best)),)))
+            course = Course(aim=aim, precision=PRECISION, reach=min(0.1, 1 / lattice.divisions))
+            challenge = course._replace(rivals=Rivals(aim.value(best), ((best.point, aim.value(best)),)))
             beside = [occupied[near] for near in neighbours(cell) if near in occupied]
             runs = [
                 (other, challenge)
@@ -173,9 +173,9 @@ class _Tracer:
                 guess = self._between(best, lattice, cell)
                 if guess is not None and not self._tries[lattice.divisions, cell]:
                     self._tries[lattice.divisions, cell] += 1
-                    due.append((cell, Run(Given(guess), descent)))
+                    due.append((cell, Run(Given(guess), course)))
                 else:
-                    runs.insert(0, (best, descent))
+                    runs.insert(0, (best, course))
             due += [
                 (cell, Run(Given(start), how)) for start, how in runs if self._may_try(lattice, cell, start)
             ]
