@@ -10,6 +10,7 @@ verification made, not the optimizer. Numbers read back bit for bit.
 """
 
 import math
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -123,28 +124,33 @@ def read_rows(path: Path) -> Iterator[tuple[Row, int]]:
 
 def read_history(path: Path) -> History:
     """Read a log, which a search may still be writing."""
-    numbers, points, violations, scores, failures = [], [], [], [], []
+    numbers, points, violations, scores = array("q"), array("d"), array("d"), array("d")
+    failures = []
     for row, _ in read_rows(path):
         if "failure" in row and not row.get("impossible"):
             failures.append(Failure(row["n"], np.array(row["point"]), row["failure"], row.get("problem", "")))
         if not row.get("problem"):
             numbers.append(row["n"])
-            points.append(row["point"])
+            points.extend(row["point"])
             violations.append(row.get("violation", math.inf))
-            scores.append(row.get("scores"))
-    missing = [math.nan] * next((len(known) for known in scores if known is not None), 0)
+            scores.extend(row.get("scores", ()))
+    violation = np.array(violations)
+    succeeded = np.isfinite(violation)
+    known_scores = _table(scores, int(succeeded.sum()))
+    all_scores = np.full((len(numbers), known_scores.shape[1]), math.nan)
+    all_scores[succeeded] = known_scores
     order = np.argsort(numbers, kind="stable")
     return History(
-        number=np.array(numbers, dtype=np.int64)[order],
-        points=_table(points)[order],
-        violation=np.array(violations, dtype=float)[order],
-        scores=_table([missing if known is None else known for known in scores])[order],
+        number=np.array(numbers)[order],
+        points=_table(points, len(numbers))[order],
+        violation=violation[order],
+        scores=all_scores[order],
         failures=tuple(sorted(failures, key=lambda failure: failure.number)),
     )
 
 
-def _table(rows: list[list[float]]) -> Floats:
-    return np.array(rows, dtype=float) if rows else np.empty((0, 0))
+def _table(numbers: "array[float]", rows: int) -> Floats:
+    return np.array(numbers).reshape(rows, len(numbers) // max(1, rows))
 
 
 def _parse(line: bytes) -> Any:

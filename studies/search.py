@@ -2,6 +2,7 @@
 
 import copy
 import heapq
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
@@ -13,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from studies.execution.evaluator import Evaluator, LeftTheLog
 from studies.execution.ledger import Ledger, Stop
 from studies.execution.logbook import Logbook
+from studies.execution.probe import FOREIGN_WIDTH
 from studies.execution.workers import Workers
 from studies.optimizers.base import Optimizer, Search, SearchOver
 from studies.optimizers.registry import find_optimizer
@@ -30,6 +32,7 @@ RESERVES = (0.2, 0.04)
 FRONT_RESERVE = 0.1
 LOGGED_STARTS = 5
 QUICK_SECONDS = 0.5  # an evaluation no longer than this is verified even after Ctrl-C
+GLANCE_SECONDS = 2.0
 
 
 def search(
@@ -62,6 +65,13 @@ def _judge_once(search: Search) -> None:
     search.evaluate_one(np.empty(0))
 
 
+def _checkpoints(space: Space, budget: int) -> list[int]:
+    """The counts at which the reserves begin. They fall between ticks, so that no worker stands idle."""
+    reserves = (FRONT_RESERVE,) if len(space.goals) > 1 else RESERVES
+    width = FOREIGN_WIDTH if space.problem.foreign else 1
+    return [width * math.ceil((1 - share) * budget / width) for share in reserves if share * budget >= width]
+
+
 class _Run:
     """The stages of a search, and the state that they share."""
 
@@ -73,10 +83,8 @@ class _Run:
         self._verifier = Verifier(space, evaluator)
         self._shortlist = Shortlist(space, settings.solutions, ledger, self._verifier)
         self._notes: list[str] = []
-        if space.problem.verify is not None or self._verifier.slides:
-            reserves = (FRONT_RESERVE,) if len(space.goals) > 1 else RESERVES
-            ledger.checkpoints = [ledger.budget - int(share * ledger.budget) for share in reserves]
-            ledger.on_checkpoint = self._checkpoint
+        ledger.checkpoints = _checkpoints(space, ledger.budget)
+        ledger.on_checkpoint = self._checkpoint
 
     def complete(self, optimizer: Optimizer) -> list[Judged]:
         try:
@@ -96,7 +104,7 @@ class _Run:
         best = self._ledger.best
         if best is not None and self._evaluator.workers.mean_seconds <= QUICK_SECONDS:
             with suppress(KeyboardInterrupt):
-                self._shortlist.confirm(best)
+                self._shortlist.glance(GLANCE_SECONDS)
         designs = self._shortlist.designs()
         if designs or best is None:
             return designs
@@ -133,19 +141,14 @@ class _Run:
 
     def _checkpoint(self) -> None:
         """Verify while there is budget to polish. The optimizer does not notice, and gets what is left."""
-        if len(self._space.goals) <= 1:
-            self._shortlist.review()
-            if self._shortlist.complete:
-                raise self._ledger.stop(Stop.REACHED)
-            return
-        # A front is too dear to verify twice, so the search ends here if its members can slip.
         best = self._ledger.best
-        if (
-            best is not None
-            and best.violation == 0
-            and (best.outcome.targets or best.outcome.constraints.size)
-        ):
+        if best is None or not self._verifier.may_polish(best):
+            return
+        if len(self._space.goals) > 1:  # a front is too dear to verify twice
             raise self._ledger.stop(Stop.RESERVE)
+        self._shortlist.review()
+        if self._shortlist.complete:
+            raise self._ledger.stop(Stop.REACHED)
 
     def _space_with_logged_starts(self) -> Space:
         """Count the rest of the log as spent, and put its best points before the problem's own starts."""

@@ -16,6 +16,7 @@ from studies.execution.pool import WAIT_SECONDS, Job, Pool, WorkerDied
 from studies.execution.worker import use_one_thread
 
 CONNECT_SECONDS = 10
+FETCH_SECONDS = 30
 PATIENCE_SECONDS = 600  # for a first worker, which may stand in a batch queue
 
 
@@ -41,7 +42,11 @@ class ClusterPool(Pool):
 
     def submit(self, job: Job) -> Job:
         call = cloudpickle.dumps((job.function, job.argument))
-        future = self._client.submit(_answer, self._shared, call, key=f"inverse-design-{uuid.uuid4().hex}")
+        key = f"inverse-design-{uuid.uuid4().hex}"
+        try:
+            future = self._client.submit(_answer, self._shared, call, key=key)
+        except Exception as error:
+            raise _broken(error) from None
         self._jobs[future] = job
         future.add_done_callback(self._finished.put)
         return job
@@ -71,23 +76,22 @@ class ClusterPool(Pool):
         from distributed import KilledWorker
 
         try:
-            answer = future.result(timeout=WAIT_SECONDS * 10)
+            answer = future.result(timeout=FETCH_SECONDS)
         except TimeoutError:  # the worker died with the answer, and Dask is running the job again
             self._finished.put(future)
             return
         except KilledWorker:
             answer = pickle.dumps((None, WorkerDied("it killed each cluster worker that ran it")))
         except Exception as error:
-            fix = "its workers need the same version of inverse-design; run again to resume"
-            raise SearchError("cluster", f"the cluster failed ({error!r}); {fix}") from None
+            raise _broken(error) from None
         self._jobs.pop(future).finish(*pickle.loads(answer))
         future.release()
 
     def _count_workers(self) -> None:
         try:
             threads = sum(self._client.nthreads().values())
-        except Exception:  # Dask has several ways to say it
-            raise SearchError("cluster", "the scheduler was lost; run again to resume") from None
+        except Exception as error:
+            raise _broken(error) from None
         self.size = max(1, threads)
         if threads:
             self._manned_at = time.monotonic()
@@ -95,6 +99,12 @@ class ClusterPool(Pool):
             raise SearchError(
                 "cluster", "the scheduler has no workers; start some with `dask worker ADDRESS`"
             )
+
+
+def _broken(error: Exception) -> SearchError:
+    """Dask has many ways to say that a scheduler is lost, or that a worker cannot load a job."""
+    fix = "check that the scheduler runs and that its workers have this version of inverse-design"
+    return SearchError("cluster", f"the cluster failed ({error!r}); {fix}, then run again to resume")
 
 
 def _connect(address: str) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from studies.errors import SearchError
 from studies.execution import calls
-from studies.execution.ledger import PULSE_SECONDS, Ledger, Stop
+from studies.execution.ledger import Ledger, Stop
 from studies.execution.logbook import Logbook
 from studies.execution.pool import Job, Pool, WorkerDied
 from studies.execution.probe import Request
@@ -15,6 +15,9 @@ from studies.optimizers.base import SearchOver
 from studies.problem import Floats, Outcome, Problem, Verdict
 from studies.space import Space
 from studies.trial import Trial, judge
+
+PULSE_SECONDS = 0.25
+FIRST_ANSWER_SECONDS = 10.0  # past the time limit, so that even a tiny limit yields a design
 
 
 class LeftTheLog(SearchOver):
@@ -29,6 +32,7 @@ class Evaluator:
         self.logbook = logbook
         self.workers = workers
         self._next_pulse = 0.0
+        self._grace = FIRST_ANSWER_SECONDS
 
     def evaluate(self, requests: Sequence[Request]) -> list[Trial]:
         """A trial for each request. If the budget covers only some, they are made before SearchOver."""
@@ -70,6 +74,7 @@ class Evaluator:
 
         def keep(index: int, outcome: Outcome) -> None:
             space, point, values = requests[index]
+            self._grace = 0.0
             trials[index] = trial = judge(point, outcome, space.goals)
             if self.logbook.path is not None:
                 line = encode(space.label, self.ledger.polishing, values, trial)
@@ -129,7 +134,7 @@ class Evaluator:
 
     def check_time(self) -> None:
         """Raise SearchOver if the time limit has passed."""
-        if time.time() >= self.ledger.deadline:
+        if time.time() >= self.ledger.deadline + self._grace:
             raise self.ledger.stop(Stop.TIME)
         self.pulse()
 

@@ -12,7 +12,6 @@ from studies.space import Space
 from studies.trial import Trial, better
 
 MOST_FAILURES = 64  # before the first success; where nine points in ten fail, one run in 850 gives up
-PULSE_SECONDS = 0.25
 
 
 class Stop(Enum):

@@ -4,13 +4,13 @@
         for job in pool.map(function, arguments):  # each is function(shared, argument)
             print(job.result())
 
-``shared`` travels to each worker once. A job whose worker dies is tried once more.
+Each worker unpickles ``shared`` once. A job whose worker dies is tried again.
 """
 
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 MOST_DEATHS = 2
@@ -29,6 +29,7 @@ class Job:
     function: Callable[[Any, Any], Any]
     argument: Any
     on_done: Callable[["Job"], None] | None = None  # called from within `Pool.advance`
+    news: deque[Any] = field(default_factory=deque)  # what it has sent ahead with `worker.publish`
     done: bool = False
     value: Any = None
     error: BaseException | None = None

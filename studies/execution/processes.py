@@ -20,7 +20,7 @@ import cloudpickle
 
 from studies.errors import SearchError
 from studies.execution.pool import MOST_DEATHS, WAIT_SECONDS, Job, Pool, WorkerDied
-from studies.execution.worker import serve
+from studies.execution.worker import ANSWER, NEWS, serve
 
 CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries do not survive a fork
 GRACE_SECONDS = 0.5  # between asking a worker to end and killing it
@@ -105,12 +105,14 @@ class ProcessPool(Pool):
 
     def _receive(self, lane: _Lane) -> None:
         try:
-            answer = lane.connection.recv_bytes()
+            message = lane.connection.recv_bytes()
         except (EOFError, OSError):
             self._bury(lane)
             return
-        if lane.ready:
-            lane.jobs.popleft().finish(*pickle.loads(answer))
+        if message.startswith(ANSWER):
+            lane.jobs.popleft().finish(*pickle.loads(message.removeprefix(ANSWER)))
+        elif message.startswith(NEWS):
+            lane.jobs[0].news.append(pickle.loads(message.removeprefix(NEWS)))
         else:
             lane.ready, self._failed_starts = True, 0
 

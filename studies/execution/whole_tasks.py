@@ -4,24 +4,20 @@ A worker runs ahead on speculation. Its evaluations are counted and logged only 
 the count, the log and the result are those of one process.
 """
 
-import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 from studies.errors import SearchError
-from studies.execution import calls
+from studies.execution.errand import Errand, Records, Return, run_errand
 from studies.execution.evaluator import Evaluator
 from studies.execution.ledger import Stop
 from studies.execution.pool import JOBS_AHEAD, Job, Pool, WorkerDied
 from studies.execution.probe import Request, Seed, perform
-from studies.log import encode
-from studies.optimizers.base import Finished, SearchOver, Task
-from studies.problem import Problem
+from studies.optimizers.base import Finished, Task
 from studies.space import Space
-from studies.trial import Trial, better, judge
+from studies.trial import Trial
 
 # A stream is read further ahead as the search goes on: early tasks profit from every result, and later ones
 # keep the workers busy.
@@ -29,14 +25,13 @@ WIDEST_WINDOW = 16
 TASKS_PER_WIDENING = 2
 EVALUATIONS_PER_WIDENING = 500
 
-Record = tuple[bytes, Trial | None]  # a line of the log, and the trial if the ledger could want it
-
 
 @dataclass
 class _Turn:
     task: Task
     seed: Seed
     job: Job | None = None
+    entered: int = 0  # of the job's evaluations
 
 
 class WholeTasks:
@@ -60,7 +55,8 @@ class WholeTasks:
                 if not turns:
                     return
                 self._send_ahead(turns)
-                finished = self._finish(turns[0])
+                job = turns[0].job
+                finished = self._run_first_here(turns) if job is None else self._follow(turns[0], job)
                 turns.popleft()
                 self._tasks_done += 1
                 self._evaluations += finished.evaluations
@@ -74,7 +70,7 @@ class WholeTasks:
         by_evaluations = 1 + self._evaluations // EVALUATIONS_PER_WIDENING
         return min(WIDEST_WINDOW, max(by_tasks, by_evaluations))
 
-    def _send_ahead(self, turns: deque[_Turn]) -> None:
+    def _send_ahead(self, turns: deque[_Turn], first_runs_here: bool = False) -> None:
         """Give the next tasks to workers, unless there is only one, or the log can still answer."""
         if len(turns) < 2 or self._evaluator.logbook.unplayed:
             return
@@ -83,68 +79,46 @@ class WholeTasks:
             return
         self._pool = pool
         ledger = self._evaluator.ledger
-        for turn in islice(turns, max(WIDEST_WINDOW, JOBS_AHEAD * pool.size)):
+        end = pool.size if first_runs_here else max(WIDEST_WINDOW, JOBS_AHEAD * pool.size)
+        for turn in islice(turns, int(first_runs_here), end):
             if turn.job is None:
-                errand = _Errand(turn.task, turn.seed, ledger.budget - ledger.count, ledger.deadline)
-                turn.job = pool.submit(Job(_run_errand, errand))
+                errand = Errand(turn.task, turn.seed, ledger.budget - ledger.count, ledger.deadline)
+                turn.job = pool.submit(Job(run_errand, errand))
 
-    def _finish(self, turn: _Turn) -> Finished:
-        if turn.job is None or self._pool is None:
-            return perform(turn.task, self._space, self._evaluator.evaluate, turn.seed)
-        while not turn.job.done:
-            self._pool.advance()
+    def _run_first_here(self, turns: deque[_Turn]) -> Finished:
+        def evaluate(requests: Sequence[Request]) -> list[Trial]:
+            self._send_ahead(turns, first_runs_here=True)  # workers may have come up meanwhile
+            return self._evaluator.evaluate(requests)
+
+        return perform(turns[0].task, self._space, evaluate, turns[0].seed)
+
+    def _follow(self, turn: _Turn, job: Job) -> Finished:
+        """Enter a worker's evaluations as they arrive, so that the search ends as soon as its budget does."""
+        assert self._pool is not None
+        while job.news or not job.done:
+            if job.news:
+                self._enter(turn, job.news.popleft())
+            else:
+                self._pool.advance()
             self._evaluator.pulse()
         try:
-            records, result = turn.job.result()
+            returned: Return = job.result()
         except WorkerDied as death:
             fix = "if memory ran out, use fewer workers; run again to resume"
             raise SearchError("workers", f"a part of the search failed: {death}; {fix}") from None
-        self._enter(records, (turn.task.space or self._space).label)
-        if result is None:
-            self._evaluator.ledger.room()  # it raises if the budget cut the task short
+        self._enter(turn, returned.rest)
+        self._evaluator.pulse()
+        if returned.cut_short:
+            self._evaluator.ledger.room()  # it raises if the budget was the cause
             raise self._evaluator.ledger.stop(Stop.TIME)
-        value, best = result
-        return Finished(turn.task, value, best, len(records))
+        return Finished(turn.task, returned.value, returned.best, turn.entered)
 
-    def _enter(self, records: list[Record], label: str) -> None:
+    def _enter(self, turn: _Turn, news: Records) -> None:
         ledger = self._evaluator.ledger
-        for line, trial in records:
+        label = (turn.task.space or self._space).label
+        # A task that is run again, after its worker died, repeats what it had sent.
+        for line, trial in news.records[turn.entered - news.first :]:
             ledger.room()
             ledger.enter(label, trial)
             self._evaluator.logbook.append(ledger.count, line)
-        self._evaluator.pulse()
-
-
-@dataclass(frozen=True)
-class _Errand:
-    """A task on its way to a worker, with what is left of the search's budget and time."""
-
-    task: Task
-    seed: Seed
-    room: int
-    deadline: float
-
-
-def _run_errand(main: Problem, errand: _Errand) -> tuple[list[Record], tuple[Any, Trial | None] | None]:
-    """A task's records, and its value and best trial unless the budget or the time ran out."""
-    records: list[Record] = []
-    best: Trial | None = None
-
-    def evaluate(requests: Sequence[Request]) -> list[Trial]:
-        nonlocal best
-        trials = []
-        for space, point, values in requests:
-            if len(records) >= errand.room or time.time() >= errand.deadline:
-                raise SearchOver
-            trial = judge(point, calls.evaluate(space.problem, values), space.goals)
-            best = better(best, trial)
-            notable = trial is best or trial.failed or (len(trial.scores) > 1 and trial.violation == 0)
-            records.append((encode(space.label, False, values, trial), trial if notable else None))
-            trials.append(trial)
-        return trials
-
-    try:
-        finished = perform(errand.task, Space(main), evaluate, errand.seed)
-    except SearchOver:
-        return records, None
-    return records, (finished.value, finished.best)
+            turn.entered += 1

@@ -9,16 +9,20 @@ import threading
 import time
 import traceback
 from contextlib import suppress
+from contextvars import ContextVar
 from multiprocessing.connection import Connection
 from typing import Any
 
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-READY = b""
+# A message is one of these marks, and then a pickle.
+READY, NEWS, ANSWER = b"r", b"n", b"a"
 PR_SET_PDEATHSIG = 1
 WATCH_SECONDS = 0.2
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+_to_parent: ContextVar[Connection | None] = ContextVar("to_parent", default=None)
 
 
 class _Dismissed(BaseException):
@@ -33,16 +37,34 @@ def serve(connection: Connection, parent: int, shared: Any, pickled: bool) -> No
         if pickled:
             shared = pickle.loads(shared)
             use_one_thread()
+        else:
+            _reopen_streams()
+        _to_parent.set(connection)
         connection.send_bytes(READY)
         while True:
             for function, argument in pickle.loads(connection.recv_bytes()):
-                connection.send_bytes(_answer(function, shared, argument))
+                connection.send_bytes(ANSWER + _answer(function, shared, argument))
+
+
+def publish(news: object) -> bool:
+    """Send part of the running job's result ahead. False if this worker cannot, as on a cluster."""
+    connection = _to_parent.get()
+    if connection is not None:
+        connection.send_bytes(NEWS + cloudpickle.dumps(news))
+    return connection is not None
 
 
 def use_one_thread() -> None:
     """One BLAS thread, in the libraries that are loaded and in those that load later."""
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     threadpool_limits(1)
+
+
+def _reopen_streams() -> None:
+    """A thread of the parent, such as a progress bar's, may have held a stream's lock at the fork."""
+    for name in ("stdout", "stderr"):
+        with suppress(AttributeError, OSError, ValueError):  # it is no file
+            setattr(sys, name, os.fdopen(getattr(sys, name).fileno(), "w", buffering=1, closefd=False))
 
 
 def _answer(function: Any, shared: Any, argument: Any) -> bytes:

@@ -66,6 +66,8 @@ class Workers:
 
     def record(self, evaluations: int, seconds: float) -> None:
         """Note how long some evaluations took."""
+        if not self._evaluations and not self.problem.foreign:
+            seconds = 0.0  # the first ones load or compile the kernels
         self._seconds += seconds
         self._evaluations += evaluations
 

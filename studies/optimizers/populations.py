@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from studies.optimizers.base import Search, Task
 from studies.trial import Trial
 
 LONGEST_RUN = 50_000  # evaluations between restarts
+RUNS_AT_ONCE = 64
 SMALLEST_SPREAD = 1e-9  # of a population, in the cube
 # The relative change of a generation's best that counts as none. A miss is not worth refining.
 FLAT_GOAL = 1e-9
@@ -17,11 +19,13 @@ FLAT_VIOLATION = 1e-3
 PATIENCE = 5  # times the memory: generations without a new best
 
 
-def restart(search: Search, runs: Iterable[Task]) -> None:
-    """Run tasks that return True when they have converged, and propose what they converged to."""
-    for finished in search.run(runs):
-        if finished.value and finished.best is not None:
-            search.propose(finished.best)
+def restart(search: Search, runs: Iterator[Task]) -> None:
+    """Run endless tasks that return True when they have converged, and propose what they converged to."""
+    while True:
+        # No run depends on another, and the tasks of a list can all start at once.
+        for finished in search.run(list(islice(runs, RUNS_AT_ONCE))):
+            if finished.value and finished.best is not None:
+                search.propose(finished.best)
 
 
 def whole_batches(size: float, width: int) -> int:

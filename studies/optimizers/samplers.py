@@ -50,7 +50,7 @@ def _seed(search: Search) -> int:
 def _sample(sampler: BaseSampler, search: Search, kept: int | None = None) -> None:
     space = search.space
     sides: dict[str, BaseDistribution] = {name: FloatDistribution(0.0, 1.0) for name in space.names}
-    directions = ["minimize"] * max(1, len(space.goals))
+    directions = [optuna.study.StudyDirection.MINIMIZE] * max(1, len(space.goals))
     with _quiet():
         study = optuna.create_study(sampler=sampler, directions=directions)
         for start in space.starts[:MOST_STARTS]:
@@ -66,7 +66,8 @@ def _sample(sampler: BaseSampler, search: Search, kept: int | None = None) -> No
 
 def _step(study: optuna.Study, sides: dict[str, BaseDistribution], search: Search) -> None:
     asked = [study.ask(sides) for _ in range(search.width)]
-    trials = search.evaluate([list(map(question.params.get, sides)) for question in asked])
+    points = [question.params for question in asked]
+    trials = search.evaluate([[point[name] for name in sides] for point in points])
     for question, trial in zip(asked, trials, strict=True):
         study.tell(question, _told(trial))
         if search.space.reached(trial):

@@ -1,11 +1,13 @@
 """The candidates of a search, and the designs that it reports."""
 
+import time
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from studies.archive import Archive, nondominated
 from studies.execution.ledger import Ledger
+from studies.problem import Floats
 from studies.space import DISTINCT, Space
 from studies.trial import Trial
 from studies.verification.verifier import Judged, Verifier, notably_better
@@ -47,10 +49,11 @@ class Shortlist:
             return None
         if self._front is not None:
             self._front.add(candidate)
-        self._proposals.append(candidate)
+        else:
+            self._proposals.append(candidate)
         if len(self._proposals) > 2 * (self._solutions + MOST_PROPOSALS):
             self._proposals = _distinct(self._proposals)[: self._solutions + MOST_PROPOSALS]
-        if self._space.reached(candidate) and _stands_apart(candidate, self._reached):
+        if self._is_new_solution(candidate):
             self.confirm(candidate)
         return candidate
 
@@ -71,6 +74,15 @@ class Shortlist:
                 break
             self.confirm(self._settle(candidate) or candidate)
 
+    def glance(self, seconds: float) -> None:
+        """Verify the best trial, and as much of a front as this time allows."""
+        deadline = time.monotonic() + seconds
+        if self._ledger.best is not None:
+            self.confirm(self._ledger.best)
+        for member in self._members() if self._front is not None else ():
+            if time.monotonic() < deadline:
+                self.confirm(member)
+
     def designs(self) -> list[Judged]:
         """The verified designs that meet the targets and constraints, or else the nearest miss."""
         by_trial = {id(item.trial): item for item in self._judged.values()}
@@ -85,6 +97,11 @@ class Shortlist:
             if self.complete and len(chosen) < self._solutions:  # a better design came to lie between two
                 chosen = sorted(self._reached, key=_rank)[: self._solutions]
         return [by_trial[id(trial)] for trial in chosen]
+
+    def _is_new_solution(self, trial: Trial) -> bool:
+        if not self._space.reached(trial):
+            return False
+        return not self._reached or _stands_apart(trial.point, np.array([old.point for old in self._reached]))
 
     def _members(self) -> list[Trial]:
         assert self._front is not None and self._ledger.archive is not None
@@ -101,7 +118,7 @@ class Shortlist:
         new = [trial for trial in candidates if trial.point.tobytes() not in self._judged]
         for candidate, judged in zip(new, self._verifier.confirm(new), strict=True):
             self._judged[candidate.point.tobytes()] = judged
-            if self._space.reached(judged.trial) and _stands_apart(judged.trial, self._reached):
+            if self._is_new_solution(judged.trial):
                 self._reached.append(judged.trial)
 
     def _on_grid(self, trial: Trial) -> Trial | None:
@@ -128,17 +145,18 @@ def _rank(trial: Trial) -> tuple[float, float]:
     return trial.rank
 
 
-def _stands_apart(trial: Trial, others: Sequence[Trial]) -> bool:
-    if not others:
-        return True
-    distances = np.abs(np.array([other.point for other in others]) - trial.point)
-    return bool((distances > DISTINCT).any(axis=1).all())
+def _stands_apart(point: Floats, others: Floats) -> bool:
+    """Whether a point is distinct from each row of ``others``."""
+    return bool((np.abs(others - point) > DISTINCT).any(axis=1).all())
 
 
 def _distinct(trials: Iterable[Trial]) -> list[Trial]:
     """Best first, without those that lie beside a better one."""
-    kept: list[Trial] = []
-    for trial in sorted(trials, key=_rank):
-        if _stands_apart(trial, kept):
-            kept.append(trial)
-    return kept
+    ranked = sorted(trials, key=_rank)
+    points = np.array([trial.point for trial in ranked])
+    kept: list[int] = []
+    for index, point in enumerate(points):
+        if _stands_apart(point, points[: len(kept)]):
+            points[len(kept)] = point
+            kept.append(index)
+    return [ranked[index] for index in kept]

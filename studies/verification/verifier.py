@@ -40,6 +40,17 @@ class Verifier:
         self._front = len(space.goals) > 1
         self.slides = bool((space.movable & (space.intervals > 0)).any())  # there are neighbours on a grid
 
+    def may_polish(self, trial: Trial) -> bool:
+        """Whether verifying a candidate like this one could call for evaluations."""
+        outcome, problem = trial.outcome, self._space.problem
+        if self._front and not (trial.violation == 0 and (outcome.targets or outcome.constraints.size)):
+            return False
+        if self.slides and not self._front:
+            return True
+        # A user's solver has no finer solve, so it can slip only between the samples of a band.
+        banded = any(len(array) > 1 for array in (*outcome.targets, *outcome.goals, outcome.constraints))
+        return problem.verify is not None and (banded or not problem.foreign)
+
     def confirm(self, candidates: Sequence[Trial]) -> list[Judged]:
         """The best verified design at or near each candidate, which lies on the grid."""
         verdicts = self._verdicts(self._space.problem, candidates)

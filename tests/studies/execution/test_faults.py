@@ -104,6 +104,24 @@ def test_a_worker_that_dies_once_changes_nothing(tmp_path, foreign, workers):
     assert summary(result) == summary(alone)
 
 
+def test_a_long_task_is_logged_on_its_way_and_once_only_though_its_worker_dies(tmp_path):
+    log = tmp_path / "log"
+
+    def solver(x):
+        if not (tmp_path / "died").exists():
+            time.sleep(0.01)
+            if size(log) and x[0] == fatal:
+                (tmp_path / "died").touch()
+                os._exit(1)
+        return bowl(x)
+
+    search(minimise(bowl, box(8)), Settings("differential-evolution", 1000, workers=1), tmp_path / "whole")
+    fatal = read_history(tmp_path / "whole").points[199, 0]
+    search(minimise(solver, box(8)), Settings("differential-evolution", 1000, workers=2), log)
+    assert (tmp_path / "died").exists()
+    assert log.read_bytes() == (tmp_path / "whole").read_bytes()
+
+
 def test_a_time_limit_ends_a_solver_that_hangs():
     problem = minimise(lambda x: time.sleep(600) if x[0] > 1 else bowl(x), box(2), foreign=True)
     before = set(psutil.Process().children())
