@@ -16,6 +16,8 @@ DRAFT_ERROR = 1e-4  # of rung 0
 DIGITS_PER_RUNG = 1.5
 GROWTH = 1.3  # of the slot functions and the exact modes, from rung to rung; the summed modes double
 ROUNDING_FLOOR = 1e-12  # for each wavelength of the cascade's length, and one more
+# Times κ² / N³, about what the modes past N contribute. That oscillates with N, so sizes can agree by chance.
+TAIL_FLOOR = 0.5
 FREQUENCIES_PER_BLOCK = 256
 
 # A size past one of these is out of reach. They keep one frequency within seconds and about 300 MB.
@@ -38,6 +40,11 @@ class Waves(NamedTuple):
 
     amplitudes: Complexes  # (frequencies, reflected and transmitted, modes 1, 2, ...)
     error_estimate: Floats  # (frequencies,); NaN for a draft
+
+
+class _Level(NamedTuple):
+    amplitudes: Complexes  # as in ``Solution``
+    floor: float  # the error that may remain even if two sizes agree
 
 
 def scatter(cascade: Cascade, incident: int, kappas: Floats, accuracy: Accuracy) -> Waves:
@@ -148,17 +155,19 @@ def _is_within_reach(size: Size) -> bool:
 def _refined(
     cascade: Cascade, parity: Parity, sources: Integers, kappas: Floats, highest: float, accuracy: Accuracy
 ) -> tuple[Complexes, Floats]:
-    floor = ROUNDING_FLOOR * (1 + highest * sum(cascade.gaps))
+    rounding = ROUNDING_FLOOR * (1 + highest * sum(cascade.gaps))
 
-    def solve(size: Size) -> Complexes:
-        return solve_at(cascade, size, sources, kappas, highest).amplitudes
+    def solve(size: Size) -> _Level:
+        amplitudes = solve_at(cascade, size, sources, kappas, highest).amplitudes
+        return _Level(amplitudes, rounding + TAIL_FLOOR * highest**2 / size.summed**3)
 
-    def estimate(coarse: Complexes, fine: Complexes) -> Floats:
-        """The length of the change in all the waves from one source. No power moves by over twice that."""
-        return np.linalg.norm(fine - coarse, axis=(2, 3)).max(axis=1) + floor
+    level, error = refine(solve, sizes(cascade, parity, highest, accuracy), _estimate, accuracy)
+    return level.amplitudes, np.full(len(kappas), error)
 
-    amplitudes, error = refine(solve, sizes(cascade, parity, highest, accuracy), estimate, accuracy)
-    return amplitudes, np.full(len(kappas), error)
+
+def _estimate(coarse: _Level, fine: _Level) -> Floats:
+    """The length of the change in all the waves from one source. No power moves by over twice that."""
+    return np.linalg.norm(fine.amplitudes - coarse.amplitudes, axis=(2, 3)).max(axis=1) + fine.floor
 
 
 def _positions(parity: Parity) -> slice:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from forward.diaphragm_cascade import DiaphragmCascade
+from forward.diaphragm_cascade import DiaphragmCascade, solver
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.metrics import Metric
 from forward.refinement import DRAFT
@@ -31,6 +31,20 @@ def test_the_estimate_covers_the_true_error(seed):
     response = structure.solve(1e-4)
     error = np.abs(response.amplitudes - structure.solve(1e-8).amplitudes).max()
     assert error <= 10 * response.error_estimate
+
+
+def test_the_estimate_holds_where_two_sizes_agree_by_chance():
+    structure = cascade([[[0, 0.0484046], [0.0696401, 0.5886254], [0.9981391, 1]]], kappa=1.0)
+    response = structure.solve(1e-4)
+    assert np.abs(response.amplitudes - structure.solve(1e-9).amplitudes).max() <= 3 * response.error_estimate
+
+
+def test_an_accuracy_out_of_reach_gives_a_larger_estimate(monkeypatch):
+    structure = cascade([[[0.1, 0.6]], [[0.35, 0.85]]], [0.01], kappa=1.6)
+    exact = structure.solve(1e-6).amplitudes
+    monkeypatch.setattr(solver, "MOST_BLOCK_ENTRIES", 400)
+    response = structure.solve(1e-6)
+    assert 1e-5 < np.abs(response.amplitudes - exact).max() <= 10 * response.error_estimate
 
 
 @pytest.mark.parametrize("seed", range(30))
