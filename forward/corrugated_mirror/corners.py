@@ -1,10 +1,4 @@
-"""The correction of the H equation where the sides of a polygon come close, as they do at every corner.
-
-Seen from a node z, the static kernel k = (qX − pY)/2πr² sums over a side to the angle that the side
-subtends, over 2π. ``matrices`` books the trapezoid rule's defect on the diagonal, as if the field on that
-side were the field at z. Across a sharp ridge it is not, and the system turns unstable. Here the defect
-moves to the nodes that cause it.
-"""
+"""What the corners of a polygon need beyond graded nodes: in the H equation, and in the ohmic loss."""
 
 import cmath
 import math
@@ -13,13 +7,30 @@ import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
 from forward.compiled import kernel
+from forward.corrugated_mirror.contour import Contour, trace
+
+# Nearer to a corner than this share of its side, or than this many nodes, the computed field is noisy.
+_NOISY_SHARE = 1e-4
+_NOISY_NODES = 3
+
+
+def corners_of(contour: Contour, level: float) -> Complexes:
+    """x + iy of the corners in the frame of the nodes, with the first again one period on."""
+    x, y = trace(contour, np.ones(len(contour.knots) - 1, dtype=np.int64)).T
+    return x - math.pi + 1j * (y - level)
 
 
 @kernel
 def correct_sides(
     matrix: Complexes, nodes: Floats, counts: Integers, ends: Complexes, bloch: complex
 ) -> None:
-    """Correct I/2 − K, stored as [j, i], for the sides of this period and of the two beside it."""
+    """Correct I/2 − K, stored as [j, i], for the sides of this period and of the two beside it.
+
+    Seen from a node z, the static kernel k = (qX − pY)/2πr² sums over a side to the angle that the side
+    subtends, over 2π. ``matrices`` books the trapezoid rule's defect on the diagonal, as if the field on
+    that side were the field at z. Across a sharp ridge it is not, and the system turns unstable. Here the
+    defect moves to the nodes that cause it.
+    """
     static = np.empty(counts.max())
     first = 0
     for side in range(len(counts)):
@@ -53,3 +64,28 @@ def _defect(
     angle = cmath.phase((target - start) * (target - nearest).conjugate())
     angle += cmath.phase((target - nearest) * (target - end).conjugate())
     return angle / (2 * math.pi) - total, size
+
+
+def integrate_to_corners(squares: Floats, nodes: Floats, counts: Integers, ends: Complexes) -> float:
+    """∫|f|² ds for a derivative f of the field, which grows as r^(π/Ω − 1) at a corner of air angle Ω.
+
+    That law replaces the noisy values beside each corner, and is integrated exactly.
+    """
+    points, steps = nodes[0] + 1j * nodes[1], nodes[2] + 1j * nodes[3]
+    bounds = np.cumsum([0, *counts])
+    turns = np.angle(steps[bounds[:-1]] / steps[bounds[:-1] - 1])
+    powers = 2 * np.pi / (np.pi - turns) - 2
+    squares, missed = squares.copy(), 0.0
+    for side in range(len(counts)):
+        own = np.arange(bounds[side], bounds[side + 1])
+        length = abs(ends[side + 1] - ends[side])
+        for corner, outwards in ((side, own), (side + 1, own[::-1])):
+            rays, power = points[outwards] - ends[corner], powers[corner % len(counts)]
+            radii = np.abs(rays)
+            noisy = max(min(_NOISY_NODES, len(own) // 4), int(np.searchsorted(radii, _NOISY_SHARE * length)))
+            squares[outwards[:noisy]] = squares[outwards[noisy]] * (radii[:noisy] / radii[noisy]) ** power
+            if power < 0:
+                summed = radii ** (power - 1) @ np.abs((rays.conj() * steps[outwards]).real)
+                exact = length ** (power + 1) / (power + 1)
+                missed += squares[outwards[noisy]] / radii[noisy] ** power * (exact - summed)
+    return float(squares @ np.abs(steps) + missed)

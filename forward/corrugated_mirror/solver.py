@@ -10,8 +10,8 @@ from scipy.linalg import lapack
 
 from forward.arrays import Complexes, Floats
 from forward.compiled import kernel
-from forward.corrugated_mirror.contour import nodes_of, trace
-from forward.corrugated_mirror.corners import correct_sides
+from forward.corrugated_mirror.contour import nodes_of
+from forward.corrugated_mirror.corners import corners_of, correct_sides
 from forward.corrugated_mirror.green import GRADES, green_table
 from forward.corrugated_mirror.incidence import Wave
 from forward.corrugated_mirror.matrices import fill
@@ -20,6 +20,7 @@ from forward.corrugated_mirror.radiation import moments_of, radiate, refer_to_or
 from forward.refinement import Accuracy, refine, relative_change
 
 _DRAFT_SERVES = 1e-5  # for a finer accuracy the draft's rung is skipped
+_FIELD_DRAFT_RUNG = 2
 _FLOOR = 1e-12  # the finest table's error and rounding, in an amplitude
 _FINEST_ACCURACY = 1e-11  # more nodes cannot improve on it
 _NO_DIGITS = 2.0  # the error of an amplitude about which nothing is known
@@ -35,29 +36,52 @@ class Solution(NamedTuple):
     unresolved: float  # the length of the ribs and slots that are too thin for the nodes
 
 
-def solve(
-    mesh: Mesh, wave: Wave, accuracy: Accuracy, watched: Callable[[Solution], Floats] | None = None
-) -> tuple[Solution, float]:
-    """Refine until the amplitudes, efficiencies, phase and any ``watched`` numbers hold the accuracy.
+def solve(mesh: Mesh, wave: Wave, accuracy: Accuracy) -> tuple[Solution, float]:
+    """Refine until the amplitudes, efficiencies and phase hold the accuracy.
 
     Each rung has more nodes and a finer table than the last, so their difference shows both errors.
     """
     if accuracy is None:
         return solve_rung(mesh, wave, 0), math.nan
+    first = 1 if accuracy < _DRAFT_SERVES else 0
+    return _refined(mesh, wave, accuracy, first, lambda coarse, fine: _estimate(coarse, fine, wave))
+
+
+def solve_for_fields(
+    mesh: Mesh, wave: Wave, accuracy: Accuracy, fields: Callable[[Solution], Floats]
+) -> tuple[Solution, float]:
+    """Refine until these numbers of the surface fields hold the accuracy too.
+
+    They converge more slowly and less evenly. So a draft takes more nodes, and a rung is compared with the
+    two before it.
+    """
+    if accuracy is None:
+        return solve_rung(mesh, wave, min(_FIELD_DRAFT_RUNG, mesh.highest_rung())), math.nan
+    history = [fields(solve_rung(mesh, wave, 0))]
 
     def estimate(coarse: Solution, fine: Solution) -> float:
-        change = _change(coarse.amplitudes, fine.amplitudes, wave.flux, wave.specular)
-        if watched is not None:
-            change = max(change, float(relative_change(watched(coarse), watched(fine))))
-        return max(change, min(fine.unresolved, _NO_DIGITS))
+        if len(history) == 1:
+            history.append(fields(coarse))
+        history.append(fields(fine))
+        change = relative_change(np.array(history[-3:-1]), history[-1]).max()
+        return max(_estimate(coarse, fine, wave), float(change))
 
+    return _refined(mesh, wave, accuracy, 1, estimate)
+
+
+def _refined(
+    mesh: Mesh, wave: Wave, accuracy: float, first: int, estimate: Callable[[Solution, Solution], float]
+) -> tuple[Solution, float]:
     highest = mesh.highest_rung()
-    first = 1 if accuracy < _DRAFT_SERVES and highest > 1 else 0
-    rungs = range(first, highest + 1)
-    solution, error = refine(
-        lambda rung: solve_rung(mesh, wave, rung), rungs, estimate, max(accuracy, _FINEST_ACCURACY)
-    )
+    rungs = range(min(first, highest - 1), highest + 1)
+    reachable = max(accuracy, _FINEST_ACCURACY)
+    solution, error = refine(lambda rung: solve_rung(mesh, wave, rung), rungs, estimate, reachable)
     return solution, max(error, _FLOOR * max(1.0, wave.kappa) + wave.rounding)
+
+
+def _estimate(coarse: Solution, fine: Solution, wave: Wave) -> float:
+    change = _change(coarse.amplitudes, fine.amplitudes, wave.flux, wave.specular)
+    return max(change, min(fine.unresolved, _NO_DIGITS))
 
 
 def solve_rung(mesh: Mesh, wave: Wave, rung: int) -> Solution:
@@ -68,8 +92,7 @@ def solve_rung(mesh: Mesh, wave: Wave, rung: int) -> Solution:
     table = green_table(wave, depth, min(rung, len(GRADES) - 1))
     matrices, unresolved = fill(nodes, rows, table)
     if mesh.contour.polygon:
-        x, y = trace(mesh.contour, np.ones_like(counts)).T
-        correct_sides(matrices[1], nodes, counts, x - math.pi + 1j * (y - level), table.bloch)
+        correct_sides(matrices[1], nodes, counts, corners_of(mesh.contour, level), table.bloch)
     sources, tests = standing_waves(nodes, rows, wave.alpha, wave.gamma)
     answers = _solve_folded(matrices, sources) if mesh.symmetric else _solve_whole(matrices, sources)
     moments = moments_of(answers, tests, mesh.symmetric)

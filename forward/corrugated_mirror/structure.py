@@ -113,13 +113,13 @@ class CorrugatedMirror(Grating):
     def _solve_surface(self, names: Sequence[str], accuracy: Accuracy) -> Reflection:
         """A solve whose estimate also covers these metrics of the surface fields, where they are finite."""
 
-        def watched(solution: solver.Solution) -> Floats:
+        def fields(solution: solver.Solution) -> Floats:
             found = self._reflection(solution, math.nan).surface_metrics
             return np.array([found[name] if found[name] != math.inf else 0.0 for name in names])
 
         for name in names:
             self.labels(self.quantity(name))
-        return self._reflection(*solver.solve(self._mesh, self._wave, accuracy, watched))
+        return self._reflection(*solver.solve_for_fields(self._mesh, self._wave, accuracy, fields))
 
     def measure(self, metrics: Sequence[Metric], accuracy: Accuracy) -> Readings:
         solved = [metric.name for metric in metrics if metric.name not in GEOMETRY]

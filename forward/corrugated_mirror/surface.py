@@ -11,14 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forward.arrays import Complexes, Integers
+from forward.arrays import Complexes, Floats, Integers
 from forward.corrugated_mirror.contour import nodes_of
+from forward.corrugated_mirror.corners import corners_of, integrate_to_corners
 from forward.corrugated_mirror.incidence import Wave
 from forward.corrugated_mirror.mesh import Mesh
 from forward.corrugated_mirror.solver import Solution
 
 _FINER = 9  # the peak is sought on a mesh this much finer; an odd factor keeps the nodes among its points
-_BLIND_STEPS = 1.5  # beside a joint the steps vanish, and dividing by them magnifies the error
+# Beside a joint the steps vanish, and dividing by them magnifies the error. The peak is not sought within
+# these steps of it: more of them on each rung, yet an ever shorter stretch.
+_BLIND_STEPS, _BLIND_STEPS_PER_RUNG = 1.5, 0.25
+_STENCIL = np.arange(-4, 5)
+# From the samples of a stencil to the values of their polynomial around its middle.
+_BETWEEN = np.linalg.solve(np.vander(_STENCIL).T, np.vander(np.linspace(-0.7, 0.7, 1401), len(_STENCIL)).T)
 
 
 class Surface(NamedTuple):
@@ -33,18 +39,30 @@ def surface_of(mesh: Mesh, wave: Wave, solution: Solution) -> Surface:
     """The peak field, and the losses ∫|Z₀J|² ds/(2π cos θ)."""
     nodes, _, _ = nodes_of(mesh.contour, mesh.counts(solution.rung))
     x, _, p, q = nodes
-    steps = np.hypot(p, q)
     alpha, beta = wave.alpha[wave.specular], -wave.gamma[wave.specular].imag
     # Without the Bloch factor both are periodic, and smooth in the node's index.
     flux, field = _densities(solution, mesh.symmetric) * np.exp(-1j * alpha * x)
     change = _derivative(field) + 1j * alpha * p * field
     wavenumber = math.hypot(wave.kappa, wave.along)
     along, across = wave.along / wavenumber, wave.kappa / wavenumber
-    current_e = np.abs(flux / wave.kappa) ** 2 / steps
-    current_h = np.abs(across * field) ** 2 * steps + np.abs(along * change / wave.kappa) ** 2 / steps
+    normal, tangential = (
+        _squared_integral(mesh, solution.rung, part / wave.kappa) for part in (flux, change)
+    )
+    current_h = across**2 * float(np.abs(field) ** 2 @ np.hypot(p, q)) + along**2 * tangential
     incident = 2 * math.pi * beta / wavenumber
     peak = _peak(mesh, solution.rung, np.array([along * flux, change]) / wave.kappa)
-    return Surface(peak, float(current_e.sum() / incident), float(current_h.sum() / incident))
+    return Surface(peak, normal / incident, current_h / incident)
+
+
+def _squared_integral(mesh: Mesh, rung: int, changes: Complexes) -> float:
+    """∫|f|² ds of a derivative f of the field, from s·f at the nodes."""
+    counts = mesh.counts(rung)
+    nodes, level, _ = nodes_of(mesh.contour, counts)
+    steps = np.hypot(nodes[2], nodes[3])
+    squares = np.abs(changes / steps) ** 2
+    if mesh.contour.polygon:
+        return integrate_to_corners(squares, nodes, counts, corners_of(mesh.contour, level))
+    return float(squares @ steps)
 
 
 def _densities(solution: Solution, symmetric: bool) -> Complexes:
@@ -87,9 +105,13 @@ def _peak(mesh: Mesh, rung: int, charges: Complexes) -> float:
     squares = (np.abs(_interpolated(charges)) ** 2).sum(axis=0) / (_FINER * np.hypot(*nodes[2:])) ** 2
     ends = np.cumsum([0, *counts, *(counts[::-1] if mesh.symmetric else ())])
     joints = ends[mesh.contour.knots[:, 2] > 0]
-    blind = round(_BLIND_STEPS * _FINER)
+    blind = round((_BLIND_STEPS + _BLIND_STEPS_PER_RUNG * rung) * _FINER)
     squares[(joints[:, None] + np.arange(-blind, blind)).ravel() % len(squares)] = np.nan
-    top = int(np.nanargmax(squares))
-    before, here, after = squares.take([top - 1, top, top + 1], mode="wrap")
-    bend = 2 * here - before - after
-    return math.sqrt(here + (after - before) ** 2 / (8 * bend) if bend > 0 else here)
+    return math.sqrt(_highest(squares))
+
+
+def _highest(samples: Floats) -> float:
+    """The maximum of a periodic function. Each peak among the samples is refined by a local polynomial."""
+    peaks = np.flatnonzero((samples >= np.roll(samples, 1)) & (samples >= np.roll(samples, -1)))
+    refined = samples.take(peaks[:, None] + _STENCIL, mode="wrap") @ _BETWEEN
+    return float(np.nanmax(np.concatenate([samples, refined.ravel()])))
