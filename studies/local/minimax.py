@@ -14,7 +14,6 @@ FEW_VARIABLES = 4  # with more, the first step grows so that each variable's sha
 CAUTION = 10  # a step is tried unless this many times its promise is negligible
 FAILED = 1e3  # stands for the scaled value where there is none; the line search then backs off
 MOST_FAILURES = 5  # it cannot slide along the edge of a region that fails, and would only creep
-HAN = True
 
 
 def slsqp(program: Program, reach: float) -> None:
@@ -61,14 +60,13 @@ class _Epigraph:
             if self._failures > MOST_FAILURES:
                 raise Halt
             return FAILED
-        if not HAN and self._sample_count > 1:
-            return z[-1]
         return (self._program.samples(self._landscape.values(z[:-1])).max() - self._offset) / self._scale
 
     def gradient(self, z: Floats) -> Floats:
-        if self._landscape.visit(z[:-1]).values is None:
+        values = self._landscape.visit(z[:-1]).values
+        if values is None:
             raise Halt
-        self._program.end_iteration()
+        self._program.end_iteration(promise=self._program.samples(values).max())
         self._iterate = z.copy()
         gradient = np.zeros(len(z))
         gradient[-1] = 1.0
@@ -79,8 +77,7 @@ class _Epigraph:
         if values is None:
             return np.zeros(self._slack_count)
         samples = self._program.samples(values)
-        top = samples.max() if HAN or self._sample_count == 1 else z[-1] * self._scale + self._offset
-        return np.concatenate(((top - samples) / self._scale, -self._program.limits(values)))
+        return np.concatenate(((samples.max() - samples) / self._scale, -self._program.limits(values)))
 
     def slack_slopes(self, z: Floats) -> Floats:
         slopes = np.zeros((self._slack_count, len(z)))

@@ -63,9 +63,9 @@ class Program:
             raise Halt
         return merit
 
-    def end_iteration(self) -> None:
+    def end_iteration(self, promise: float = math.inf) -> None:
         """Raises ``Halt`` if no other should follow."""
-        self.progress.record(self.best.point, self.least)
+        self.progress.record(self.best.point, self.least, promise)
 
     def _merit_of(self, values: Floats) -> float:
         worst = float(self.samples(values).max())

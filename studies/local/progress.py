@@ -40,14 +40,17 @@ class Progress:
     converged: bool = False
     _history: list[float] = field(default_factory=list)
 
-    def record(self, point: Floats, best: float) -> None:
-        """Note one iteration, and raise ``Halt`` if it should be the last."""
+    def record(self, point: Floats, best: float, promise: float = math.inf) -> None:
+        """Note one iteration, and raise ``Halt`` if it should be the last.
+
+        A method that strides along a curved limit stays outside it for a while. ``promise`` is its value there.
+        """
         self._history.append(best)
         if self.first is None:
             self.first = best
         self.abandoned = self._joins_a_rival(point, best)
         if len(self._history) > self.window:
-            gain = self._history[-1 - self.window] - best
+            gain = self._history[-1 - self.window] - min(best, promise)
             self.abandoned |= best - self.rivals.bar > HOPE * gain
             self.converged = self.negligible(gain, best)
         if self.abandoned or self.converged:

@@ -15,7 +15,6 @@ from studies.trial import Trial
 
 SHORTEST_STEP = 1e-10
 MOST_STEPS = 1000
-METHOD = "dogbox"
 
 
 def lower_squares(
@@ -65,7 +64,7 @@ def lower_squares(
             np.zeros(len(origin)),
             jacobian,
             bounds=(-origin, 1 - origin),
-            method=METHOD,
+            method="dogbox",
             x_scale=reach,
             ftol=SHORTEST_STEP,
             xtol=SHORTEST_STEP,

@@ -32,6 +32,10 @@ class Given:
         return self.start if isinstance(self.start, Trial) else probe.evaluate_one(self.start)
 
 
+class Fresh(Given):
+    """A point of a space-filling sample."""
+
+
 @dataclass(frozen=True)
 class Scout:
     """The best of a few points that are spread over the whole cube."""
@@ -109,7 +113,7 @@ def evaluated(search: Search, space: Space, points: Sequence[Floats] | Floats) -
 
 
 def latin_hypercube(space: Space, count: int, rng: np.random.Generator) -> Floats:
-    """Points with one value in each of ``count`` equal slices of every side. Grid values are equally likely."""
+    """Points with a value in each of ``count`` equal slices of every side. Grid values are equally likely."""
     slices = rng.permuted(np.tile(np.arange(count), (space.dimension, 1)), axis=1).T
     points = (slices + rng.random(slices.shape)) / count
     intervals = space.intervals[space.stepped]

@@ -1,80 +1,90 @@
 """Whether more descents are likely to find anything better."""
 
 import statistics
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from studies.multistart.starts import Report, Scout
-from studies.space import Space, distinct
+from studies.multistart.starts import Fresh, Report, Scout
+from studies.space import distinct
 from studies.trial import Trial
 
 NOTABLE = 1e-4  # a gain counts if it is this share of the value, or of the spread of values if that is less
 NEGLIGIBLE = 1e-7  # of the spread of values: a value this near to 0 is 0
 AGREEMENT = 10  # descents agree within so many notable gains
-
-# Descents without a gain after which a search is settled: a base, and so many more for each variable.
-PATIENCE = (30, 15)
-DEAR_PATIENCE = (10, 4)
-MOST_PATIENCE = 120
-FRUITLESS_EVALUATIONS = 12_000  # with many variables, descents are long, and this comes first
-# It settles sooner when independent starts keep finding the leader.
-REPEATS = 12
-DEAR_REPEATS = 2
-LEAST_EVALUATIONS = 1500
-DEAR_LEAST_EVALUATIONS = 350
+SPREAD_SAMPLE = 50  # starts whose median gives the spread
 
 
-@dataclass
+class Patience(NamedTuple):
+    """A search is settled by a spell with no gain, or sooner if independent starts keep finding the leader."""
+
+    descents: int  # of a spell, and as many again for every two variables
+    evaluations: int  # of a spell; with many variables, descents are long and this comes first
+    repeats: int  # of the leader
+    unanimous_repeats: int  # if no independent start has ended elsewhere
+    least_evaluations: int  # before repeats count
+
+
+THOROUGH = Patience(descents=30, evaluations=10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500)
+LEAD_IN = Patience(descents=10, evaluations=4000, repeats=12, unanimous_repeats=12, least_evaluations=1500)
+DEAR = Patience(descents=10, evaluations=10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
+
+
 class Tally:
-    """Counts descents since the leaders last gained."""
+    """Counts the descents since the leaders last gained."""
 
-    space: Space
-    evaluations: int = 0
-    fruitless_descents: int = 0
-    fruitless_evaluations: int = 0
-    independent: int = 0  # descents whose start owed nothing to earlier ones
-    repeats: int = 0  # those of them that ended as well as the best
-    _marks: list[Trial] = field(default_factory=list)  # the leaders at the last gain
-    _values: list[float] = field(default_factory=list)
+    def __init__(self, patience: Patience, variables: int, wanted: int) -> None:
+        self._patience = patience
+        self._wanted = wanted
+        self._spell = patience.descents * (1 + variables / 2 + (wanted - 1) / 3)
+        self._evaluations = 0
+        self._fruitless_descents = 0
+        self._fruitless_evaluations = 0
+        self._independent = 0  # descents whose start owed nothing to earlier ones
+        self._repeats = 0  # those of them that ended as well as the best
+        self._marks: list[Trial] = []  # the leaders at the last gain
+        self._start_values: list[float] = []
 
     def count(self, report: Report, evaluations: int, leaders: list[Trial]) -> None:
         """Note a descent, and the leaders after it."""
-        self.evaluations += evaluations
-        self.fruitless_descents += 1
-        self.fruitless_evaluations += evaluations
-        if not leaders:
+        self._evaluations += evaluations
+        self._fruitless_descents += 1
+        self._fruitless_evaluations += evaluations
+        if not leaders or report.start.failed:
             return
-        if len(self._values) < MOST_PATIENCE and not report.start.failed:
-            self._values.append(report.start.rank[1])
-        if not self._marks or self.beats(leaders[0], self._marks[0], AGREEMENT):
-            self.repeats = 0
+        if len(self._start_values) < SPREAD_SAMPLE:
+            self._start_values.append(report.start.rank[1])
+        if self._marks and self.beats(leaders[0], self._marks[0], AGREEMENT):
+            self._repeats = 0
         if len(leaders) > len(self._marks) or any(map(self.beats, leaders, self._marks)):
-            self.reopen(leaders)
-        end = report.ending.trial
-        if report.kind is Scout and not end.failed:
-            joined = not distinct(end.point, leaders[0].point)
-            self.independent += 1
-            self.repeats += joined or not self.beats(leaders[0], end, AGREEMENT)
+            self.restart(leaders)
+        if report.kind in (Fresh, Scout):
+            end, best = report.ending.trial, leaders[0]
+            self._independent += 1
+            self._repeats += not (distinct(end.point, best.point) and self.beats(best, end, AGREEMENT))
 
-    def reopen(self, leaders: list[Trial]) -> None:
-        """Start counting again, from these leaders."""
+    def restart(self, leaders: list[Trial]) -> None:
+        """Begin a new spell, from these leaders."""
         self._marks = leaders
-        self.fruitless_descents = self.fruitless_evaluations = 0
+        self._fruitless_descents = self._fruitless_evaluations = 0
+
+    def forget(self, leaders: list[Trial]) -> None:
+        """The leader that was repeated has proved false."""
+        self.restart(leaders)
+        self._repeats = 0
 
     def beats(self, trial: Trial, other: Trial, times: float = 1.0) -> bool:
-        """Whether a trial is notably better than another."""
+        """Whether a trial is better than another by so many notable gains."""
         if trial.violation or other.violation:
             return trial.violation < other.violation * (1 - times * NOTABLE)
         value = trial.rank[1]
-        spread = abs(statistics.median(self._values) - value) if self._values else abs(value)
+        spread = abs(statistics.median(self._start_values) - value) if self._start_values else abs(value)
         return other.rank[1] - value > times * (NOTABLE * min(abs(value), spread) + NEGLIGIBLE * spread)
 
-    def settled(self, wanted: int) -> bool:
-        dear = self.space.problem.foreign
-        base, each = DEAR_PATIENCE if dear else PATIENCE
-        patience = min(base + each * self.space.dimension, MOST_PATIENCE) + base * (wanted - 1) // 3
-        if self.fruitless_descents >= patience or self.fruitless_evaluations >= FRUITLESS_EVALUATIONS:
+    @property
+    def settled(self) -> bool:
+        patience = self._patience
+        if self._fruitless_descents >= self._spell or self._fruitless_evaluations >= patience.evaluations:
             return True
-        if wanted > 1 or self.evaluations < (DEAR_LEAST_EVALUATIONS if dear else LEAST_EVALUATIONS):
+        if self._wanted > 1 or self._evaluations < patience.least_evaluations:
             return False
-        unanimous = self.repeats == self.independent
-        return self.repeats >= (DEAR_REPEATS if dear and unanimous else REPEATS)
+        unanimous = self._repeats == self._independent
+        return self._repeats >= (patience.unanimous_repeats if unanimous else patience.repeats)

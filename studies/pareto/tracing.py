@@ -112,7 +112,7 @@ class _Tracer:
 
     def _challenge(self, aim: Aim, precision: float) -> tuple[Start, Course]:
         """A new start, and a descent that gives up unless it can beat the archive."""
-        start: Start = Scout(2 * self.space.dimension if self.space.has_targets else 1)
+        start: Start = Scout(1)
         rivals = Rivals()
         if self.archive.members:
             best = self.archive.best(aim)
