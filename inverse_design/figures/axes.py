@@ -11,7 +11,7 @@ from inverse_design.figures.style import LETTER_WIDTH, fitted
 
 # In inches.
 PLOT_HEIGHT = 2.25
-LEFT_MARGIN = 0.72
+LEFT_MARGIN = 0.66
 RIGHT_MARGIN = 0.2
 BOTTOM_MARGIN = 0.52
 NAME_OFFSET = 0.25  # of the level axis's name, below the axes
@@ -19,13 +19,13 @@ NAME_OFFSET = 0.25  # of the level axis's name, below the axes
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def name_axes(axes: Axes, x: str, y: str, left: float = LEFT_MARGIN) -> None:
-    """Name both axes, with the upright one's name at the far side of a margin of ``left`` inches."""
+def name_axes(axes: Axes, x: str, y: str) -> None:
+    """Name both axes, once their ticks are set."""
     width, height = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi
     axes.set_xlabel(fitted(x, int(width / LETTER_WIDTH)))
-    axes.set_ylabel(fitted(y, int((height + BOTTOM_MARGIN) / LETTER_WIDTH)), va="top")
+    axes.set_ylabel(fitted(y, int((height + BOTTOM_MARGIN) / LETTER_WIDTH)))
     axes.xaxis.set_label_coords(0.5, -NAME_OFFSET / height)
-    axes.yaxis.set_label_coords(-(left - 0.04) / width, 0.5)
+    axes.yaxis.set_label_coords(-(tick_width(axes.yaxis) + 0.13) / width, 0.5)
 
 
 def space_ticks(axis: Axis, inches: float, whole: bool = False) -> None:

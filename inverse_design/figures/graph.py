@@ -1,6 +1,5 @@
 """A panel of curves or points, with the marks that say what was wanted."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -19,14 +18,13 @@ from inverse_design.figures.axes import (
     space_ticks,
     tick_width,
 )
-from inverse_design.figures.sheet import PANEL_WIDTH, Cell
-from inverse_design.figures.style import LETTER_WIDTH, LINE_HEIGHT, fitted
+from inverse_design.figures.legend import draw_legend, legend_height
+from inverse_design.figures.sheet import Cell
 
 MOST_NAMED = 12  # series; further ones are drawn faintly
-LEGEND_LETTERS = 48
-LEGEND_KEY_WIDTH = 0.52  # inches
 # An axis spans at least this share of its values, so that rounding is not drawn as a response.
 NARROWEST_SPAN = 1e-7
+LOGARITHMIC_RATIO = 30
 
 Manner = Literal["line", "steps", "points", "joined points", "cloud", "ring", "area"]
 
@@ -60,15 +58,14 @@ class Graph:
     bands: tuple[tuple[float, float], ...] = ()  # along x
     levels: tuple[Mark, ...] = ()  # of y
     positions: tuple[Mark, ...] = ()  # of x
+    y_limits: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
     counts: bool = False  # x is a whole number
 
     @property
     def height(self) -> float:
-        labels = self._legend_labels()
-        rows = math.ceil(len(labels) / _legend_columns(labels))
-        return PLOT_HEIGHT + BOTTOM_MARGIN + rows * LINE_HEIGHT + 0.05
+        return PLOT_HEIGHT + BOTTOM_MARGIN + legend_height(self._legend_labels())
 
     def draw(self, cell: Cell) -> None:
         axes = cell.axes(LEFT_MARGIN, plot_width(), PLOT_HEIGHT)
@@ -80,17 +77,16 @@ class Graph:
         self._scale(axes)
         left = max(LEFT_MARGIN, tick_width(axes.yaxis) + 0.34)
         axes.set_position(cell.box(left, plot_width(left), PLOT_HEIGHT))
-        name_axes(axes, self.x, self.y, left)
+        name_axes(axes, self.x, self.y)
         axes.grid(True)
-        if keys:
-            _draw_legend(cell, keys, self._legend_labels())
+        draw_legend(cell, PLOT_HEIGHT + BOTTOM_MARGIN, keys, self._legend_labels())
 
     def _legend_labels(self) -> list[str]:
         named = [series.label for series in self.series[:MOST_NAMED]]
         others = [f"{len(self.series) - MOST_NAMED} more"] if len(self.series) > MOST_NAMED else []
         marks = [mark.label for mark in (*self.levels, *self.positions)]
         labels = [*named, *others, *(["band"] if self.bands else []), *marks]
-        return [fitted(label, LEGEND_LETTERS) for label in labels if label]
+        return [label for label in labels if label]
 
     def _draw_series(self, axes: Axes) -> list[Artist]:
         """Returns a key for each label of the legend."""
@@ -120,6 +116,8 @@ class Graph:
         if all(series.manner in ("line", "steps") for series in self.series) and not self.counts:
             axes.margins(x=0)
         axes.autoscale_view()
+        if self.y_limits:
+            axes.set_ylim(self.y_limits)
         low, high = axes.get_ylim()
         least = NARROWEST_SPAN * max(abs(low), abs(high))
         if high - low < least:
@@ -158,29 +156,8 @@ def _draw_one(axes: Axes, series: Series, look: int) -> Artist:
     return axes.plot(series.x, series.y, **options)[0]
 
 
-def _legend_columns(labels: list[str]) -> int:
-    """The most columns that fit side by side. Labels fill one column after another."""
-    for columns in range(min(len(labels), 4), 1, -1):
-        widest = [max(lengths) for lengths in np.array_split([len(label) for label in labels], columns)]
-        if sum(widest) * LETTER_WIDTH + columns * LEGEND_KEY_WIDTH <= PANEL_WIDTH:
-            return columns
-    return 1
-
-
-def _draw_legend(cell: Cell, keys: list[Artist], labels: list[str]) -> None:
-    left, top, width, _ = cell.box(0, PANEL_WIDTH, PLOT_HEIGHT + BOTTOM_MARGIN)
-    legend = cell.figure.legend(
-        keys,
-        ["label"] * len(labels),  # matplotlib would drop one that starts with an underscore
-        loc="upper center",
-        bbox_to_anchor=(left + width / 2, top),
-        ncols=_legend_columns(labels),
-        borderpad=0,
-        borderaxespad=0,
-        columnspacing=1.2,
-        handlelength=2.2,
-        handletextpad=0.5,
-        labelspacing=0.4,
-    )
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(label)
+def spans_decades(values: Floats) -> bool:
+    """Whether values that are never negative are better seen on a logarithmic axis."""
+    finite = values[np.isfinite(values)]
+    positive = finite[finite > 0]
+    return bool(len(positive) and finite.min() >= 0 and positive.max() > LOGARITHMIC_RATIO * positive.min())

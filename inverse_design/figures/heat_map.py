@@ -38,6 +38,6 @@ class HeatMap:
         colours = "twilight" if self.cyclic else "viridis"
         mesh = axes.pcolormesh(across, up, grid, shading="nearest", cmap=colours, rasterized=True)
         space_ticks(axes.xaxis, width)
-        name_axes(axes, self.x, self.y, LEFT_MARGIN)
+        name_axes(axes, self.x, self.y)
         scale = cell.axes(LEFT_MARGIN + width + SCALE_WIDTH, SCALE_WIDTH, PLOT_HEIGHT)
         cell.figure.colorbar(mesh, cax=scale).outline.set_visible(False)

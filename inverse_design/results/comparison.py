@@ -36,10 +36,15 @@ class Comparison:
         return {"format": FORMAT, "studies": self.studies, **tables}
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """Draw the convergence and the data profiles, and save them to a path if given. Returns the figure."""
+        """Draw the convergence and the data profiles, and save them if given a path. Returns the figure."""
         from inverse_design.figures.plots import plot_comparison
 
         return plot_comparison(self, None if path is None else Path(path))
+
+    def _repr_html_(self) -> str:
+        from inverse_design.pages.notebook import comparison_html
+
+        return comparison_html(self)
 
 
 def restore_comparison(stored: dict[str, Any], folder: Path) -> Comparison:

@@ -46,7 +46,7 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> Run:
 
 def _unverified(study: Study, design: searched.Design) -> Verified:
     part = study.model.part(design.point.tolist())
-    return Verified(part.variables(), part.plain(), _as_searched(study, design.searched), None)
+    return Verified(part.variables(), part.plain(), as_searched(study, design.searched), None)
 
 
 def _design(study: Study, found: searched.SearchResult, design: searched.Design, details: Verified) -> Design:
@@ -59,12 +59,12 @@ def _design(study: Study, found: searched.SearchResult, design: searched.Design,
         error_estimate=details.error_estimate,
         missed=[demand.name for demand in demands if demand.holds(figures[demand.name]) is False],
         standard_errors={} if found.status == "interrupted" else _standard_errors(study, design),
-        searched=_as_searched(study, design.searched),
+        searched=as_searched(study, design.searched),
         point=design.point.tolist(),
     )
 
 
-def _as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
+def as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
     """The figures that an outcome's scaled samples stand for."""
     targets = zip(study.scorecard.targets, outcome.targets, strict=False)
     goals = zip(study.scorecard.goals, outcome.goals, strict=False)

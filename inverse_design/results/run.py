@@ -1,5 +1,6 @@
 """The result of a search."""
 
+import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -60,6 +61,17 @@ class Run:
         stored = {"format": FORMAT, **asdict(self)}
         del stored["folder"]
         return stored
+
+    def plot(self, design: int = 0, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw a design, its response and any Pareto set, and save them to a path. Returns the figure."""
+        from inverse_design.figures.plots import plot_run
+
+        return plot_run(self, design, None if path is None else Path(path))
+
+    def _repr_html_(self) -> str:
+        from inverse_design.pages.notebook import run_html
+
+        return run_html(self)
 
 
 def restore_run(stored: dict[str, Any], folder: Path) -> Run:

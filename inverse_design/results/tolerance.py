@@ -1,6 +1,8 @@
 """The result of a tolerance analysis."""
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -44,6 +46,17 @@ class Tolerance:
             "sensitivities": self.sensitivities.to_dict("records"),
             "samples": self.samples.to_dict("list"),
         }
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the spreads and the lengths that matter most, and save them to a path. Returns the figure."""
+        from inverse_design.figures.plots import plot_tolerance
+
+        return plot_tolerance(self, None if path is None else Path(path))
+
+    def _repr_html_(self) -> str:
+        from inverse_design.pages.notebook import tolerance_html
+
+        return tolerance_html(self)
 
 
 def restore_tolerance(stored: dict[str, Any]) -> Tolerance:

@@ -1,0 +1,75 @@
+"""The key that a response is drawn against, in the user's terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from forward.arrays import Floats
+from forward.structure import FREQUENCY_RATIO
+from inverse_design.reading.units import parse_unit
+from inverse_design.study.built_part import BuiltPart, frequency_ratio
+from inverse_design.study.study import Study
+from inverse_design.study.swept import Role, Swept, heading
+from objectives.conditions import Axis, Condition
+
+RATIO = Swept(FREQUENCY_RATIO, Role.FREQUENCY)
+
+
+@dataclass(frozen=True)
+class Abscissa:
+    """Positions are values of ``key``, which is the frequency ratio for every way of writing a frequency."""
+
+    key: Swept
+    name: str  # with its unit
+    shown: Callable[[Any], Any]  # from positions to what the axis shows
+
+
+def abscissa_of(study: Study, part: BuiltPart, key: Swept) -> Abscissa:
+    """For a key that the study sweeps, or for ``RATIO``."""
+    if key.role is not Role.FREQUENCY:
+        return Abscissa(key, heading(key.path, study.model.unit_of_key(key)), np.asarray)
+    shown = _frequency_key(study, part)
+    at_one = frequency_ratio(shown, 1.0, part.nominal.kappa, part.nominal.scale)
+    exponent = -1 if shown.path == "wavelength" else 1
+    name = "frequency / working frequency" if shown == RATIO else shown.heading
+    return Abscissa(RATIO, name, lambda ratios: (np.asarray(ratios) / at_one) ** exponent)
+
+
+def own_abscissa(part: BuiltPart, path: str) -> Abscissa:
+    """For a key of the structure, whose positions are bare numbers."""
+    is_length = part.model.vocabulary.bare_unit(path) == part.model.structure_class.own_unit.name
+    factor, unit = part.length(1.0) if is_length else (1.0, "")
+    return Abscissa(Swept(path, Role.KEY), heading(path, unit), lambda own: factor * np.asarray(own))
+
+
+def positions_of(part: BuiltPart, axis: Axis) -> Floats:
+    """An axis's values, as positions on its abscissa."""
+    values = np.array(axis.values, dtype=float)
+    if axis.key.role is not Role.FREQUENCY:
+        return values
+    return frequency_ratio(axis.key, values, part.nominal.kappa, part.nominal.scale)
+
+
+def described(condition: Condition) -> str:
+    """A condition as the user wrote it."""
+    return ", ".join(
+        f"{key.path} = {f'{value:g}' if isinstance(value, float) else value}"
+        + (f" {key.unit.symbol}" if key.unit else "")
+        for key, value in condition
+    )
+
+
+def _frequency_key(study: Study, part: BuiltPart) -> Swept:
+    """A key that the study sweeps with a unit; else a frequency, if there is a size; else a bare key."""
+    swept = [axis.key for axis in study.axes if axis.key.role is Role.FREQUENCY]
+    for key in swept:
+        if key.unit is not None:
+            return key
+    if part.nominal.scale.frequency is not None:
+        written = [slot.term.unit for slot in study.model.template.slots if slot.path == "frequency"]
+        return Swept("frequency", Role.FREQUENCY, written[0] if written else parse_unit("GHz"))
+    if swept:
+        return swept[0]
+    return RATIO if part.nominal.kappa is None else Swept("kappa", Role.FREQUENCY)

@@ -1,0 +1,121 @@
+"""What a study asks of a design, seen closely: each demand along its band, and a fit beside its data."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from forward.arrays import Floats
+from inverse_design.figures.abscissa import abscissa_of, described, positions_of
+from inverse_design.figures.graph import Graph, Series
+from inverse_design.figures.marks import reported_level, wanted_levels
+from inverse_design.figures.probe import Probe, series_of
+from inverse_design.figures.response import beyond, is_variant
+from inverse_design.figures.tracing import read_where_valid
+from inverse_design.study.swept import Role, heading
+from objectives.conditions import Axis, Condition, Line
+from objectives.demands import Demand, Misfit, Signal, Spread, Target, first_metric
+
+MOST_CLOSE_UPS = 6
+MOST_CURVES = 6
+MOST_MEASURED_POINTS = 500  # of one curve; more are thinned
+
+
+def close_ups(probe: Probe) -> list[Graph]:
+    return list(itertools.islice(_graphs(probe), MOST_CLOSE_UPS))
+
+
+def _graphs(probe: Probe) -> Iterator[Graph]:
+    for demand in probe.study.scorecard.demands:
+        if isinstance(demand, Misfit):
+            yield _fit(probe, demand)
+        elif demand.binding and not isinstance(demand, Spread):
+            for axis in demand.signals[0].conditions.axes:
+                if axis.numeric and not is_variant(axis) and len(set(axis.values)) > 1:
+                    yield _along(probe, demand, axis)
+
+
+def _along(probe: Probe, demand: Demand, axis: Axis) -> Graph:
+    abscissa = abscissa_of(probe.study, probe.part, axis.key)
+    cases = [
+        (signal, fixed)
+        for signal in demand.signals
+        if axis in signal.conditions.axes
+        for fixed in itertools.islice(_cases(signal, axis), MOST_CURVES)
+    ]
+    ends = abscissa.shown(positions_of(probe.part, axis)[[0, -1]])
+    return Graph(
+        title=f"{demand.name} {'across the band' if axis.band else f'at each {axis.key.path}'}",
+        x=abscissa.name,
+        y=heading(demand.name, probe.study.model.unit_of(demand.name)),
+        series=tuple(_curve(probe, demand, axis, *case) for case in cases[:MOST_CURVES]),
+        bands=(tuple(ends),) if axis.band else (),
+        levels=(*reported_level(demand, probe.figures), *wanted_levels(demand, probe.figures)),
+    )
+
+
+def _cases(signal: Signal, along: Axis) -> Iterator[Condition]:
+    """The corners of the other conditions. The part is as drawn, with no machining error."""
+    others = [axis for axis in signal.conditions.axes if axis != along and axis.key.role is not Role.ERROR]
+    return itertools.product(
+        *([(axis.key, value) for value in dict.fromkeys(axis.extremes)] for axis in others)
+    )
+
+
+def _curve(probe: Probe, demand: Demand, axis: Axis, signal: Signal, fixed: Condition) -> Series:
+    abscissa = abscissa_of(probe.study, probe.part, axis.key)
+    read_metrics = probe.reader(signal.metrics, abscissa, fixed, probe.study.accuracy)
+
+    def read(positions: Floats) -> Floats:
+        samples = signal.compute(read_metrics(positions))
+        return demand.badness(samples) if isinstance(demand, Target) else samples[:, None]
+
+    name = str(signal.metrics[0]) if signal.compute is first_metric else demand.name
+    label = ", ".join(filter(None, [name, described(fixed)]))
+    positions = np.sort(positions_of(probe.part, axis))
+    if not axis.band:
+        return Series(label, abscissa.shown(positions), read_where_valid(read, positions, 1)[:, 0], "points")
+    period = probe.study.model.period(name)
+    line = Line(fixed, abscissa.key, np.array(beyond(positions[0], positions[-1])))
+    return series_of(probe.trace(read, line, positions[[0, -1]], [period]), 0, label, abscissa, period)
+
+
+def _fit(probe: Probe, demand: Misfit) -> Graph:
+    """The model's curve through each series of measurements; or, if they form none, model against data."""
+    signal = demand.signals[0]
+    *others, along = signal.conditions.axes
+    rows: dict[Condition, list[int]] = {}
+    for row in range(len(along.values)):
+        rows.setdefault(tuple((axis.key, axis.values[row]) for axis in others), []).append(row)
+    name = str(signal.metrics[0])
+    axis_name = heading(name, probe.study.model.unit_of(name))
+    if not along.numeric or len(set(along.values)) == 1 or len(rows) > MOST_CURVES:
+        return _model_against_data(probe, demand, axis_name)
+
+    abscissa = abscissa_of(probe.study, probe.part, along.key)
+    positions, measured = positions_of(probe.part, along), np.array(demand.measured)
+    period = probe.study.model.period(name)
+    series = []
+    for look, (fixed, own) in enumerate(rows.items()):
+        where = f", {described(fixed)}" if fixed else ""
+        shown = own[:: -(-len(own) // MOST_MEASURED_POINTS)]
+        read = probe.reader(signal.metrics, abscissa, fixed, probe.study.accuracy)
+        line = Line(fixed, abscissa.key, np.array([positions.min(), positions.max()]))
+        model = series_of(probe.trace(read, line, positions[shown], [period]), 0, "", abscissa, period)
+        data = Series(f"measured{where}", abscissa.shown(positions[shown]), measured[shown], "points")
+        series += [replace(model, label=f"model{where}", look=look), replace(data, look=look + (not fixed))]
+    return Graph("The model and the measurements", abscissa.name, axis_name, tuple(series))
+
+
+def _model_against_data(probe: Probe, demand: Misfit, axis_name: str) -> Graph:
+    signal = demand.signals[0]
+    readings = [
+        probe.part.read(signal.metrics, line, probe.study.accuracy) for line in signal.conditions.lines()
+    ]
+    stride = -(-len(demand.measured) // MOST_MEASURED_POINTS)
+    model = np.concatenate([each.values[:, 0] for each in readings])[::stride]
+    measured = np.array(demand.measured)[::stride]
+    ends = np.array([measured.min(), measured.max()])
+    series = (Series("perfect fit", ends, ends), Series("measurements", measured, model, "points"))
+    return Graph("The model and the measurements", f"measured {axis_name}", f"model's {axis_name}", series)

@@ -1,0 +1,77 @@
+"""A run with its study and its log, and the panels of each of its designs."""
+
+from functools import cached_property
+
+import numpy as np
+
+from forward.errors import InputError
+from inverse_design.figures.close_ups import close_ups
+from inverse_design.figures.drawing import Drawing, scaled
+from inverse_design.figures.graph import Graph
+from inverse_design.figures.logged import logged_graphs
+from inverse_design.figures.neighbours import Neighbour, logged_neighbours
+from inverse_design.figures.probe import Probe
+from inverse_design.figures.response import response_graphs
+from inverse_design.folders.run_folder import RunFolder
+from inverse_design.results.run import Run
+from inverse_design.study.built_part import BuiltPart
+from studies.log import History, read_history
+
+PERIODS_DRAWN = 2
+# The time that refining a curve may take. The designs of a run share it, down to the least.
+CURVE_SECONDS = 6.0
+LEAST_CURVE_SECONDS = 0.25
+
+
+class Dossier:
+    """Nothing here runs a user's code."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.folder = RunFolder(run)
+        self.study = self.folder.study()
+
+    @cached_property
+    def history(self) -> History:
+        """Empty if the log was deleted to save room, or was never begun."""
+        if self.folder.log_file.exists():
+            return read_history(self.folder.log_file)
+        return History(np.empty(0, dtype=np.int64), np.empty((0, 0)), np.empty(0), np.empty((0, 0)), ())
+
+    @cached_property
+    def neighbours(self) -> list[list[Neighbour]]:
+        """Of each design."""
+        points = [design.point for design in self.run.designs]
+        return logged_neighbours(self.folder.log_file, self.history, self.study.model.box(), points)
+
+    def part(self, design: int) -> BuiltPart | None:
+        """None for a user's own solver, and for a nearest miss that is no valid structure."""
+        part = self.study.model.part(self.run.designs[design].point)
+        if not isinstance(part, BuiltPart):
+            return None
+        try:
+            part.structure()
+        except InputError:
+            return None
+        return part
+
+    def drawings(self, design: int) -> list[Drawing]:
+        part = self.part(design)
+        return [] if part is None else drawings_of(part)
+
+    def graphs(self, design: int) -> list[Graph]:
+        """How a design behaves."""
+        figures = self.run.designs[design].metrics
+        part = self.part(design)
+        if part is not None:
+            seconds = max(CURVE_SECONDS / len(self.run.designs), LEAST_CURVE_SECONDS)
+            probe = Probe(self.study, part, figures, seconds)
+            return [*close_ups(probe), *response_graphs(probe)]
+        if not (self.study.model.foreign and self.study.axes and self.neighbours[design]):
+            return []
+        return logged_graphs(self.study, self.neighbours[design][0].outcome, figures)
+
+
+def drawings_of(part: BuiltPart) -> list[Drawing]:
+    factor, unit = part.length(1.0)
+    return [Drawing(scaled(view, factor), unit) for view in part.structure().outline(PERIODS_DRAWN).views]
