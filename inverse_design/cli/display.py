@@ -57,6 +57,8 @@ def _solution(solution: "Solution") -> None:
                 print_columns(titles, [list(map(row.get, titles)) for row in output["summary"]])
             else:
                 print_frame(solution.table)
+    for note in solution.notes:
+        print(f"Note: {note}")
 
 
 def _sweep(sweep: "Sweep") -> None:

@@ -72,7 +72,8 @@ def _solved(structure: Structure, accuracy: float | None, part: BuiltPart | None
     except InputError as error:
         raise error.under("structure") from None
     warn_if_inaccurate(response.error_estimate, accuracy)
-    return Solution(response.error_estimate, response.to_dict, partial(_metrics, structure, response, part))
+    metrics = partial(_metrics, structure, response, part)
+    return Solution(response.error_estimate, structure.notes(), response.to_dict, metrics)
 
 
 def _metrics(structure: Structure, response: Response, part: BuiltPart | None) -> dict[str, Reading]:
@@ -95,9 +96,8 @@ def _answered(part: ForeignPart, output: str | None) -> Solution:
         answer = part.answer(())
     except SolverFault as fault:
         raise InputError("structure", f"the solver failed: {fault}") from None
-    return Solution(
-        None, partial(dict, answer), partial(dict, {name: Reading(answer[name]) for name in answer})
-    )
+    readings = {name: Reading(value) for name, value in answer.items()}
+    return Solution(None, (), partial(dict, answer), partial(dict, readings))
 
 
 def _output(part: BuiltPart, name: str, accuracy: float, axes: list[Axis]) -> Output:

@@ -20,6 +20,7 @@ class Solution:
     """What ``solve`` gives. ``error_estimate`` is None from a user's own solver, which gives none."""
 
     error_estimate: float | None
+    notes: tuple[str, ...]  # on how the input was taken, such as what was done to a scan
     # Both are worked out when they are first wanted, since that can take longer than the solve.
     _numbers: Callable[[], Mapping[str, Any]]
     _read_metrics: Callable[[], Mapping[str, Reading]]
@@ -51,6 +52,8 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """The response in the structure's own unit, with [re, im] for a complex number, and any output."""
         numbers = {**self._numbers(), "error_estimate": self.error_estimate}
+        if self.notes:
+            numbers["notes"] = list(self.notes)
         if self._output is not None:
             table = {name: column.tolist() for name, column in self._output.table.items()}
             numbers[self._output_name] = {"summary": list(map(dict, self._output.summary)), "table": table}

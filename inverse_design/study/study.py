@@ -122,8 +122,7 @@ def _valid_parts(model: Model, aims: Sequence[Aim]) -> list[tuple[list[float], P
         try:
             part.structure()
             for aim in aims:
-                for condition in aim.conditions.extremes():
-                    part.structure(condition)
+                _build_under_conditions(part, aim)
         except InputError as fault:
             faults.append(fault)
             if _is_fault_of_every_point(faults):
@@ -135,6 +134,15 @@ def _valid_parts(model: Model, aims: Sequence[Aim]) -> list[tuple[list[float], P
     if not valid:
         raise faults[0]
     return valid
+
+
+def _build_under_conditions(part: Part, aim: Aim) -> None:
+    for axis in aim.conditions.axes:
+        if axis.key == ERROR:
+            with under(f"{aim.table}.over.{ERROR.path}"):
+                part.refuse_peak(axis.values[0].peak)
+    for condition in aim.conditions.extremes():
+        part.structure(condition)
 
 
 def _is_fault_of_every_point(faults: Sequence[InputError]) -> bool:

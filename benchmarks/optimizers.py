@@ -1,0 +1,67 @@
+"""``python -m benchmarks.optimizers [FOLDER]``: the manual's table of the optimizers. It resumes."""
+
+import math
+import sys
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import inverse_design
+from inverse_design.folders.comparison_folder import ComparisonFolder
+from inverse_design.study.bundled import EXAMPLES
+from inverse_design.study.problem import make_problem
+from inverse_design.study.source import open_source
+from inverse_design.study.study import open_study
+from studies.comparison.heats import Entry
+from studies.comparison.marks import Mark
+from studies.comparison.standings import Standing, rank
+from studies.optimizers.registry import OPTIMIZERS
+
+SEEDS = 15
+# A trial of TPE costs more the more it has seen, so it gets a smaller budget.
+BUDGETS = {name: 500 if name == "tpe" else 2000 for name in OPTIMIZERS if name != "nsga2"}
+GOOD_ENOUGH = {"mirror_coupler": None, "converter_te1_te5": 0.938, "transformer": 1.01 * 0.012928}
+
+
+def main(folder: Path) -> None:
+    columns = {name: _standings(name, folder / name) for name in GOOD_ENOUGH}
+    print(
+        f"| optimizer | {' | '.join(f'`{name}`' for name in columns)} |\n" + "|---" * (len(columns) + 1) + "|"
+    )
+    for optimizer in BUDGETS:
+        print(f"| `{optimizer}` | {' | '.join(_cell(column[optimizer]) for column in columns.values())} |")
+
+
+def _study(name: str) -> dict[str, Any]:
+    study = tomllib.loads(inverse_design.examples(name))
+    if GOOD_ENOUGH[name] is not None:
+        study["objective"][0]["good_enough"] = GOOD_ENOUGH[name]
+    if "function" in study["structure"]:
+        study["structure"]["function"] = str(EXAMPLES / study["structure"]["function"])
+    return study
+
+
+def _standings(name: str, folder: Path) -> dict[str, Standing]:
+    """``compare`` keeps budgets equal, so it runs once for each, and the heats are then ranked together."""
+    study, heats = _study(name), []
+    for budget in dict.fromkeys(BUDGETS.values()):
+        optimizers = [optimizer for optimizer in BUDGETS if BUDGETS[optimizer] == budget]
+        result = inverse_design.compare(study, optimizers=optimizers, seeds=SEEDS, budget=budget, out=folder)
+        entries = (Entry(run.study, run.optimizer, run.seed, budget) for run in result.runs.itertuples())
+        heats += map(ComparisonFolder(folder).heat, entries)
+    mark = Mark(make_problem(open_study(open_source(study))), heats)
+    return {standing.showing.optimizer: standing for standing in rank(heats, mark)}
+
+
+def _cell(standing: Standing) -> str:
+    showing = standing.showing
+    successes = f"{showing.succeeded.sum():.0f}/{SEEDS}"
+    if math.isinf(showing.expected_time):
+        return successes
+    low, high = (f"{end:,.0f}" if math.isfinite(end) else "∞" for end in showing.expected_time_interval())
+    time = f"{showing.expected_time:,.0f}"
+    return f"{successes}, {f'**{time}**' if standing.within_noise else time} ({low} to {high})"
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1] if len(sys.argv) > 1 else "runs/optimizers"))
