@@ -50,7 +50,7 @@ def search(
     with (
         threadpool_limits(1),
         closing(Logbook(log)) as logbook,
-        closing(Workers(problem, settings)) as workers,
+        closing(Workers(problem, settings, budget)) as workers,
     ):
         run = _Run(space, settings, Evaluator(ledger, logbook, workers))
         try:

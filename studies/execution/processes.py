@@ -20,7 +20,7 @@ import cloudpickle
 
 from studies.errors import SearchError
 from studies.execution.pool import MOST_DEATHS, WAIT_SECONDS, Job, Pool, WorkerDied
-from studies.execution.worker import ANSWER, NEWS, serve
+from studies.execution.worker import ANSWER, NEWS, WarmUp, serve
 
 CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries do not survive a fork
 GRACE_SECONDS = 0.5  # between asking a worker to end and killing it
@@ -30,9 +30,9 @@ MOST_FAILED_STARTS = 3
 class _Lane:
     """One worker, and the jobs that it has been sent, of which it is running the first."""
 
-    def __init__(self, context: Any, shared: Any, pickled: bool) -> None:
+    def __init__(self, context: Any, shared: Any, pickled: bool, warm_up: WarmUp | None) -> None:
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=serve, args=(theirs, os.getpid(), shared, pickled))
+        self.process = context.Process(target=serve, args=(theirs, os.getpid(), shared, pickled, warm_up))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
             self.process.start()
@@ -44,11 +44,12 @@ class _Lane:
 class ProcessPool(Pool):
     """A fresh worker starts in about a second. A ``fork``, where that is possible, takes milliseconds."""
 
-    def __init__(self, shared: Any, size: int, fork: bool = False) -> None:
+    def __init__(self, shared: Any, size: int, fork: bool = False, warm_up: WarmUp | None = None) -> None:
         self.size = size  # it may be raised later
         self._pickled = not (fork and CAN_FORK)
         self._shared = cloudpickle.dumps(shared) if self._pickled else shared
         self._context = _loky_context() if self._pickled else multiprocessing.get_context("fork")
+        self._warm_up = warm_up  # a worker calls it on `shared` before it is ready
         self._lanes: list[_Lane] = []
         self._queue: deque[Job] = deque()
         self._failed_starts = 0
@@ -67,7 +68,7 @@ class ProcessPool(Pool):
 
     def advance(self, timeout: float = WAIT_SECONDS) -> None:
         while len(self._lanes) < self.size:
-            self._lanes.append(_Lane(self._context, self._shared, self._pickled))
+            self._lanes.append(_Lane(self._context, self._shared, self._pickled, self._warm_up))
         self._hand_out()
         speaking = wait([lane.connection for lane in self._lanes], timeout)
         for lane in list(self._lanes):

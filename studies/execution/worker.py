@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 from multiprocessing.connection import Connection
@@ -22,6 +23,8 @@ PR_SET_PDEATHSIG = 1
 WATCH_SECONDS = 0.2
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
+WarmUp = Callable[[Any], object]
+
 _to_parent: ContextVar[Connection | None] = ContextVar("to_parent", default=None)
 
 
@@ -29,7 +32,7 @@ class _Dismissed(BaseException):
     """The pool is closing. As an exception, it lets a solver end its own children."""
 
 
-def serve(connection: Connection, parent: int, shared: Any, pickled: bool) -> None:
+def serve(connection: Connection, parent: int, shared: Any, pickled: bool, warm_up: WarmUp | None) -> None:
     """Receive lists of calls, and answer each call with (value, error) as soon as it returns."""
     _die_with(parent)
     with suppress(_Dismissed, KeyboardInterrupt, EOFError, ConnectionError):
@@ -39,6 +42,8 @@ def serve(connection: Connection, parent: int, shared: Any, pickled: bool) -> No
             use_one_thread()
         else:
             _reopen_streams()
+        if warm_up is not None:
+            warm_up(shared)
         _to_parent.set(connection)
         connection.send_bytes(READY)
         while True:

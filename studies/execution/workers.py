@@ -1,26 +1,34 @@
 """When a search uses workers, and of which kind. The choice changes its speed, never its result."""
 
+import importlib
 import multiprocessing
+import sys
+from functools import partial
 
 import cloudpickle
+import numpy as np
 
 from studies.errors import SearchError
+from studies.execution import calls
 from studies.execution.cluster import ClusterPool
 from studies.execution.pool import Pool
 from studies.execution.processes import CAN_FORK, ProcessPool
 from studies.problem import Problem
 from studies.settings import Settings
+from studies.space import Space
 
-LONG_SECONDS = 2.0  # work that has lasted this long is likely to repay the start of workers
+LONG_SECONDS = 2.0  # work that has lasted this long, and may last as long again, repays starting workers
 SLOW_FOREIGN_SECONDS = 1e-3  # an evaluation that is worth a trip to a worker
 SLOW_BUILT_IN_SECONDS = 1e-2
+SLOW_IMPORTS = ("scipy.optimize", "cmaes", "cobyqa")
 
 
 class Workers:
     """Holds the pool of one search, in which the main problem is shared."""
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem, settings: Settings, budget: int) -> None:
         self.problem = problem
+        self._budget = budget
         self._pool: Pool | None = None
         self._automatic = settings.workers is None and settings.cluster is None
         self._may_grow = self._automatic
@@ -101,7 +109,8 @@ class Workers:
             self._pool.advance(0)
 
     def _grow(self) -> None:
-        if not self._may_grow or self._seconds < LONG_SECONDS:
+        seconds_left = self.mean_seconds * (self._budget - self._evaluations)
+        if not self._may_grow or min(self._seconds, seconds_left) < LONG_SECONDS:
             return
         from joblib import cpu_count  # it heeds affinity and a container's quota
 
@@ -109,10 +118,21 @@ class Workers:
         if self._pool is not None:
             self._pool.size = cpu_count()
         elif cpu_count() > 1 and self._pickle_fault() is None:
-            self._pool = ProcessPool(self.problem, cpu_count())
+            loaded = [name for name in SLOW_IMPORTS if name in sys.modules]
+            warm_up = None if self.problem.foreign else partial(_warm_up, loaded)
+            self._pool = ProcessPool(self.problem, cpu_count(), warm_up=warm_up)
 
     def close(self) -> None:
         """Release the workers. Any further work is done in this process."""
         pool, self._pool, self._may_grow = self._pool, None, False
         if pool is not None:
             pool.close()
+
+
+def _warm_up(modules: list[str], problem: Problem) -> None:
+    """Load libraries and kernels while the parent still works, so that it never waits for them."""
+    for name in modules:
+        importlib.import_module(name)
+    space = Space(problem)
+    middle = space.snap(np.full(space.dimension, 0.5))
+    calls.evaluate(problem, space.values(space.starts[0] if space.starts else middle))

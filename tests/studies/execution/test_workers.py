@@ -1,5 +1,6 @@
 import os
 import threading
+import time
 
 import pytest
 from threadpoolctl import threadpool_info
@@ -53,6 +54,27 @@ def test_long_work_starts_workers_by_itself(monkeypatch, tmp_path):
     problem = minimise(lambda x: (tmp_path / str(os.getpid())).touch() or bowl(x), box(2), foreign=True)
     search(problem, Settings("differential-evolution", 2000))
     assert len(list(tmp_path.iterdir())) > 1
+
+
+def test_workers_that_join_in_mid_run_change_nothing(monkeypatch, tmp_path):
+    parent = os.getpid()
+    calls = []
+
+    def solver(x):
+        if os.getpid() != parent:
+            calls.append(x)
+            if len(calls) > 1:  # the first is the warm-up
+                (tmp_path / "joined").touch()
+        elif not (tmp_path / "joined").exists():
+            time.sleep(0.01)
+        return ripples(x)
+
+    monkeypatch.setattr(workers, "LONG_SECONDS", 0.1)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    search(minimise(solver, box(2)), Settings("differential-evolution", 6000), tmp_path / "late")
+    search(minimise(ripples, box(2)), Settings("differential-evolution", 6000, workers=1), tmp_path / "alone")
+    assert (tmp_path / "joined").exists()
+    assert (tmp_path / "late").read_bytes() == (tmp_path / "alone").read_bytes()
 
 
 def test_a_solver_that_cannot_be_pickled_stays_in_this_process():
