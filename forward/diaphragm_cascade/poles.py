@@ -16,15 +16,16 @@ from numpy.polynomial import chebyshev
 from forward.arrays import Complexes, Floats
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.solver import DRAFT_ERROR, Size, parity_of, sizes, solve_at
+from forward.errors import InputError
 from forward.outputs import Chart, Output
 from forward.refinement import refine
 
 NODES = 32
 CONVERGED = 1e-11  # the last terms of a series, over its largest
-NOISE = 1e-15
+NOISE, LOUDEST_NOISE = 1e-15, 1e-7
 LEAST_TYPICAL_VALUE = 1e-3  # a piece's median over its peak; below it, digits are lost where values are small
 SHORTEST_PIECE = 1e-4  # in φ
-MOST_PIECES = 400  # between two cut-offs
+MOST_PIECES = 1000  # between two cut-offs; enough for about as many poles
 LARGEST_ROOT_ERROR = 1e-4  # over half a piece; roots far from the axis fail this, and so do false ones
 MOST_RUNGS = 5
 NO_SOURCES = np.empty((0, 2), dtype=np.int64)
@@ -125,20 +126,33 @@ def _zeros(
         logarithms = log_function(middle + half * np.cos(_ANGLES))
         values = np.exp(logarithms - logarithms.real.max())
         series = _TO_SERIES @ values
-        tail = max(np.abs(series[-4:]).max(), NOISE)
-        is_resolved = tail < CONVERGED and np.median(np.abs(values)) > LEAST_TYPICAL_VALUE
-        if not is_resolved and 2 * half > SHORTEST_PIECE and len(pieces) < MOST_PIECES:
+        if not _is_resolved(series, values) and 2 * half > SHORTEST_PIECE:
             pieces += [(start, middle), (middle, end)]
+            if len(pieces) > MOST_PIECES:
+                raise InputError(
+                    "gaps", "the band holds too many resonances to list; narrow it or shorten the gaps"
+                )
             continue
-        own = [(middle + half * root, half * error) for root, error in _roots(series, tail)]
+        own = [(middle + half * root, half * error) for root, error in _roots(series)]
         # A zero on the border of two pieces is found in both.
         zeros += [new for new in own if all(abs(new[0] - old[0]) > new[1] + old[1] for old in zeros)]
     return zeros
 
 
-def _roots(series: Complexes, tail: float) -> list[tuple[complex, float]]:
+def _tail(series: Complexes, terms: int = 4) -> float:
+    return max(np.abs(series[-terms:]).max(), NOISE)
+
+
+def _is_resolved(series: Complexes, values: Complexes) -> bool:
+    """Whether the series has converged, or levelled off at the solver's noise, and keeps its digits."""
+    is_level = _tail(series, NODES // 2) < min(10 * _tail(series), LOUDEST_NOISE)
+    return (_tail(series) < CONVERGED or is_level) and bool(np.median(np.abs(values)) > LEAST_TYPICAL_VALUE)
+
+
+def _roots(series: Complexes) -> list[tuple[complex, float]]:
     """The roots over [-1, 1] that the series determines. Off the axis its error grows as T_degree does."""
-    series = chebyshev.chebtrim(series, 4 * tail)
+    tail = _tail(series)
+    series = series[: len(chebyshev.chebtrim(series, 4 * tail))]
     roots = chebyshev.chebroots(series).astype(complex)
     growth = np.exp(len(series) * np.abs(np.arccos(roots).imag))
     errors = 10 * tail * growth / np.abs(chebyshev.chebval(roots, chebyshev.chebder(series)))

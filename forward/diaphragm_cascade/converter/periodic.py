@@ -38,12 +38,13 @@ class PeriodicStage:
         return self.brief.keys(diaphragms, gaps)
 
     def dimensions(self, point: Floats) -> dict[str, tuple[float, bool]]:
-        patterns, fills, gaps = map(self.brief.as_met, self.design_at(point))
+        patterns, fills, gaps = self.design_at(point)
+        diaphragms = list(zip(patterns, fills, strict=True))
         dimensions: dict[str, tuple[float, bool]] = {}
-        for k, (pattern, fill) in enumerate(zip(patterns, fills, strict=True)):
+        for k, (pattern, fill) in enumerate(self.brief.as_met(diaphragms)):
             dimensions[f"diaphragms.{k}.edges"] = (pattern.edges, False)
             dimensions[f"diaphragms.{k}.fill"] = (fill, False)
-        return dimensions | {f"gaps.{k}": (gap, True) for k, gap in enumerate(gaps)}
+        return dimensions | {f"gaps.{k}": (gap, True) for k, gap in enumerate(self.brief.as_met(gaps))}
 
     def guesses(self) -> list[Floats]:
         designs = double_resonances(self.brief)

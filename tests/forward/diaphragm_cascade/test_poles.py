@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from forward.diaphragm_cascade import DiaphragmCascade
+from forward.errors import InputError
 from forward.metrics import Metric
 from tests.forward.diaphragm_cascade.cascades import PAPER, cascade
 
@@ -41,3 +42,8 @@ def test_every_mode_of_a_long_cavity_is_found_across_cutoffs():
 
 def test_an_open_guide_has_no_poles():
     assert cascade([[[0, 1]], [[0, 1]]], [0.5], kappa=1.2).output("poles", 1e-6, None).summary == ()
+
+
+def test_more_poles_than_the_limit_are_refused_rather_than_dropped():
+    with pytest.raises(InputError, match="too many resonances"):
+        cascade([[[0.3, 0.5]]] * 2, [1e4], kappa=0.9).resonances((0.9, 1.1))
