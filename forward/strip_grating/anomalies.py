@@ -21,7 +21,7 @@ USUAL_BAND = (0.8, 1.2)  # frequency ratios, where no study gives a band
 MARGIN = 0.002  # of the frequency, searched beyond each end of a band
 BAND_CHECK_ACCURACY = 1e-3  # of a broad anomaly's place; a narrow one is placed to a share of its width
 MOST_SIZES = 5
-SAME_POINT = 1e-9  # Rayleigh points that are closer count as one
+CLEARANCE = 1e-7  # of the frequency; nearer to a Rayleigh point, the kernels' bound spoils the determinant
 WEAKEST = 1e-3  # strength of an anomaly that is listed
 FIT_POINTS = 24
 BACKGROUND_DEGREE = 6
@@ -80,8 +80,8 @@ def _stretches(form: Form, point: Points, window: tuple[float, float], accuracy:
     branch_points = np.array([0.0, *rayleigh_points(point, 0.0, window[1] + 1), window[1] + 1])
     log_determinant = functools.partial(_log_determinant, form, point)
     for ends in itertools.pairwise(branch_points.tolist()):
-        low, high = max(window[0], ends[0]), min(window[1], ends[1])
-        if high - low > SAME_POINT * high:
+        low, high = max(window[0], ends[0] * (1 + CLEARANCE)), min(window[1], ends[1] * (1 - CLEARANCE))
+        if high - low > CLEARANCE * high:
             sizes = list(itertools.islice(ladder(form.width, at_kappas(point, np.array([high]))), MOST_SIZES))
             yield Stretch(ends, *find_poles(log_determinant, sizes, (low, high), ends, accuracy))
 

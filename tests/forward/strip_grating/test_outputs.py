@@ -49,6 +49,18 @@ def test_the_phase_turns_once_across_a_very_narrow_anomaly(keys):
     assert np.diff(phase.values[:, 0]) % 2 == pytest.approx([0.5, 0.5], abs=0.02)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "keys",
+    [{"eps": 1, "gap": 0.2}, {"slab_thickness": 0, "gap": 0.6, "slot_width": 0.8}, {"theta_deg": 1e-5}],
+    ids=["slots over air", "strips over air", "two Rayleigh points together"],
+)
+def test_the_search_for_anomalies_crosses_a_degenerate_rayleigh_point(keys):
+    named = grating(kappa=1, **keys).resonances((0.9, 1.1))
+    assert np.isfinite(named).all()
+    assert np.abs(named - 1).min() < 1e-6
+
+
 def test_rayleigh_points_are_named():
     named = grating(kappa=1, theta_deg=30, slot_width=1).resonances((0.5, 2.1))
     assert np.unique(named.real.round(9)) == pytest.approx([2 / 3, 4 / 3, 2])
