@@ -14,9 +14,9 @@ from forward.metrics import Metric
 from forward.waveguide_array import WaveguideArray
 
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "beam_width.svg"
-WAISTS = np.geomspace(2, 50, 22)
-TICKS = (2, 3, 5, 10, 20, 50)
-FIRST_MAXIMUM = (0.3, 0.6)  # a bracket in h
+WAISTS = np.geomspace(2, 20, 22)
+TICKS = (2, 3, 5, 7, 10, 20)
+FIRST_MAXIMUM = (0.3, 0.45)  # a bracket in h
 GOOD_ENOUGH = 0.01
 CURVES = (
     ("s, φ = 0°", CASE_S, (-1, 0), "#0072b2", "o"),

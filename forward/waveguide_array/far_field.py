@@ -80,7 +80,7 @@ def _settled_pattern(
 ) -> Pattern:
     """The pattern at the first truncation that the next one confirms, on average over the beam."""
     probe = quadrature(cell.lattice, beam, PROBE_ORDERS)
-    patterns = [Pattern(model, depth, beam, field) for model in models(cell)]
+    patterns = [Pattern(model, depth, beam, field) for model in models(cell, GRID_POINTS**2)]
     weights = probe.solid_angles / (patterns[0].incident(probe.cosines) @ probe.solid_angles)
     intensities = (pattern.reflected(probe.cosines, orders) for pattern in patterns)
     for pattern, (coarse, fine) in zip(patterns, itertools.pairwise(intensities), strict=False):
@@ -110,7 +110,7 @@ def _direction(outgoing: Floats, intensity: Floats, axis: Axis) -> tuple[float, 
 
 
 def _findings(cut: Cut, axis: Axis) -> dict[str, Any]:
-    """The peak, its shift from the beam's direction, the width, and the lobes in the order of their angles."""
+    """The peak, its shift from the beam's direction, the width, and the lobes from left to right."""
     offsets_deg, peak = np.degrees(cut.angles).tolist(), int(cut.total.argmax())
     theta_deg, phi_deg = (angles.tolist() for angles in angles_deg(cut.arc.cosines(cut.angles), axis.phi_deg))
     first, last = cut.half_power_edges()

@@ -75,7 +75,7 @@ def short_impedances(modes: LowModes, count: int, depths: Floats) -> Complexes:
     decay = gamma * depths[:, None]
     shorted = deep_impedance[:opened] * np.tanh(decay[:, :opened])
     closed = deep_impedance[opened:] * np.expm1(2 * np.minimum(decay[:, opened:].real, DEEPEST_DECAY)) / 2
-    return np.concatenate([shorted / (1 - ANCHOR_LOAD * shorted), closed], axis=1)
+    return np.concatenate([shorted / (1 - ANCHOR_LOAD * shorted), closed], axis=1, dtype=np.complex128)
 
 
 def _absorbed_open_modes(basis: Basis) -> Complexes:
@@ -111,6 +111,6 @@ def _standing_waves(index: Integers, side: float, degree: int) -> Spectrum:
 def _unit_standing_waves(count: int, degree: int) -> Spectrum:
     """The same for a side of 1. Each wave meets only the degrees of its own parity."""
     index = np.arange(count)[:, None]
-    wavenumbers, p = spectrum(math.pi * index[:, 0], 1.0, degree)
+    wavenumbers, p = spectrum(math.pi * np.arange(count, dtype=np.float64), 1.0, degree)
     same_parity = (index + np.arange(degree + 1)) % 2 == 0
     return Spectrum(wavenumbers, p * same_parity * np.where(index == 0, 1.0, math.sqrt(2)))

@@ -55,7 +55,7 @@ class HalfSpace(NamedTuple):
         return slice(2 * position, 2 * position + 2)
 
 
-@cached(megabytes=40)
+@cached(megabytes=24)
 def half_space(lattice: Lattice, basis: Basis, truncation: Truncation, waves: Waves) -> HalfSpace:
     """The Floquet series of each wave."""
     orders = lattice.orders_within(OPEN_SINE, waves.cosines)

@@ -2,7 +2,7 @@
 
 from forward.errors import InputError
 from forward.waveguide_array.incidence import GaussianBeam
-from forward.waveguide_array.sizes import Cell
+from forward.waveguide_array.sizes import MOST_WAVES, Cell, beam_work, models, quadratures
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 1e-3, 8.0  # wavelengths
 SHALLOWEST, DEEPEST = 1e-9, 1e4  # wavelengths
@@ -12,6 +12,7 @@ MOST_OBLIQUE_DEG = 89.99
 # In row spacings. The fields of neighbouring orders overlap by exp(-(π w / spacing)² / 2): 1.5e-5 here.
 NARROWEST_BEAM = 1.5
 WIDEST_BEAM = 1e6  # wavelengths
+MOST_DRAFT_WORK = 1e12  # of a beam: a minute or two
 
 
 def check_angles(chi_deg: float, theta_deg: float) -> None:
@@ -53,7 +54,7 @@ def check_sizes(cell: Cell, depth: float) -> None:
 
 
 def check_beam(cell: Cell, beam: GaussianBeam) -> None:
-    """Refuse a beam whose orders overlap, since their powers then have no meaning."""
+    """Refuse a beam whose orders overlap, since their powers then have no meaning, or that costs too much."""
     narrowest = NARROWEST_BEAM * cell.lattice.widest_spacing()
     for key, waist in (("beam.w1", beam.w1), ("beam.w2", beam.w2)):
         if waist < narrowest:
@@ -66,6 +67,18 @@ def check_beam(cell: Cell, beam: GaussianBeam) -> None:
             raise InputError(
                 key, f"is past the limit of {WIDEST_BEAM:g} wavelengths; remove beam to get a plane wave"
             )
+    _check_work(cell, beam)
+
+
+def _check_work(cell: Cell, beam: GaussianBeam) -> None:
+    model = next(models(cell))
+    waves = len(next(quadratures(model, beam)).cosines)
+    if waves > MOST_WAVES or beam_work(model.basis, waves) > MOST_DRAFT_WORK:
+        raise InputError(
+            "beam",
+            f"the cell is past the size limit for this beam, which needs {waves} plane waves of "
+            f"{model.basis.unknowns} unknowns each; use a smaller cell, a wider beam or a plane wave",
+        )
 
 
 def _check_length(key: str, meaning: str, length: float, least: float, most: float) -> None:

@@ -8,7 +8,6 @@ Rayleigh circle, the order grazes and all powers have a square-root branch.
 
 import itertools
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +22,6 @@ from forward.waveguide_array.panels import panel_rules
 # which the inner integral must resolve and the outer one sees smoothed.
 Orders = tuple[int, int]
 ORDERS = ((8, 10), (11, 20), (14, 36), (18, 60), (24, 96), (34, 150))
-MOST_WAVES = 30_000
 RIM_POINTS = 128
 ON_MIRROR_PLANE = 1e-9  # spreads
 LAST_SINE = 1 - 1e-9
@@ -68,15 +66,6 @@ def fed_orders(lattice: Lattice, beam: GaussianBeam) -> Integers:
     rim = _cosines(beam, u, np.minimum(psi, math.radians(90 - beam.axis.theta_deg)))
     rule = quadrature(lattice, beam, ORDERS[0])
     return lattice.propagating(np.concatenate([rim, rule.cosines, rule.cosines * (rule.mirror or 1)]))
-
-
-def quadratures(lattice: Lattice, beam: GaussianBeam) -> Iterator[Quadrature]:
-    """Ever finer rules, until the next would have too many waves. There are always two."""
-    for orders in ORDERS:
-        rule = quadrature(lattice, beam, orders)
-        yield rule
-        if orders != ORDERS[0] and 2 * len(rule.cosines) > MOST_WAVES:
-            return
 
 
 def _mirror(lattice: Lattice, phi_deg: float) -> tuple[int, int] | None:

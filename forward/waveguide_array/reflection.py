@@ -97,7 +97,7 @@ def _low_mode_counts(modes: LowModes, decay: float, depths: Floats) -> Integers:
     return np.where(feeling < listed, np.minimum(rounded, listed), TOO_SHALLOW).astype(np.int64)
 
 
-@cached(megabytes=48)
+@cached(megabytes=32)
 def _factor_anchored(model: Model, waves: Waves, count: int) -> _Factored:
     above = half_space(model.lattice, model.basis, model.floquet, waves)
     below = anchored_guide(model.basis, model.guide_reach)

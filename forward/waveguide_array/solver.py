@@ -11,9 +11,10 @@ from forward.refinement import Accuracy, refine
 from forward.waveguide_array.depth_batch import refine_each
 from forward.waveguide_array.half_space import Waves
 from forward.waveguide_array.incidence import Axis, GaussianBeam
-from forward.waveguide_array.quadrature import ORDERS, Orders, Quadrature, fed_orders, quadrature, quadratures
+from forward.waveguide_array.lattice import Lattice
+from forward.waveguide_array.quadrature import ORDERS, Orders, Quadrature, fed_orders, quadrature
 from forward.waveguide_array.reflection import Model, Reflection, reflect
-from forward.waveguide_array.sizes import Cell, models
+from forward.waveguide_array.sizes import Cell, models, quadratures
 
 SPECULAR = np.zeros((1, 2), dtype=np.int64)
 COARSEST_ORDERS = (4, 6)
@@ -38,12 +39,13 @@ class Powers(NamedTuple):
 def plane_wave_powers(cell: Cell, axis: Axis, field: Floats, depths: Floats, accuracy: Accuracy) -> Powers:
     """The powers of the orders that propagate."""
     waves = Waves.of(np.array([axis.cosines]), axis.phi_deg)
-    orders = cell.lattice.propagating(waves.cosines)
+    orders = _propagating(cell.lattice, waves)
 
     def solve(model: Model, depths: Floats) -> Complexes:
         return amplitudes_of(orders, reflect(model, waves, depths))[:, 0] @ field
 
-    _, amplitudes, error = refine_each(solve, models(cell), _power_error, accuracy, depths)
+    remainder = None if accuracy is None else accuracy - PLANE_WAVE_FLOOR
+    _, amplitudes, error = refine_each(solve, models(cell), _power_error, remainder, depths)
     return Powers(orders, np.abs(amplitudes) ** 2, error + PLANE_WAVE_FLOOR)
 
 
@@ -68,7 +70,7 @@ def beam_powers(cell: Cell, beam: GaussianBeam, field: Floats, depths: Floats, a
     first_model = next(models(cell))
     share = None if accuracy is None else QUADRATURE_SHARE * accuracy
     with_rule = functools.partial(integrate, first_model)
-    by_rule = refine_each(with_rule, quadratures(cell.lattice, beam), _largest_change, share, depths)
+    by_rule = refine_each(with_rule, quadratures(first_model, beam), _largest_change, share, depths)
     if accuracy is None:
         return Powers(orders, by_rule.last, by_rule.error)
 
@@ -78,7 +80,8 @@ def beam_powers(cell: Cell, beam: GaussianBeam, field: Floats, depths: Floats, a
         return integrate(model, coarse_rule, depths)
 
     remainder = accuracy - BEAM_FLOOR - np.minimum(by_rule.error, QUADRATURE_SHARE * accuracy)
-    by_model = refine_each(with_model, models(cell), _largest_change, remainder, depths)
+    ladder = models(cell, len(coarse_rule.cosines))
+    by_model = refine_each(with_model, ladder, _largest_change, remainder, depths)
     powers = np.maximum(by_rule.last + (by_model.last - by_model.first), 0.0)
     return Powers(orders, powers, by_rule.error + by_model.error + BEAM_FLOOR)
 
@@ -98,6 +101,11 @@ def amplitudes_of(orders: Integers, reflection: Reflection) -> Complexes:
     position = {(q, s): index for index, (q, s) in enumerate(reflection.orders.tolist())}
     indices = np.array([position.get((q, s), -1) for q, s in orders.tolist()])
     return reflection.amplitudes[:, :, indices] * (indices >= 0)[:, None, None]
+
+
+@functools.lru_cache(maxsize=256)
+def _propagating(lattice: Lattice, waves: Waves) -> Integers:
+    return lattice.propagating(waves.cosines)
 
 
 def _correction_orders(accuracy: float) -> Orders:

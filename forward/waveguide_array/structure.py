@@ -105,6 +105,13 @@ class WaveguideArray(Grating):
                 )
         return Readings(table, errors)
 
+    def at_frequency(self, ratio: float) -> Self:
+        # The general way, through the table of keys, would take a tenth of a band study's time.
+        keys = dict(self) | {name: getattr(self, name) * ratio for name in ("a", "b", "d1", "d2", "h")}
+        if self.beam:
+            keys["beam"] = {"w1": self.beam.w1 * ratio, "w2": self.beam.w2 * ratio}
+        return self.parse(keys)
+
     def geometry(self, name: str) -> float:
         return {"min_feature": min(self.a, self.b, self.d1 - self.a, self.d2 - self.b)}[name]
 

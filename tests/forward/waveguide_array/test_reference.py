@@ -72,5 +72,5 @@ def test_a_narrow_beam_loses_power_to_side_orders(case, expected):
 @pytest.mark.parametrize(("case", "w", "peak"), [("s", None, 1.0), ("s", 2.3, 0.9617), ("p", 4.6, 0.9141)])
 def test_height_of_the_first_maximum(case, w, peak):
     keys, order, _ = RETURNED[case]
-    readings = array(keys, w).sweep([Metric("power", order)], DRAFT, "h", np.linspace(0.35, 0.5, 301))
+    readings = array(keys, w).sweep([Metric("power", order)], DRAFT, "h", np.linspace(0.3, 0.45, 301))
     assert readings.values.max() == pytest.approx(peak, abs=2e-4)

@@ -29,6 +29,7 @@ POWER = WaveguideArray.quantity("power")
         ({"polarization": True}, "polarization", '"s", "p"'),
         ({"beam": {"w1": 4.6, "w2": 1.0}}, "beam.w2", "too narrow for its orders to stay apart"),
         ({"beam": {"w1": 1e9, "w2": 5}}, "beam.w1", "plane wave"),
+        ({"a": 5, "b": 5, "d1": 6, "d2": 6, "beam": {"w1": 10, "w2": 10}}, "beam", "size limit"),
         ({"beam": {"w1": 4.6}}, "beam.w2", "missing"),
     ],
 )
