@@ -37,6 +37,12 @@ class Output:
     lengths: tuple[str, ...] = ()  # the columns in the structure's own unit
 
 
+def rows_of(table: Mapping[str, np.ndarray]) -> tuple[dict[str, Any], ...]:
+    """A short table as its own summary."""
+    columns = [column.tolist() for column in table.values()]
+    return tuple(dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True))
+
+
 @dataclass(frozen=True)
 class Curve:
     """A response worth plotting: metrics of one kind against a key, or against the frequency ratio."""

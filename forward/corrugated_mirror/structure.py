@@ -13,7 +13,7 @@ from forward.corrugated_mirror import solver
 from forward.corrugated_mirror.contour import Contour
 from forward.corrugated_mirror.geometry import GEOMETRY
 from forward.corrugated_mirror.incidence import Wave, incident_wave, rayleigh_ratios
-from forward.corrugated_mirror.jones import jones_matrix, jones_output
+from forward.corrugated_mirror.jones import jones_matrix
 from forward.corrugated_mirror.machining import STATION_NAMES, height_error, with_error
 from forward.corrugated_mirror.measured import Measured
 from forward.corrugated_mirror.mesh import Mesh, mesh_of
@@ -26,6 +26,7 @@ from forward.keys import Complex, Kind, Real
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Network, Output
+from forward.polarization import SPECULAR_PORTS, jones_output
 from forward.refinement import Accuracy
 from forward.structure import FREQUENCY_RATIO, Grating, OwnUnit, Readings
 
@@ -177,7 +178,7 @@ class CorrugatedMirror(Grating):
 
     def network(self, ratios: Floats, accuracy: float) -> Network:
         matrices = [self.at_frequency(ratio)._jones(accuracy) for ratio in ratios.tolist()]
-        return Network(("order 0, s-polarised", "order 0, p-polarised"), np.array(matrices))
+        return Network(SPECULAR_PORTS, np.array(matrices))
 
     def _jones(self, accuracy: float) -> Complexes:
         return jones_matrix(*self.solve(accuracy).specular(), *self.incidence_deg())

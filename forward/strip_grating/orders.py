@@ -1,11 +1,10 @@
-"""The reflected orders as tables: their directions and powers, and the specular Jones matrix."""
-
-import math
+"""The reflected orders as a table of directions and powers, and the specular one as a two-port."""
 
 import numpy as np
 
 from forward.arrays import Complexes, Floats
-from forward.outputs import Chart, Network, Output
+from forward.outputs import Chart, Network, Output, rows_of
+from forward.polarization import SPECULAR_PORTS
 from forward.strip_grating import solver
 from forward.strip_grating.layers import harmonic_kernels
 from forward.strip_grating.points import Points, propagating_orders
@@ -26,27 +25,11 @@ def far_field(point: Points, amplitudes: Complexes) -> Output:
         "power_s": power_s,
         "power_p": power_p,
     }
-    rows = tuple({name: column[row].item() for name, column in table.items()} for row in range(len(orders)))
-    return Output(table, (Chart("Reflected orders", "points", "order", "power"),), rows)
+    return Output(table, (Chart("Reflected orders", "points", "order", "power"),), rows_of(table))
 
 
 def _across(point: Points, orders: np.ndarray) -> Floats:
     return point["sin_theta"] * point["cos_phi"] + orders / point["kappa"]
-
-
-def jones(matrix: Complexes) -> Output:
-    """The specular order's matrix, (reflected s and p, incident s and p), one entry to a row."""
-    entries = matrix.ravel()
-    table = {
-        "reflected": np.array(["s", "s", "p", "p"]),
-        "incident": np.array(["s", "p", "s", "p"]),
-        "re": entries.real,
-        "im": entries.imag,
-        "power": np.abs(entries) ** 2,
-        "phase_over_pi": np.angle(entries) / math.pi,
-    }
-    rows = tuple({name: column[row].item() for name, column in table.items()} for row in range(len(entries)))
-    return Output(table, (Chart("Jones matrix of order 0", "points", "re", "im", group="incident"),), rows)
 
 
 def network(slot_width: float, points: Points, accuracy: float) -> Network:
@@ -55,5 +38,4 @@ def network(slot_width: float, points: Points, accuracy: float) -> Network:
         block.amplitudes[:, block.amplitudes.shape[1] // 2]
         for _, block in solver.blocks(slot_width, points, accuracy)
     ]
-    ports = ("order 0, s-polarised", "order 0, p-polarised")
-    return Network(ports, np.concatenate(matrices))
+    return Network(SPECULAR_PORTS, np.concatenate(matrices))

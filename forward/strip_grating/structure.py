@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, model_validator
 
 from forward.arrays import Complexes, Floats
 from forward.errors import InputError
@@ -14,6 +14,7 @@ from forward.materials import Dielectric, refuse_gain
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Network, Output
+from forward.polarization import Polarization, incident_amplitudes, jones_output
 from forward.refinement import Accuracy
 from forward.strip_grating import anomalies, field, orders, outline, solver
 from forward.strip_grating.points import POINT, Points, at_kappas, propagating_orders
@@ -29,14 +30,6 @@ MOST_CURVES = 7  # orders in one plot
 _MACHINED = ("left_edge", "right_edge", "slab_thickness", "gap")
 
 
-def _polarization(value: Any) -> str | float:
-    if isinstance(value, str) and value.lower() in ("s", "p"):
-        return value.lower()
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-        return float(value)
-    raise ValueError('write "s", "p", or an angle from s towards p in degrees')
-
-
 class StripGrating(Dielectric, Grating):
     """Strips along x in the plane z = 0, with a slot centred on y = 0. Below lie a slab, air and a screen."""
 
@@ -47,9 +40,7 @@ class StripGrating(Dielectric, Grating):
     mu: Complex = Field(1 + 0j, description="relative permeability, real or [re, im]; loss is im > 0")
     theta_deg: Real = Field(description="the angle of incidence, from the normal")
     phi_deg: Real = Field(0.0, description="the azimuth of incidence, from the plane across the strips")
-    polarization: Annotated[Any, PlainValidator(_polarization)] = Field(
-        description='"s", "p", or the angle in degrees from s towards p'
-    )
+    polarization: Polarization = Field(description='"s", "p", or the angle in degrees from s towards p')
 
     own_unit: ClassVar[OwnUnit] = OwnUnit("period", 1, "periods")
     quantities: ClassVar[tuple[Quantity, ...]] = (
@@ -141,7 +132,7 @@ class StripGrating(Dielectric, Grating):
             return field.output(self.slot_width, point, self._incident(), accuracy)
         amplitudes = solver.solve(self.slot_width, point, accuracy).amplitudes[0]
         if name == "jones":
-            return orders.jones(amplitudes[len(amplitudes) // 2])
+            return jones_output(amplitudes[len(amplitudes) // 2])
         return orders.far_field(point, amplitudes @ self._incident())
 
     def resonances(self, band: tuple[float, float]) -> Complexes:
@@ -204,10 +195,7 @@ class StripGrating(Dielectric, Grating):
 
     def _incident(self) -> Floats:
         """The incident amplitudes (s, p)."""
-        if isinstance(self.polarization, str):
-            return np.array([1.0, 0.0] if self.polarization == "s" else [0.0, 1.0])
-        angle = math.radians(self.polarization)
-        return np.array([math.cos(angle), math.sin(angle)])
+        return incident_amplitudes(self.polarization)
 
     def _orders(self, points: Points, reflection: solver.Reflection) -> Orders:
         is_lossy = points["eps"].imag + points["mu"].imag > 0

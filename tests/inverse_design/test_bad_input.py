@@ -153,32 +153,25 @@ def test_the_error_names_the_study_file():
         inverse_design.run("mine.toml")
 
 
-JUNK = st.sampled_from(
-    [
-        None,
-        True,
-        -1,
-        0,
-        10**400,
-        1e300,
-        math.nan,
-        "",
-        "x",
-        "= x",
-        "1 mm",
-        "3 GHz",
-        [],
-        [[]],
-        [1, "a"],
-        {},
-        {"a": 1},
-        between(0, 1),
-        between("a", []),
-        band(0, 1, 2),
-        {"min": {}},
-        {"from": []},
-    ]
-)
+JUNK_VALUES = [
+    None,
+    True,
+    -1,
+    0,
+    10**400,
+    1e300,
+    math.nan,
+    "",
+    "x",
+    "= x",
+    "1 mm",
+    "3 GHz",
+    [],
+    [[]],
+    [1, "a"],
+]
+JUNK_TABLES = [{}, {"a": 1}, between(0, 1), between("a", []), band(0, 1, 2), {"min": {}}, {"from": []}]
+JUNK = st.sampled_from(JUNK_VALUES + JUNK_TABLES)
 
 
 @settings(max_examples=400)

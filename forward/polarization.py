@@ -1,0 +1,46 @@
+"""The s and p polarisations of a grating's waves, and the Jones matrix that joins them."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import PlainValidator
+
+from forward.arrays import Complexes, Floats
+from forward.outputs import Chart, Output, rows_of
+
+SPECULAR_PORTS = ("order 0, s-polarised", "order 0, p-polarised")
+
+
+def _polarization(value: Any) -> str | float:
+    if isinstance(value, str) and value.lower() in ("s", "p"):
+        return value.lower()
+    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    raise ValueError('write "s", "p", or an angle from s towards p in degrees')
+
+
+Polarization = Annotated[Any, PlainValidator(_polarization)]
+
+
+def incident_amplitudes(polarization: str | float) -> Floats:
+    """The amplitudes (s, p) of a linearly polarised wave of unit power."""
+    if isinstance(polarization, str):
+        return np.array([1.0, 0.0] if polarization == "s" else [0.0, 1.0])
+    angle = math.radians(polarization)
+    return np.array([math.cos(angle), math.sin(angle)])
+
+
+def jones_output(matrix: Complexes) -> Output:
+    """The specular order's matrix, (reflected s and p, incident s and p), with one entry to a row."""
+    entries = matrix.ravel()
+    table = {
+        "reflected": np.array(["s", "s", "p", "p"]),
+        "incident": np.array(["s", "p", "s", "p"]),
+        "re": entries.real,
+        "im": entries.imag,
+        "power": np.abs(entries) ** 2,
+        "phase_over_pi": np.angle(entries) / math.pi,
+    }
+    chart = Chart("Jones matrix of order 0", "points", "re", "im", group="incident")
+    return Output(table, (chart,), rows_of(table))
