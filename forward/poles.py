@@ -14,16 +14,17 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from forward.arrays import Complexes, Floats
+from forward.errors import InputError
 from forward.refinement import refine
 
 Size = TypeVar("Size")
 
 NODES = 32
 CONVERGED = 1e-10  # the last terms of a series, over its largest value
-NOISE = 1e-15
+NOISE, LOUDEST_NOISE = 1e-15, 1e-7
 LEAST_TYPICAL_VALUE = 1e-3  # a piece's median over its peak; below it, digits are lost where values are small
 SHORTEST_PIECE = 1e-4  # in φ
-MOST_PIECES = 400  # between two branch points
+MOST_PIECES = 1000  # between two branch points; enough for about as many poles
 LARGEST_ROOT_ERROR = 1e-4  # over half a piece; roots far from the axis fail this, and so do false ones
 SHIFTS_PER_HALF_WIDTH = 20
 LEAST_SHIFT = 1e-9  # of the frequency: no pole needs a better place, however narrow it is
@@ -83,9 +84,8 @@ def _poles(
     angles = np.array([angle for angle, _ in zeros], dtype=np.complex128)
     frequencies = low + span * np.sin(angles / 2) ** 2
     errors = np.array([error for _, error in zeros]) * span * np.abs(np.sin(angles)) / 2 + NOISE * ends[1]
-    inside = np.flatnonzero(
-        (frequencies.real > low) & (frequencies.real < ends[1])
-    )  # beyond is another sheet
+    # Beyond the branch points lies another sheet.
+    inside = np.flatnonzero((frequencies.real > low) & (frequencies.real < ends[1]))
     inside = inside[frequencies.real[inside].argsort()]
     passive = frequencies.real + 1j * np.minimum(frequencies.imag, 0.0)
     return Poles(passive[inside], errors[inside])
@@ -102,14 +102,21 @@ def _zeros(
         values = _levelled(log_function(middle + half * _X))
         series = _TO_SERIES @ values
         tail = max(np.abs(series[-4:]).max(), NOISE)
-        is_resolved = tail < CONVERGED and np.median(np.abs(values)) > LEAST_TYPICAL_VALUE
-        if not is_resolved and 2 * half > SHORTEST_PIECE and len(pieces) < MOST_PIECES:
+        if not _is_resolved(series, tail, values) and 2 * half > SHORTEST_PIECE:
             pieces += itertools.pairwise((start, middle, end))
+            if len(pieces) > MOST_PIECES:
+                raise InputError("", "the band holds too many resonances to list; narrow it")
             continue
         own = [(middle + half * root, half * error) for root, error in _roots(series, tail)]
         # A zero on the border of two pieces is found in both.
         zeros += [new for new in own if all(abs(new[0] - old[0]) > new[1] + old[1] for old in zeros)]
     return zeros
+
+
+def _is_resolved(series: Complexes, tail: float, values: Complexes) -> bool:
+    """Whether the series has converged, or levelled off at the solver's noise, and keeps its digits."""
+    is_level = np.abs(series[NODES // 2 :]).max() < min(10 * tail, LOUDEST_NOISE)
+    return bool((tail < CONVERGED or is_level) and np.median(np.abs(values)) > LEAST_TYPICAL_VALUE)
 
 
 def _levelled(logarithms: Complexes) -> Complexes:

@@ -18,7 +18,7 @@ from forward.diaphragm_cascade.geometry import (
     propagating_modes,
 )
 from forward.diaphragm_cascade.outline import outline_of
-from forward.diaphragm_cascade.poles import find_poles, poles_output
+from forward.diaphragm_cascade.poles import excited_poles, poles_output
 from forward.diaphragm_cascade.response import CascadeResponse, is_phase, phase_error, read_metric
 from forward.diaphragm_cascade.working_point import LARGEST_KAPPA, WorkingPoint, check_propagates
 from forward.errors import InputError
@@ -156,14 +156,14 @@ class DiaphragmCascade(Structure, WorkingPoint):
 
     def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
         window = self._window(band or (1.0, 1.0), SURROUNDINGS if band else 5 * SURROUNDINGS)
-        return poles_output(find_poles(self.cascade, self.incident, window, accuracy), self.kappa)
+        return poles_output(excited_poles(self.cascade, self.incident, window, accuracy), self.kappa)
 
     def resonances(self, band: tuple[float, float]) -> Complexes:
         low, high = window = self._window(band, SURROUNDINGS / 4)
-        poles = find_poles(self.cascade, self.incident, window, solver.DRAFT_ERROR)
+        poles = excited_poles(self.cascade, self.incident, window, solver.DRAFT_ERROR)
         modes = solver.parity_of(self.cascade, self.incident).modes(int(2 * high))
         cutoffs = [mode / 2 for mode in modes if mode / 2 > low]
-        return np.concatenate([poles.kappas, cutoffs]) / self.kappa
+        return np.concatenate([poles.frequencies, cutoffs]) / self.kappa
 
     def _window(self, band: tuple[float, float], margin: float) -> tuple[float, float]:
         """A band of frequency ratios with a margin, in κ, as far as the incident mode propagates."""
