@@ -7,7 +7,7 @@ from studies.errors import SearchError
 from studies.execution import calls
 from studies.execution.ledger import Ledger, Stop
 from studies.execution.logbook import Logbook
-from studies.execution.pool import Job, Pool, WorkerDied
+from studies.execution.pool import MOST_DEATHS, Job, Pool, WorkerDied
 from studies.execution.probe import Request
 from studies.execution.workers import Workers
 from studies.log import encode
@@ -18,6 +18,9 @@ from studies.trial import Trial, judge
 
 PULSE_SECONDS = 0.25
 FIRST_ANSWER_SECONDS = 10.0  # past the time limit, so that even a tiny limit yields a design
+
+Call = tuple[Problem | None, Floats]  # None for the main problem
+Timed = tuple[Outcome, float]  # with the solver's own seconds, without the trip to it
 
 
 class LeftTheLog(SearchOver):
@@ -31,6 +34,7 @@ class Evaluator:
         self.ledger = ledger
         self.logbook = logbook
         self.workers = workers
+        self._crashed = False
         self._next_pulse = 0.0
         self._grace = FIRST_ANSWER_SECONDS
 
@@ -72,7 +76,8 @@ class Evaluator:
     def _solve(self, requests: Sequence[Request], missing: list[int], trials: list[Trial | None]) -> None:
         """Fill in the missing trials, and log each as it returns."""
 
-        def keep(index: int, outcome: Outcome) -> None:
+        def keep(index: int, outcome: Outcome, seconds: float) -> None:
+            self.workers.record(seconds)
             space, point, values = requests[index]
             self._grace = 0.0
             trials[index] = trial = judge(point, outcome, space.goals)
@@ -85,19 +90,30 @@ class Evaluator:
         def job_for(index: int) -> Job:
             space, _, values = requests[index]
             call = self._call(space.problem, values)
-            return Job(_evaluate, call, on_done=lambda job: keep(index, _death(job) or job.result()))
+            return Job(_evaluate, call, on_done=lambda job: keep(index, *_timed_outcome(job)))
 
         self.check_time()
-        start = time.perf_counter()
         pool = self.workers.for_evaluations(len(missing))
         if pool is None:
             for index in missing:
                 self.check_time()
                 space, _, values = requests[index]
-                keep(index, calls.evaluate(space.problem, values))
+                keep(index, *_evaluate(space.problem, (None, values)))
+        elif (answers := self._as_one_job(pool, [requests[index] for index in missing])) is not None:
+            for index, answer in zip(missing, answers, strict=True):
+                keep(index, *answer)
         else:
             self._await(pool, [job_for(index) for index in missing])
-        self.workers.record(len(missing), time.perf_counter() - start)
+
+    def _as_one_job(self, pool: Pool, requests: Sequence[Request]) -> list[Timed] | None:
+        """Quick evaluations share a trip to a lone worker, until a crash means they must be told apart."""
+        if pool.size > 1 or self._crashed or not self.workers.quick:
+            return None
+        arguments = [self._call(space.problem, values) for space, _, values in requests]
+        job = Job(_evaluate_all, arguments, deaths=MOST_DEATHS - 1)
+        self._await(pool, [job])
+        self._crashed = isinstance(job.error, WorkerDied)
+        return None if self._crashed else job.result()
 
     def _await(self, pool: Pool, jobs: list[Job]) -> None:
         try:
@@ -119,7 +135,7 @@ class Evaluator:
         jobs = pool.map(_verify, [self._call(problem, values) for values in points])
         return [Verdict(death) if (death := _death(job)) else job.result() for job in jobs]
 
-    def _call(self, problem: Problem, values: Floats) -> tuple[Problem | None, Floats]:
+    def _call(self, problem: Problem, values: Floats) -> Call:
         """The argument of a job. Workers have the main problem already."""
         return None if problem is self.workers.problem else problem, values
 
@@ -143,11 +159,21 @@ def _death(job: Job) -> Outcome | None:
     return Outcome(failure=f"The solver crashed: {job.error}") if isinstance(job.error, WorkerDied) else None
 
 
-def _evaluate(main: Problem, call: tuple[Problem | None, Floats]) -> Outcome:
+def _timed_outcome(job: Job) -> Timed:
+    death = _death(job)
+    return job.result() if death is None else (death, 0.0)
+
+
+def _evaluate(main: Problem, call: Call) -> Timed:
     problem, values = call
-    return calls.evaluate(problem or main, values)
+    start = time.perf_counter()
+    return calls.evaluate(problem or main, values), time.perf_counter() - start
 
 
-def _verify(main: Problem, call: tuple[Problem | None, Floats]) -> Verdict:
+def _evaluate_all(main: Problem, arguments: list[Call]) -> list[Timed]:
+    return [_evaluate(main, call) for call in arguments]
+
+
+def _verify(main: Problem, call: Call) -> Verdict:
     problem, values = call
     return calls.verify(problem or main, values)

@@ -72,12 +72,16 @@ class Workers:
         threshold = SLOW_FOREIGN_SECONDS if self.problem.foreign else SLOW_BUILT_IN_SECONDS
         return self.mean_seconds > threshold
 
-    def record(self, evaluations: int, seconds: float) -> None:
-        """Note how long some evaluations took."""
-        if not self._evaluations and not self.problem.foreign:
-            seconds = 0.0  # the first ones load or compile the kernels
-        self._seconds += seconds
-        self._evaluations += evaluations
+    @property
+    def quick(self) -> bool:
+        """Whether evaluations are known not to be slow."""
+        return self._evaluations > 0 and not self.slow
+
+    def record(self, seconds: float) -> None:
+        """Note how long an evaluation took. A built-in solver's first only loads or compiles its kernels."""
+        if self._evaluations or self.problem.foreign:
+            self._seconds += seconds
+        self._evaluations += 1
 
     def for_evaluations(self, count: int) -> Pool | None:
         """The pool for this many evaluations, or None if they are better made here."""

@@ -82,7 +82,8 @@ def test_a_fault_costs_one_evaluation(tmp_path, workers, fault, message, tries):
     assert (result.status, result.evaluations) == ("best_found", 48)
     assert result.failures == len(history.failures) == np.sum(history.points[:, 0] >= 1.6) > 0
     assert all(message in failure.message for failure in history.failures)
-    assert size(tmp_path / "tries") == tries * result.failures
+    # The first crash in a batch of quick evaluations has them all made again, one by one.
+    assert 0 <= size(tmp_path / "tries") - tries * result.failures <= (workers is None and tries > 1)
 
 
 @pytest.mark.parametrize(("foreign", "workers"), [(True, None), (True, 2), (False, 2)])
@@ -102,6 +103,15 @@ def test_a_worker_that_dies_once_changes_nothing(tmp_path, foreign, workers):
     )
     assert (tmp_path / "died").exists()
     assert summary(result) == summary(alone)
+
+
+def test_a_crash_among_quick_evaluations_fails_only_its_own(monkeypatch, tmp_path):
+    monkeypatch.setattr("studies.execution.workers.SLOW_FOREIGN_SECONDS", 60)
+    search(minimise(bowl, box(2), foreign=True), settings(1), tmp_path / "whole")
+    fatal = read_history(tmp_path / "whole").points[39].tolist()
+    problem = minimise(lambda x: os._exit(1) if x.tolist() == fatal else bowl(x), box(2), foreign=True)
+    assert search(problem, settings(None), tmp_path / "log").evaluations == 48
+    assert [failure.number for failure in read_history(tmp_path / "log").failures] == [40]
 
 
 def test_a_long_task_is_logged_on_its_way_and_once_only_though_its_worker_dies(tmp_path):
