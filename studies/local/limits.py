@@ -24,7 +24,7 @@ class Limits:
         x = landscape.position(start)
         self.layout = layout = landscape.layout
         self._targets = targets and layout.has_targets
-        clearance = DRAFT_CLEARANCE if landscape.drafted else EXACT_CLEARANCE
+        clearance = EXACT_CLEARANCE if landscape.probe.space.problem.verify is None else DRAFT_CLEARANCE
         values = landscape.values(x)
         self._exist = self._targets or layout.has_constraints
         steepness = np.linalg.norm(landscape.slopes(x), axis=0) if self._exist else values

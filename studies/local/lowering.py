@@ -25,7 +25,9 @@ def lower_goal(landscape: Landscape, start: Trial, course: Course) -> Ending:
     else:
         ending = _run_repeatedly(landscape, start, course, start)
     if course.fallback is not None and landscape.rough and not ending.abandoned:
-        careful = course._replace(method=course.fallback, fallback=None, reach=min(course.reach, POLISH_REACH))
+        careful = course._replace(
+            method=course.fallback, fallback=None, reach=min(course.reach, POLISH_REACH)
+        )
         return _run_repeatedly(landscape, ending.trial, careful, start)
     return ending
 

@@ -43,7 +43,7 @@ class Progress:
     def record(self, point: Floats, best: float, promise: float = math.inf) -> None:
         """Note one iteration, and raise ``Halt`` if it should be the last.
 
-        A method that strides along a curved limit stays outside it for a while. ``promise`` is its value there.
+        A method that strides along a curved limit stays outside it for a while, with the value ``promise``.
         """
         self._history.append(best)
         if self.first is None:

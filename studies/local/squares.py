@@ -52,6 +52,8 @@ def lower_squares(
 
     def jacobian(move: Floats) -> Floats:
         progress.record(best.point, least)
+        if landscape.visit(origin + move).values is None:  # the method rounds a move onto its bound
+            raise Halt
         slopes = landscape.slopes_of(residuals, origin + move)
         if not slopes.any():
             raise Halt

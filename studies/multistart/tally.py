@@ -14,7 +14,7 @@ SPREAD_SAMPLE = 50  # starts whose median gives the spread
 
 
 class Patience(NamedTuple):
-    """A search is settled by a spell with no gain, or sooner if independent starts keep finding the leader."""
+    """A search is settled by a spell with no gain, or sooner if fresh starts keep finding the leader."""
 
     descents: int  # of a spell, and as many again for every two variables
     evaluations: int  # of a spell; with many variables, descents are long and this comes first
@@ -25,7 +25,7 @@ class Patience(NamedTuple):
 
 THOROUGH = Patience(descents=30, evaluations=10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500)
 LEAD_IN = Patience(descents=10, evaluations=4000, repeats=12, unanimous_repeats=12, least_evaluations=1500)
-DEAR = Patience(descents=10, evaluations=10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
+DEAR = Patience(descents=16, evaluations=10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
 
 
 class Tally:

@@ -1,1 +1,1 @@
-"""Pareto sets: how to measure one, and how to trace one."""
+"""Pareto sets: how to measure one (`measures`), and how to trace one (`tracing`)."""

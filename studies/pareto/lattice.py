@@ -15,7 +15,7 @@ Cell = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Lattice:
-    """With each goal scaled to (goal − ideal) / span, lines along (1, ..., 1) through the points cell / divisions.
+    """Lines along (1, ..., 1) through cell / divisions, in the scaled goals (goal − ideal) / span.
 
     A cell's whole numbers add up to ``divisions``. Some may be negative, as a front can be of any shape.
     """

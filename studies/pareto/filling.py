@@ -1,0 +1,99 @@
+"""Filling a front in: a step along it for each cell of a lattice, from the members nearby."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from studies.local.course import REACH, Course
+from studies.local.progress import Rivals
+from studies.multistart.starts import Given, Run
+from studies.pareto.front import NOTABLE_GAIN, Front
+from studies.pareto.lattice import Cell, Lattice, neighbours
+from studies.problem import Floats
+from studies.trial import Trial
+
+PRECISION = 1e-3
+END_PRECISION = 1e-4
+ON_LINE = 0.2  # of a cell
+OTHER_BRANCH = 0.15  # members that differ by this share of a variable's range are not neighbours in the cube
+MOST_STARTS = 6  # for one cell, counting the ends of its own descents
+
+
+class Filler:
+    """Remembers which starts each cell has had, so that a gap in the front is not tried for ever."""
+
+    def __init__(self, front: Front) -> None:
+        self._front = front
+        self._tried: defaultdict[Cell | int, set[bytes]] = defaultdict(set)  # by cell, or by goal for an end
+
+    def fill(self, divisions: int, across_gaps: bool) -> None:
+        """Grow the front cell by cell until every member is on its line, then reach for its ends."""
+        front = self._front
+        while front.members:
+            if front.refit():
+                self._tried.clear()
+            due = list(self._due(front.lattice(divisions), across_gaps))
+            if not due:
+                front.descend(list(self._end_runs()))
+                return
+            ends = front.descend([run for _, run in due])
+            for (cell, _), end in zip(due, ends, strict=True):
+                self._tried[cell].add(end.point.tobytes())
+
+    def _due(self, lattice: Lattice, across_gaps: bool) -> Iterator[tuple[Cell, Run]]:
+        occupied = self._front.by_cell(lattice)
+        cells = {*occupied, *(near for cell in occupied for near in neighbours(cell))}
+        for cell in sorted(cells.union(lattice.simplex() if across_gaps else ())):
+            beside = [occupied[near] for near in neighbours(cell) if near in occupied]
+            yield from ((cell, run) for run in self._cell_runs(lattice, cell, beside))
+
+    def _cell_runs(self, lattice: Lattice, cell: Cell, beside: list[Trial]) -> Iterator[Run]:
+        """One from the cell's best member if that is off its line, and one from each other branch beside."""
+        aim = lattice.aim(cell)
+        best = self._front.best(aim)
+        course = Course(aim=aim, precision=PRECISION, reach=min(REACH, 1 / lattice.divisions))
+        offset = lattice.places(np.array(best.scores)) - cell
+        if np.abs(offset).max() > ON_LINE or not self._front.is_optimal(best):
+            between = None if self._tried[cell] else self._between(best, offset, lattice, cell)
+            if self._admit(cell, best.point if between is None else between):
+                yield Run(Given(best if between is None else between), course)
+        if lattice.divisions <= len(cell):  # on so coarse a lattice, even one branch's members lie far apart
+            return
+        value = aim.value(best)
+        challenge = course._replace(rivals=Rivals(value, ((best.point, value),)))
+        for other in beside:
+            if np.abs(other.point - best.point).max() > OTHER_BRANCH and self._admit(cell, other.point):
+                yield Run(Given(other), challenge)
+
+    def _between(self, member: Trial, offset: Floats, lattice: Lattice, cell: Cell) -> Floats | None:
+        """A point for the cell, interpolated from a member and the nearest one beyond, if on one branch."""
+        front = self._front
+        offsets = lattice.places(front.scores) - cell
+        beyond = np.flatnonzero(offsets @ offset < 0)
+        if not beyond.size:
+            return None
+        index = beyond[np.linalg.norm(offsets[beyond], axis=1).argmin()]
+        move = front.members[index].point - member.point
+        if np.abs(move).max() > OTHER_BRANCH or move[~front.search.space.movable].any():
+            return None
+        chord = offsets[index] - offset
+        return member.point - move * (offset @ chord) / (chord @ chord)
+
+    def _end_runs(self) -> Iterator[Run]:
+        """Many designs may share a goal's best value. One reached from the front is good in the others."""
+        front, lattice = self._front, self._front.lattice()
+        for goal, scores in enumerate(front.scores.T):
+            inner = np.flatnonzero(scores > scores.min() + NOTABLE_GAIN * lattice.span[goal])
+            if not inner.size:
+                continue
+            start = front.members[inner[scores[inner].argmin()]]
+            if self._admit(goal, start.point):
+                yield Run(Given(start), Course(aim=lattice.end(goal), precision=END_PRECISION))
+
+    def _admit(self, place: Cell | int, start: Floats) -> bool:
+        tried = self._tried[place]
+        if start.tobytes() in tried or len(tried) >= MOST_STARTS:
+            return False
+        tried.add(start.tobytes())
+        return True
