@@ -75,7 +75,8 @@ def short_impedances(modes: LowModes, count: int, depths: Floats) -> Complexes:
     decay = gamma * depths[:, None]
     shorted = deep_impedance[:opened] * np.tanh(decay[:, :opened])
     closed = deep_impedance[opened:] * np.expm1(2 * np.minimum(decay[:, opened:].real, DEEPEST_DECAY)) / 2
-    return np.concatenate([shorted / (1 - ANCHOR_LOAD * shorted), closed], axis=1).astype(np.complex128)
+    impedances = np.concatenate([shorted / (1 - ANCHOR_LOAD * shorted), closed], axis=1)
+    return np.asarray(impedances, dtype=np.complex128)
 
 
 def _absorbed_open_modes(basis: Basis) -> Complexes:
