@@ -75,14 +75,13 @@ def short_impedances(modes: LowModes, count: int, depths: Floats) -> Complexes:
     decay = gamma * depths[:, None]
     shorted = deep_impedance[:opened] * np.tanh(decay[:, :opened])
     closed = deep_impedance[opened:] * np.expm1(2 * np.minimum(decay[:, opened:].real, DEEPEST_DECAY)) / 2
-    impedances = np.concatenate([shorted / (1 - ANCHOR_LOAD * shorted), closed], axis=1)
-    return np.asarray(impedances, dtype=np.complex128)
+    return np.concatenate([shorted / (1 - ANCHOR_LOAD * shorted), closed], axis=1)
 
 
 def _absorbed_open_modes(basis: Basis) -> Complexes:
     modes = low_modes(basis)
     vectors = modes.vectors[: modes.open_count]
-    return ANCHOR_LOAD * (vectors.T @ vectors)
+    return np.multiply(ANCHOR_LOAD, vectors.T @ vectors)
 
 
 def _closed_modes(basis: Basis, reach: float, depths: Floats | None) -> Floats:
