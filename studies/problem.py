@@ -77,4 +77,7 @@ class Problem:
     verify: Callable[[Floats], Verdict] | None = None  # None: an evaluation is the last word
     lead_in: LeadIn | None = None
     foreign: bool = False  # a user's own solver, which may be slow, crash or hang
+    # By default a foreign solver gets a process of its own, so that a crash costs one evaluation. Not so a
+    # function of the caller's, who expects to see what it changes.
+    in_caller: bool = False
     name: str = ""  # tells the log's entries for a lead-in or a sharper problem from the main one's

@@ -83,7 +83,7 @@ def _open_studies(studies: Sequence[StudyLike]) -> dict[str, Study]:
 def _choose_optimizers(
     written: str | Sequence[Any] | None, problems: Mapping[str, Problem]
 ) -> dict[str, Any]:
-    """Each optimizer under the name that tables show."""
+    """Each optimizer under the name that tables show, and in a form that workers know too."""
     if written is None:
         has_front = any(len(problem.goals) > 1 for problem in problems.values())
         written = [
@@ -95,7 +95,9 @@ def _choose_optimizers(
     for place, each in enumerate(written.split(",") if isinstance(written, str) else written):
         optimizer = checked_optimizer(each)
         name = optimizer if isinstance(optimizer, str) else type(optimizer).__name__
-        chosen[f"{name}-{place}" if name in chosen and optimizer != name else name] = optimizer
+        chosen[f"{name}-{place}" if name in chosen and optimizer != name else name] = OPTIMIZERS.get(
+            optimizer, optimizer
+        )
         with search_errors():
             for problem in problems.values():
                 find_optimizer(optimizer, problem)

@@ -37,6 +37,7 @@ class Foreign(Model):
         own = {str(key).lower(): value for key, value in table.items() if str(key).lower() in ours}
         keys = {key: value for key, value in table.items() if str(key).lower() not in ours}
         super().__init__(type_name, keys, variables)
+        self.in_caller = callable(own.get("function"))
         with under("structure"):
             self.solver, self.solver_keys = _solver(type_name, own, source)
 

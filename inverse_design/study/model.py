@@ -74,6 +74,7 @@ class Model(ABC):
     """A ``[structure]`` table. It names the keys that can be swept, and is then settled, once."""
 
     foreign: bool  # a user's own solver
+    in_caller = False  # a function that was given in Python
     accuracy: float  # of the final solves
     template: Template
 

@@ -75,6 +75,7 @@ class Evaluator:
             has_targets=bool(self.scorecard.targets),
             verify=self.verify,
             foreign=self.model.foreign,
+            in_caller=self.model.in_caller,
             name=name,
         )
 

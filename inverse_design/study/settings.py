@@ -43,7 +43,7 @@ def parse_settings(source: Source, overrides: Mapping[str, Any], cluster: str | 
 
 def checked_optimizer(written: Any) -> Any:
     """An optimizer's name as the registry has it, or an Optuna sampler."""
-    if hasattr(written, "sample_independent"):
+    if hasattr(written, "sample_relative") and not isinstance(written, type):
         return written
     name = str(written).strip().lower().replace("_", "-")
     if name not in OPTIMIZERS:

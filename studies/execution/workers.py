@@ -47,7 +47,7 @@ class Workers:
         """A user's solver runs in one forked process, so that its crash costs one evaluation."""
         if multiprocessing.current_process().daemon:  # it may have no children
             self._may_grow = False
-        elif self.problem.foreign and CAN_FORK and self._pickle_fault() is None:
+        elif self.problem.foreign and not self.problem.in_caller and CAN_FORK and not self._pickle_fault():
             self._pool = ProcessPool(self.problem, 1, fork=True)
 
     def _pickle_fault(self) -> str | None:
@@ -124,7 +124,7 @@ class Workers:
         elif cpu_count() > 1 and self._pickle_fault() is None:
             loaded = [name for name in SLOW_IMPORTS if name in sys.modules]
             warm_up = None if self.problem.foreign else partial(_warm_up, loaded)
-            self._pool = ProcessPool(self.problem, cpu_count(), warm_up=warm_up)
+            self._pool = ProcessPool(self.problem, cpu_count(), fork=self.problem.foreign, warm_up=warm_up)
 
     def close(self) -> None:
         """Release the workers. Any further work is done in this process."""

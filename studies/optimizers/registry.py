@@ -1,6 +1,6 @@
 """The optimizers by name. Each is imported only when it is used."""
 
-import importlib
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -15,13 +15,11 @@ from studies.problem import Problem
 class Entry:
     """Where an optimizer lives, and what it suits."""
 
-    path: str  # "module:function"
+    home: str | Callable[..., Any]  # "module:function", or a plug-in's function
     several_goals: bool = False  # it can search for a Pareto set
 
     def load(self) -> Callable[..., Any]:
-        module, _, function = self.path.partition(":")
-        loaded: Callable[..., Any] = getattr(importlib.import_module(module), function)
-        return loaded
+        return pkgutil.resolve_name(self.home) if isinstance(self.home, str) else self.home
 
 
 OPTIMIZERS: dict[str, Entry] = {
@@ -43,7 +41,9 @@ _ANY_SAMPLER = Entry("studies.optimizers.samplers:with_sampler")
 
 
 def find_optimizer(choice: object, problem: Problem) -> Optimizer:
-    """The optimizer for a name or an Optuna sampler, if it suits the problem."""
+    """The optimizer for a name, an entry or an Optuna sampler. A name must suit the problem."""
+    if isinstance(choice, Entry):
+        return choice.load()
     if hasattr(choice, "sample_relative") and not isinstance(choice, type):
         return partial(_ANY_SAMPLER.load(), choice)
     if not isinstance(choice, str) or choice not in OPTIMIZERS:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -22,6 +23,7 @@ NSGA2_POPULATION = 50
 # A study slows as it grows. Past this many trials it begins again, with only its best.
 LARGEST_STUDY = 1000
 TPE_KEPT = 200
+_LOCK = type(threading.Lock())
 
 
 def tpe(search: Search) -> None:
@@ -39,8 +41,29 @@ def random(search: Search) -> None:
 
 
 def with_sampler(sampler: BaseSampler, search: Search) -> None:
-    """A user's sampler, with its own seed. It is copied, so that it gives the same run every time."""
-    _sample(copy.deepcopy(sampler), search)
+    """A copy of a user's sampler, seeded by the search's seed and by its own, if it has one.
+
+    Optuna cannot seed a sampler once it is made, so its generators are sought among its attributes.
+    Two copies draw alike only if it was given a seed.
+    """
+    locks = {id(part): part for part in _parts(sampler) if isinstance(part, _LOCK)}  # which cannot be copied
+    ours, twin = (copy.deepcopy(sampler, dict(locks)) for _ in range(2))
+    for generator, other in zip(_generators(ours), _generators(twin), strict=True):
+        own = generator.randint(2**31)
+        generator.seed([_seed(search), own if own == other.randint(2**31) else 0])
+    _sample(ours, search)
+
+
+def _parts(holder: object, depth: int = 3) -> Iterator[object]:
+    """An object's attributes, and theirs."""
+    for attribute in list(getattr(holder, "__dict__", {}).values()) if depth else ():
+        yield attribute
+        yield from _parts(attribute, depth - 1)
+
+
+def _generators(sampler: BaseSampler) -> list[np.random.RandomState]:
+    found = (getattr(part, "rng", None) for part in _parts(sampler))
+    return [generator for generator in found if isinstance(generator, np.random.RandomState)]
 
 
 def _seed(search: Search) -> int:

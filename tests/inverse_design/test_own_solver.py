@@ -59,6 +59,24 @@ def test_any_optuna_sampler_serves():
     assert result.designs[0].variables["x"] == pytest.approx(0.3, abs=0.02)
 
 
+@pytest.mark.parametrize("sampler", ["TPESampler", "NSGAIISampler", "RandomSampler"])
+def test_the_seed_of_the_run_fixes_a_sampler_that_has_none(sampler):
+    study = python_study(lambda x: {"loss": (x - 0.3) ** 2}, [minimize("loss")], x=between(0, 1))
+
+    def found(folder, seed):
+        optimizer = getattr(optuna.samplers, sampler)()
+        return inverse_design.run(study, optimizer=optimizer, budget=24, seed=seed, out=folder).designs
+
+    assert found("first", 1) == found("again", 1) != found("other", 2)
+
+
+def test_a_function_runs_in_the_callers_process_while_the_work_is_short():
+    processes = set()
+    study = python_study(lambda x: processes.add(os.getpid()) or {"y": x}, [minimize("y")], x=between(0, 1))
+    inverse_design.run(study, budget=20)
+    assert processes == {os.getpid()}
+
+
 def test_a_command_gets_its_keys_as_json():
     Path("solver.py").write_text("import json, sys\nprint(json.dumps({'y': 2 * json.load(sys.stdin)['x']}))")
     structure = {"type": "command", "command": [sys.executable, "-S", "solver.py"], "x": between(0, 1)}
