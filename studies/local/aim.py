@@ -1,5 +1,6 @@
 """The one figure that a descent lowers, made of one goal or of several."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,11 +28,13 @@ class Aim(NamedTuple):
 
     def samples(self, layout: Layout) -> Figures:
         """The smooth figures whose largest is the value."""
+        if self == FIRST_GOAL:
+            return partial(layout.samples, goal=0)
         terms = [(goal, self.anchor[goal], weight) for goal, weight in enumerate(self.weights) if weight]
 
         def samples(values: Floats) -> Floats:
             parts = [weight * (layout.samples(values, goal) - anchor) for goal, anchor, weight in terms]
-            return np.concatenate(parts, axis=-1)
+            return np.concatenate(parts, axis=-1) if len(parts) > 1 else parts[0]
 
         return samples
 

@@ -15,7 +15,7 @@ WIDER_STEPS = (1e-5, 1e-3, 1e-2)  # for a user's solver, if it rounds or is nois
 IDLE_TEST_STEP = 1e-2  # a variable is idle if even this step changes nothing
 
 IDLE_SPELL = 8  # an idle variable is tried again after so many Jacobians, as the others have moved by then
-SMOOTH_BEND = 0.02  # a step suits if the second difference is under this share of the first
+SMOOTH_BEND = 0.005  # a step suits if the second difference is under this share of the first
 
 # The flat vector at each of some positions, or None where that fails.
 Vectors = Callable[[Floats], list[Floats | None]]
@@ -70,14 +70,16 @@ class Differences:
         # Unequal shares, so that slopes of opposite sign do not cancel.
         inwards = np.where(x < 0.5, 1.0, -1.0) * np.sqrt(np.linspace(0.9, 0.3, len(x)))
         quietest, least_bend = STEP, math.inf
+        unseen = 0.0  # a step that rounding swallowed; a second difference may hide such rounding by chance
         for step in (STEP, *WIDER_STEPS):
             near, far = self._vectors(x + np.outer([step, 2 * step], inwards))
             if near is None or far is None:
                 break
             rise = math.hypot(*(near - centre))
             if rise == 0:
+                unseen = step
                 continue
-            bend = math.hypot(*(far - 2 * near + centre)) / rise
+            bend = max(math.hypot(*(far - 2 * near + centre)) / rise, unseen / step)
             if bend < least_bend / 2:
                 quietest, least_bend = step, bend
             if bend < SMOOTH_BEND:

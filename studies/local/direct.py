@@ -23,7 +23,8 @@ def nelder_mead(program: Program, reach: float) -> None:
     def merit(angles: Floats) -> float:
         if next(calls) % (SIMPLEX_ROUNDS * (size + 1)) == 0:
             program.end_iteration()
-        return program.merit(np.where(angles == first, program.origin, np.sin(angles) ** 2))
+        x = np.where(angles == first, program.origin, np.sin(angles) ** 2)  # the start keeps its last bit
+        return program.merit(program.read(x))
 
     second = np.arcsin(np.sqrt(program.origin + np.where(program.origin < 0.5, reach, -reach)))
     options = {
@@ -44,29 +45,28 @@ def cobyqa(program: Program, reach: float) -> None:
 
     size = len(program.origin)
     calls = itertools.count(1)
-    several = len(program.first_samples) > 1
-    offset = program.first_samples.max()
-    scale = program.steepness or abs(offset) or 1.0
+    first = program.first
+    several = len(first.samples) > 1
+    scale = program.steepness or abs(first.worst) or 1.0
 
     def figures(z: Floats) -> tuple[Floats, Floats]:
-        values = program.landscape.visit(z[:size]).values
-        if values is None:
-            return np.full(len(program.first_samples), np.nan), np.full(program.limit_count, np.nan)
-        return (program.samples(values) - offset) / scale, program.limits(values)
+        if (reading := program.read(z[:size])) is None:
+            return first.samples * np.nan, first.limits * np.nan
+        return (reading.samples - first.worst) / scale, reading.limits
 
     def value(z: Floats) -> float:
         # The first models take 2n + 1 points, in which no progress is to be expected.
         if (call := next(calls)) > 2 * len(z) and call % (SIMPLEX_ROUNDS * len(z)) == 0:
             program.end_iteration()
-        program.merit(z[:size])
-        return float(z[-1] if several else figures(z)[0][0])
+        samples, _ = figures(z)
+        return float(z[-1] if several else samples[0])
 
     def excesses(z: Floats) -> Floats:
         samples, limits = figures(z)
         return np.concatenate((samples - z[-1], limits)) if several else limits
 
     bounds = Bounds([0.0] * size + [-np.inf] * several, [1.0] * size + [np.inf] * several)
-    constraints = [NonlinearConstraint(excesses, -np.inf, 0.0)] if several or program.limit_count else []
+    constraints = [NonlinearConstraint(excesses, -np.inf, 0.0)] if several or first.limits.size else []
     options = {
         "radius_init": min(reach, WIDEST_RADIUS),
         "radius_final": min(reach, SHORTEST_STEP),

@@ -38,7 +38,7 @@ def slsqp(program: Program, reach: float) -> None:
 class _Epigraph:
     """The functions of z = (x, t) that SLSQP calls.
 
-    They answer as if t were the worst sample at x (Han, 1981). The line search then sees the true worst
+    They answer as if t were the worst sample at x. The line search then sees the true worst
     case, and cannot step onto a resonance in a sample that was slack.
     """
 
@@ -46,38 +46,35 @@ class _Epigraph:
         self._program = program
         self._landscape = program.landscape
         self._scale = scale
-        self._offset = program.first_samples.max()
-        self._sample_count = len(program.first_samples)
-        self._slack_count = self._sample_count + program.limit_count
+        self._offset = program.first.worst
+        self._sample_count = len(program.first.samples)
+        self._slack_count = self._sample_count + len(program.first.limits)
         self._failures = 0
         self._iterate: Floats | None = None
 
     def value(self, z: Floats) -> float:
         if self._iterate is not None and self._is_futile(self._iterate, z):
             raise Halt
-        if self._program.merit(z[:-1]) == np.inf:
-            self._failures += 1
-            if self._failures > MOST_FAILURES:
-                raise Halt
-            return FAILED
-        return (self._program.samples(self._landscape.values(z[:-1])).max() - self._offset) / self._scale
+        if (reading := self._program.read(z[:-1])) is not None:
+            return (reading.worst - self._offset) / self._scale
+        self._failures += 1
+        if self._failures > MOST_FAILURES:
+            raise Halt
+        return FAILED
 
     def gradient(self, z: Floats) -> Floats:
-        values = self._landscape.visit(z[:-1]).values
-        if values is None:
+        if (reading := self._program.read(z[:-1])) is None:
             raise Halt
-        self._program.end_iteration(promise=self._program.samples(values).max())
+        self._program.end_iteration(promise=reading.worst)
         self._iterate = z.copy()
         gradient = np.zeros(len(z))
         gradient[-1] = 1.0
         return gradient
 
     def slacks(self, z: Floats) -> Floats:
-        values = self._landscape.visit(z[:-1]).values
-        if values is None:
+        if (reading := self._program.read(z[:-1])) is None:
             return np.zeros(self._slack_count)
-        samples = self._program.samples(values)
-        return np.concatenate(((samples.max() - samples) / self._scale, -self._program.limits(values)))
+        return np.concatenate(((reading.worst - reading.samples) / self._scale, -reading.limits))
 
     def slack_slopes(self, z: Floats) -> Floats:
         slopes = np.zeros((self._slack_count, len(z)))
@@ -91,9 +88,9 @@ class _Epigraph:
 
     def _is_futile(self, iterate: Floats, z: Floats) -> bool:
         """Whether a step is too short to resolve, or promises next to nothing: its change of t."""
-        step = np.abs(z - iterate)
-        if not step[:-1].max() > SHORTEST_STEP:
+        *moves, promise = np.abs(z - iterate).tolist()
+        if not max(moves) > SHORTEST_STEP:
             return True
         program = self._program
-        futile = program.progress.negligible(CAUTION * step[-1] * self._scale, program.least)
+        futile = program.progress.negligible(CAUTION * promise * self._scale, program.least)
         return futile and program.limits.hold(self._landscape.values(iterate[:-1]))

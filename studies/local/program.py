@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,19 @@ from studies.problem import Floats
 from studies.trial import Trial
 
 PENALTY = 5.0  # a distance outside the limits costs this many times the slope at the start
+
+
+class Reading(NamedTuple):
+    """A program's figures at one position."""
+
+    samples: Floats
+    worst: float
+    limits: Floats
+
+    @classmethod
+    def of(cls, values: Floats, samples: Figures, limits: Limits) -> "Reading":
+        found = samples(values)
+        return cls(found, max(found.tolist()), limits(values))
 
 
 class Program:
@@ -38,39 +52,46 @@ class Program:
         self.done = done
         self.origin = landscape.position(start)
         values = landscape.values(self.origin)
-        self.first_samples = samples(values)
-        self.limit_count = len(limits(values))
+        self.first = Reading.of(values, samples, limits)
         self.best = start
-        self.least = self._merit_of(values)
+        self.least = self.merit(self.first)
+        self._latest: tuple[bytes, Reading | None] = (self.origin.tobytes(), self.first)
 
     @cached_property
     def steepness(self) -> float:
         """The slope of the worst sample at the start, which gives the samples their scale."""
-        worst = int(np.argmax(self.first_samples))
+        worst = int(np.argmax(self.first.samples))
         return math.hypot(*self.landscape.slopes_of(self.samples, self.origin)[worst])
 
-    def merit(self, x: Floats) -> float:
-        """Evaluate at a position; infinite if that fails. Raises ``Halt`` when ``done`` holds."""
-        trial, values = self.landscape.visit(x)
-        if values is None:
+    def read(self, x: Floats) -> Reading | None:
+        """Evaluate at a position; None if that fails. Raises ``Halt`` when ``done`` holds."""
+        key = x.tobytes()
+        if key != self._latest[0]:  # a library asks for the value and the constraints of a point in turn
+            self._latest = key, self._read_anew(x)
+        return self._latest[1]
+
+    def merit(self, reading: Reading | None) -> float:
+        if reading is None:
             return math.inf
-        merit = self._merit_of(values)
-        finished = self.done is not None and self.done(values)
-        if merit < self.least or finished:
-            self.best, self.least = trial, merit
-        if finished:
-            self.progress.converged = True
-            raise Halt
-        return merit
+        outside = max(reading.limits.tolist(), default=0.0)
+        return reading.worst + PENALTY * self.steepness * outside if outside > 0 else reading.worst
 
     def end_iteration(self, promise: float = math.inf) -> None:
         """Raises ``Halt`` if no other should follow."""
         self.progress.record(self.best.point, self.least, promise)
 
-    def _merit_of(self, values: Floats) -> float:
-        worst = float(self.samples(values).max())
-        outside = self.limits(values).max() if self.limit_count else 0.0
-        return worst + PENALTY * self.steepness * outside if outside > 0 else worst
+    def _read_anew(self, x: Floats) -> Reading | None:
+        trial, values = self.landscape.visit(x)
+        if values is None:
+            return None
+        reading = Reading.of(values, self.samples, self.limits)
+        merit = self.merit(reading)
+        finished = self.done is not None and self.done(values)
+        if merit < self.least or finished:
+            self.best, self.least = trial, merit
+        if finished:
+            raise Halt
+        return reading
 
 
 # Runs a program until it halts or the method ends. The first steps are about as long as the reach.

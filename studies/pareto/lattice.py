@@ -1,4 +1,4 @@
-"""Evenly spaced lines across a front, each of which names one point of it (Pascoletti and Serafini, 1984)."""
+"""Evenly spaced lines across a front, each of which names one point of it (Pascoletti–Serafini)."""
 
 import itertools
 import math

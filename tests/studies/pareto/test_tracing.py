@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+
+from studies.pareto.measures import hypervolume, non_dominated
+from studies.problem import Goal, Outcome, Problem
+from studies.search import search
+from studies.settings import Settings
+from tests.studies.toys import box, miss
+
+TWO = (Goal("first"), Goal("second"))
+
+
+def goals(*values, **more):
+    return Outcome(goals=tuple(np.atleast_1d(value) for value in values), **more)
+
+
+def front(problem, **settings):
+    designs = search(problem, Settings(workers=1, **settings)).designs
+    scores = np.array([[goal.max() for goal in design.verdict.outcome.goals] for design in designs])
+    assert non_dominated(scores).all()
+    return scores, np.array([design.point for design in designs])
+
+
+@pytest.mark.parametrize(("power", "least"), [(0.5, 0.660), (2, 0.327)], ids=["ZDT1", "ZDT2"])
+def test_zdt_fronts_have_nearly_their_whole_hypervolume(power, least):
+    def zdt(x):
+        g = 1 + 9 * x[1:].mean()
+        return goals(x[0], g * (1 - (x[0] / g) ** power))
+
+    scores, _ = front(Problem(box(30, 0, 1), zdt, TWO, foreign=True), budget=25_000)
+    assert hypervolume(scores, [1, 1]) >= least
+
+
+def test_a_front_under_an_equality_is_even_and_whole_in_any_units():
+    def evaluate(x):
+        return goals(1e-9 * x[0], 1e6 * x[1], targets=miss([x @ x - 1]).targets)
+
+    scores, points = front(Problem(box(3, -2, 2), evaluate, TWO, True))
+    assert np.abs(np.sum(points**2, axis=1) - 1).max() <= 1e-3
+    assert np.hypot(points[:, 0], points[:, 1]).min() > 0.999
+    assert scores.min(axis=0) == pytest.approx([-1e-9, -1e6], rel=2e-3)
+    gaps = np.linalg.norm(np.diff(points[:, :2], axis=0), axis=1)
+    assert len(points) > 90
+    assert gaps.max() < 2.5 * np.median(gaps)
+
+
+def test_each_part_of_a_front_comes_from_the_better_branch():
+    def evaluate(x):  # the branches x1 = ±1 cross at x0 = 1/2
+        return goals(x[0], 1 - x[0] + 0.4 * x[1] * (x[0] - 0.5), targets=miss([x[1] ** 2 - 1]).targets)
+
+    variables = (*box(1, 0, 1), box(2, -2, 2)[1])
+    _, points = front(Problem(variables, evaluate, TWO, True))
+    clear = np.abs(points[:, 0] - 0.5) > 0.03
+    assert clear.sum() > 80
+    assert points[clear, 1] == pytest.approx(np.sign(0.5 - points[clear, 0]), abs=1e-3)
+
+
+def test_three_goals_cover_their_surface():
+    def evaluate(x):
+        return goals(*x, constraints=np.array([x @ x - 1]))
+
+    scores, _ = front(Problem(box(3, -2, 2), evaluate, (*TWO, Goal("third"))), budget=6000)
+    assert len(scores) > 80
+    assert np.linalg.norm(scores, axis=1) == pytest.approx(1, abs=0.02)
+    assert hypervolume(scores, [0, 0, 0]) > 0.8 * np.pi / 6
+
+
+def test_goals_that_do_not_conflict_give_one_design():
+    scores, _ = front(Problem(box(2, 0, 1), lambda x: goals(x[0], x.sum()), TWO))
+    assert scores == pytest.approx(np.zeros((1, 2)), abs=1e-9)
