@@ -4,7 +4,6 @@ The axis runs along n = (sin θ cos φ, sin θ sin φ, -cos θ), with e_s = (-si
 A plane wave of a beam runs along d = u e_s + v e_p + c n, with c = sqrt(1 - u² - v²).
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -64,14 +63,6 @@ class GaussianBeam(NamedTuple):
         return envelope[:, None] * np.column_stack(
             [np.vecdot(spectrum, along_s), np.vecdot(spectrum, along_p)]
         )
-
-
-def field_of(polarization: str | float) -> Floats:
-    """(cos α, sin α): the incident field's parts along e_s and e_p."""
-    if isinstance(polarization, str):
-        return np.array([1.0, 0.0] if polarization == "s" else [0.0, 1.0])
-    alpha = math.radians(polarization)
-    return np.array([math.cos(alpha), math.sin(alpha)])
 
 
 def normal_cosines(cosines: Floats) -> Floats:

@@ -2,22 +2,23 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import ClassVar, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, model_validator
 
 from forward.arrays import Complexes, Floats
 from forward.keys import Keys, Length, Real
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Network, Output
+from forward.polarization import SPECULAR_PORTS, Polarization, incident_amplitudes
 from forward.refinement import DRAFT, Accuracy
 from forward.structure import FREQUENCY_RATIO, Grating, OwnUnit, Readings
 from forward.waveguide_array import limits, solver
 from forward.waveguide_array.far_field import beam_far_field, plane_wave_far_field
 from forward.waveguide_array.guide import cut_offs
-from forward.waveguide_array.incidence import Axis, GaussianBeam, field_of
+from forward.waveguide_array.incidence import Axis, GaussianBeam
 from forward.waveguide_array.lattice import K, Lattice
 from forward.waveguide_array.outline import array_outline
 from forward.waveguide_array.quadrature import fed_orders
@@ -29,14 +30,6 @@ DEPTHS_TOGETHER = 512
 MOST_CURVES = 6
 CURVE_BANDWIDTH = 0.1
 NEAR_BAND = 0.02  # how far outside a band a resonance is still named
-
-
-def _polarization(value: Any) -> str | float:
-    if isinstance(value, str) and value.lower() in ("s", "p"):
-        return value.lower()
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-        return float(value)
-    raise ValueError('write "s", "p" or an angle in degrees from s toward p')
 
 
 class Beam(Keys):
@@ -59,9 +52,7 @@ class WaveguideArray(Grating):
     )
     theta_deg: Real = Field(description="angle of incidence, from the normal")
     phi_deg: Real = Field(0.0, description="azimuth of the incident wave's travel, from x; default 0")
-    polarization: Annotated[Literal["s", "p"] | float, PlainValidator(_polarization)] = Field(
-        description='"s", "p", or the angle of E in degrees from s toward p'
-    )
+    polarization: Polarization = Field(description='"s", "p", or the angle of E in degrees from s toward p')
     beam: Beam | None = Field(None, description="a Gaussian beam; without it, a plane wave")
 
     own_unit: ClassVar[OwnUnit] = OwnUnit("wavelength")
@@ -153,7 +144,7 @@ class WaveguideArray(Grating):
         return self.parse(keys)
 
     def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
-        response, field = self.solve(accuracy), field_of(self.polarization)
+        response, field = self.solve(accuracy), incident_amplitudes(self.polarization)
         if beam := self._beam():
             return beam_far_field(self._cell(), self.h, beam, field, response, accuracy)
         return plane_wave_far_field(self._cell().lattice, self._axis(), response)
@@ -169,10 +160,10 @@ class WaveguideArray(Grating):
             return None
         arrays = (self.at_frequency(ratio) for ratio in ratios.tolist())
         matrices = [solver.jones_matrix(array._cell(), array._axis(), array.h, accuracy) for array in arrays]
-        return Network(("specular order, s", "specular order, p"), np.array(matrices))
+        return Network(SPECULAR_PORTS, np.array(matrices))
 
     def _powers(self, depths: Floats, accuracy: Accuracy) -> solver.Powers:
-        field = field_of(self.polarization)
+        field = incident_amplitudes(self.polarization)
         if beam := self._beam():
             return solver.beam_powers(self._cell(), beam, field, depths, accuracy)
         return solver.plane_wave_powers(self._cell(), self._axis(), field, depths, accuracy)

@@ -14,6 +14,8 @@ UNLIMITED_WIDTH = 10_000
 
 def figure(value: Any) -> str:
     """A cell: six digits of a number."""
+    if isinstance(value, Mapping):
+        return "(" + ", ".join(f"{name} {figure(inner)}" for name, inner in value.items()) + ")"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(figure, value)) + "]"
     if value is None or value != value:

@@ -11,7 +11,7 @@ from inverse_design.study.measurements import Measurements, read_measurements
 from inverse_design.study.model import Model, Part
 from inverse_design.study.over import parse_over
 from inverse_design.study.source import Source, folded, type_of, under
-from inverse_design.study.terms import is_range, reads_as_number
+from inverse_design.study.terms import is_range, tidied
 from objectives.conditions import Conditions
 from objectives.constraint import Constraint
 from objectives.demands import Demand, Goal, Limit, Remark, Shown, Target, first_metric
@@ -161,8 +161,8 @@ def _parse_aim(name: str, table: dict[str, Any], source: Source, model: Model) -
 def _tidied(key: str, written: Any) -> Any:
     if is_range(written):
         raise InputError(key, "must be one value; only the structure's numbers may be ranges")
-    is_word = isinstance(written, str) and key not in NAMING_KEYS and not reads_as_number(written)
-    return written.strip().lower() if is_word else written
+    with under(key):
+        return written if key in NAMING_KEYS else tidied(written)
 
 
 def _named_apart(demands: Sequence[tuple[str, Demand]], targets: int) -> list[Demand]:

@@ -88,4 +88,4 @@ def _refuse_words(column: Column, path: Path) -> None:
 
 
 def _squeezed(name: str) -> str:
-    return "".join(name.lower().split())
+    return "".join(name.lower().replace("_", " ").split())

@@ -10,6 +10,7 @@ from forward.errors import InputError, suggest
 from forward.keys import Keys, Real, Whole
 from inverse_design.reading.documents import checked_copy
 from inverse_design.study.source import Source, folded, under
+from inverse_design.study.terms import tidied
 from studies.optimizers.registry import OPTIMIZERS
 from studies.settings import Settings
 
@@ -57,7 +58,11 @@ def checked_count(key: str, count: Any, most: int) -> None:
 
 
 def _checked(keys: Mapping[str, Any]) -> dict[str, Any]:
-    search = SearchKeys.parse(keys)
+    settings = {}
+    for key, written in keys.items():
+        with under(key):
+            settings[key] = tidied(written)
+    search = SearchKeys.parse(settings)
     return dict(search) | {"optimizer": checked_optimizer(search.optimizer)}
 
 

@@ -108,6 +108,16 @@ def parse_value(written: Any) -> Value:
     return Value(written)
 
 
+def tidied(written: Any) -> Any:
+    """A setting as it was meant: a number that stands in quotes, or a word in lower case."""
+    if not isinstance(written, str):
+        return written
+    if not reads_as_number(written):
+        return written.strip().lower()
+    value = parse_value(written) if written.rstrip()[-1].isdigit() and "^" not in written else None
+    return written if value is None else value.number
+
+
 def parse_values(written: Mapping[str, Any]) -> tuple[dict[str, float], Unit | None]:
     """Several values of one kind, in the first unit among them. A bare 0 goes with any unit."""
     values = {}

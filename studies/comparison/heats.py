@@ -55,7 +55,7 @@ class Field:
     """All that the heats share."""
 
     problems: Mapping[str, Problem]
-    optimizers: Mapping[str, Any]  # an entry of the registry or an Optuna sampler, under the name that tables show
+    optimizers: Mapping[str, Any]  # entries of the registry or Optuna samplers, by their names in tables
     logs: Path | None  # None on a cluster, whose workers share no disk
     isolate: bool  # give a user's solver a process of its own, so that its crash costs one evaluation
 

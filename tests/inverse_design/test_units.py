@@ -142,6 +142,7 @@ def test_the_loss_of_a_flat_copper_mirror_follows_from_its_conductivity():
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.replace("\n", " \r\n").encode("utf-16"),
         lambda text: f"# 10 µm Maß\n{text}".encode("cp1252"),
+        lambda text: text.replace("0.8", '"0,8"').replace("= 45", '= "45"').encode(),
         lambda text: text.upper().replace("GHZ", "ghz").encode(),
         lambda text: (
             text.replace("2.1414 mm", "2,1414mm").replace("0.8", "0,8").replace("45", "4.5e+001").encode()
