@@ -10,10 +10,9 @@ if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
 
 # The default budget, for each free variable and one more. A user's solver is presumed to be the dearer.
-BUILT_IN_EVALUATIONS = 1000
+BUILT_IN_EVALUATIONS = 2000
 FOREIGN_EVALUATIONS = 250
 FRONT_FACTOR = 5
-LEAD_IN_FACTOR = 2
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,6 @@ def default_budget(problem: Problem, solutions: int = 1) -> int:
     if dimension == 0:
         return 1
     budget = (dimension + 1) * (FOREIGN_EVALUATIONS if problem.foreign else BUILT_IN_EVALUATIONS)
-    if problem.lead_in is not None:
-        budget *= LEAD_IN_FACTOR
     if len(problem.goals) > 1:
         return budget * FRONT_FACTOR
     return budget * (solutions + 1) // 2

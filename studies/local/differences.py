@@ -39,7 +39,7 @@ class Differences:
         self._count += 1
         slopes = self._quotients(x, centre, asked, self._step)
 
-        flat = ~slopes.any(axis=1)
+        flat = np.count_nonzero(slopes, axis=1) == 0
         if first and flat.any():
             slopes += self._quotients(x, centre, flat, IDLE_TEST_STEP)
         elif (flat & asked & self._effective).any():  # the figures changed form, so others may have woken

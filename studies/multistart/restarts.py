@@ -15,7 +15,9 @@ def restart(search: Search, course: Course) -> None:
     optima = Optima(search.solutions)
     starts = itertools.chain(map(Given, space.starts), independent_starts(space, search.rng))
     tasks = (Run(start, course._replace(rivals=optima.rivals)).task(space) for start in starts)
-    for finished in search.run(tasks):
+    # Side by side, the runs on a user's solver would share a small budget, and none might finish.
+    in_turn = (finished for task in tasks for finished in search.run([task]))
+    for finished in in_turn if space.problem.foreign else search.run(tasks):
         ending = finished.value.ending
         optima.add(ending)
         if not ending.abandoned:
