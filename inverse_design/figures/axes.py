@@ -21,19 +21,19 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def name_axes(axes: Axes, x: str, y: str) -> None:
     """Name both axes, once their ticks are set."""
-    width, height = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi
+    width, height = (dots / axes.figure.dpi for dots in axes.bbox.size)
     axes.set_xlabel(fitted(x, int(width / LETTER_WIDTH)))
     axes.set_ylabel(fitted(y, int((height + BOTTOM_MARGIN) / LETTER_WIDTH)))
     axes.xaxis.set_label_coords(0.5, -NAME_OFFSET / height)
-    axes.yaxis.set_label_coords(-(tick_width(axes.yaxis) + 0.13) / width, 0.5)
+    axes.yaxis.set_label_coords(-(tick_width(axes.yaxis) + 0.16) / width, 0.5)
 
 
 def space_ticks(axis: Axis, inches: float, whole: bool = False) -> None:
     """As many round ticks as fit along an axis whose limits are set."""
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() == "log":
-        steps = (1.0,) if high > 100 * low else (1.0, 2.0, 5.0)
-        axis.set_major_locator(LogLocator(subs=steps, numticks=7))
+        steps = (1.0,) if high > 200 * low else (1.0, 2.0, 5.0)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=7 if len(steps) == 1 else 12))
         axis.set_major_formatter(FuncFormatter(_power_of_ten))
         axis.set_minor_locator(NullLocator())
         return
@@ -50,8 +50,8 @@ def tick_width(axis: Axis) -> float:
     return LETTER_WIDTH * max(map(len, labels), default=0)
 
 
-def plot_width(left: float = LEFT_MARGIN) -> float:
-    return PANEL_WIDTH - left - RIGHT_MARGIN
+def plot_width(left: float = LEFT_MARGIN, right: float = RIGHT_MARGIN) -> float:
+    return PANEL_WIDTH - left - right
 
 
 def _power_of_ten(value: float, _: int | None) -> str:

@@ -1,5 +1,6 @@
 """A panel that shows how far each of a few causes moves one figure, either way."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,8 +12,8 @@ from inverse_design.figures.legend import draw_legend, legend_height
 from inverse_design.figures.sheet import Cell
 from inverse_design.figures.style import COLOURS, INK, LETTER_WIDTH, fitted
 
-ROW_HEIGHT = 0.28  # inches
-NAME_LETTERS = 22
+ROW_HEIGHT = 0.34  # inches
+NAME_LETTERS = 18  # to a line
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,11 @@ class Bars:
 
     @property
     def _plot_height(self) -> float:
-        return ROW_HEIGHT * (len(self.names) + 1)
+        return ROW_HEIGHT * (len(self.names) + 0.4)
 
     def draw(self, cell: Cell) -> None:
-        names = [fitted(name, NAME_LETTERS) for name in self.names]
-        left = LETTER_WIDTH * max(map(len, names)) + 0.2
+        names = [textwrap.wrap(fitted(name, 2 * NAME_LETTERS), NAME_LETTERS) for name in self.names]
+        left = LETTER_WIDTH * max((len(line) for lines in names for line in lines), default=0) + 0.2
         axes = cell.axes(left, plot_width(left), self._plot_height)
         rows = np.arange(len(names))
         keys = [
@@ -40,7 +41,7 @@ class Bars:
             for values, shift, colour in zip(self.changes.values(), (-0.19, 0.19), COLOURS, strict=False)
         ]
         axes.axvline(0, color=INK, linewidth=0.8)
-        axes.set_yticks(rows, names, color=INK)
+        axes.set_yticks(rows, ["\n".join(lines) for lines in names], color=INK)
         axes.set_ylim(len(names) - 0.3, -0.7)
         axes.grid(True, axis="x")
         space_ticks(axes.xaxis, plot_width(left))

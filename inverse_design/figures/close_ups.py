@@ -10,7 +10,7 @@ from forward.arrays import Floats
 from inverse_design.figures.abscissa import abscissa_of, described, positions_of
 from inverse_design.figures.graph import Graph, Series
 from inverse_design.figures.marks import reported_level, wanted_levels
-from inverse_design.figures.probe import Probe, series_of
+from inverse_design.figures.probe import Probe
 from inverse_design.figures.response import beyond, is_variant
 from inverse_design.figures.tracing import read_where_valid
 from inverse_design.study.swept import Role, heading
@@ -45,14 +45,19 @@ def _along(probe: Probe, demand: Demand, axis: Axis) -> Graph:
         for fixed in itertools.islice(_cases(signal, axis), MOST_CURVES)
     ]
     ends = abscissa.shown(positions_of(probe.part, axis)[[0, -1]])
+    name = _name(demand, demand.signals[0]) if len(demand.signals) == 1 else demand.name
     return Graph(
-        title=f"{demand.name} {'across the band' if axis.band else f'at each {axis.key.path}'}",
+        title=f"{name} {'across the band' if axis.band else f'at each {axis.key.path}'}",
         x=abscissa.name,
-        y=heading(demand.name, probe.study.model.unit_of(demand.name)),
+        y=heading(name, probe.study.model.unit_of(name)),
         series=tuple(_curve(probe, demand, axis, *case) for case in cases[:MOST_CURVES]),
         bands=(tuple(ends),) if axis.band else (),
         levels=(*reported_level(demand, probe.figures), *wanted_levels(demand, probe.figures)),
     )
+
+
+def _name(demand: Demand, signal: Signal) -> str:
+    return str(signal.metrics[0]) if signal.compute is first_metric else demand.name
 
 
 def _cases(signal: Signal, along: Axis) -> Iterator[Condition]:
@@ -71,14 +76,15 @@ def _curve(probe: Probe, demand: Demand, axis: Axis, signal: Signal, fixed: Cond
         samples = signal.compute(read_metrics(positions))
         return demand.badness(samples) if isinstance(demand, Target) else samples[:, None]
 
-    name = str(signal.metrics[0]) if signal.compute is first_metric else demand.name
+    name = _name(demand, signal)
     label = ", ".join(filter(None, [name, described(fixed)]))
     positions = np.sort(positions_of(probe.part, axis))
     if not axis.band:
         return Series(label, abscissa.shown(positions), read_where_valid(read, positions, 1)[:, 0], "points")
     period = probe.study.model.period(name)
     line = Line(fixed, abscissa.key, np.array(beyond(positions[0], positions[-1])))
-    return series_of(probe.trace(read, line, positions[[0, -1]], [period]), 0, label, abscissa, period)
+    traced = probe.trace(read, line, positions[[0, -1]], [period])
+    return replace(probe.series(traced, 0, name, abscissa), label=label)
 
 
 def _fit(probe: Probe, demand: Misfit) -> Graph:
@@ -96,13 +102,14 @@ def _fit(probe: Probe, demand: Misfit) -> Graph:
     abscissa = abscissa_of(probe.study, probe.part, along.key)
     positions, measured = positions_of(probe.part, along), np.array(demand.measured)
     period = probe.study.model.period(name)
+    measured = probe.on_branch(name, measured)
     series = []
     for look, (fixed, own) in enumerate(rows.items()):
         where = f", {described(fixed)}" if fixed else ""
         shown = own[:: -(-len(own) // MOST_MEASURED_POINTS)]
         read = probe.reader(signal.metrics, abscissa, fixed, probe.study.accuracy)
         line = Line(fixed, abscissa.key, np.array([positions.min(), positions.max()]))
-        model = series_of(probe.trace(read, line, positions[shown], [period]), 0, "", abscissa, period)
+        model = probe.series(probe.trace(read, line, positions[shown], [period]), 0, name, abscissa)
         data = Series(f"measured{where}", abscissa.shown(positions[shown]), measured[shown], "points")
         series += [replace(model, label=f"model{where}", look=look), replace(data, look=look + (not fixed))]
     return Graph("The model and the measurements", abscissa.name, axis_name, tuple(series))

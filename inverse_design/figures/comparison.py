@@ -35,7 +35,7 @@ def band_graph(comparison: Comparison, study: str) -> Graph:
 
 
 def profile_graph(comparison: Comparison) -> Graph:
-    """The cost axis is logarithmic, so a profile starts at half the least cost, and not at 0."""
+    """A profile starts at half the least cost, since a logarithmic axis has no 0."""
     cheapest = comparison.profiles["cost"][comparison.profiles["cost"] > 0].min()
     series = []
     for look, optimizer in enumerate(_optimizers(comparison)):
@@ -48,7 +48,7 @@ def profile_graph(comparison: Comparison) -> Graph:
         y="runs solved [%]",
         series=tuple(series),
         y_limits=(-4, 104),
-        log_x=True,
+        log_x=spans_decades(comparison.profiles["cost"].to_numpy(float)),
     )
 
 

@@ -22,7 +22,8 @@ EVALUATIONS = "evaluations"
 def convergence_graphs(study: Study, run: Run, history: History) -> list[Graph]:
     """The way to the targets and constraints, and then that of the goals among the points that meet them."""
     graphs = []
-    if (np.isfinite(history.violation) & (history.violation > 0)).any():
+    valid = history.violation[np.isfinite(history.violation)]
+    if len(valid) and (valid[0] > 0 or not study.scorecard.goals):
         graphs.append(_violation(study, history))
     met = history.violation == 0
     if not met.any():
@@ -38,10 +39,11 @@ def convergence_graphs(study: Study, run: Run, history: History) -> list[Graph]:
 
 
 def _violation(study: Study, history: History) -> Graph:
-    """A lone target is shown by its miss. The log's summary gives a miss that is met as the tolerance."""
-    valid = np.isfinite(history.violation)
+    """Up to the first point that meets all. A lone target is shown by its miss, down to the tolerance."""
+    first = history.number[history.violation == 0][:1]
+    last = int(first[0] if len(first) else history.number[-1])
+    valid = np.isfinite(history.violation) & (history.number <= last)
     numbers, violation = history.number[valid], history.violation[valid]
-    first = numbers[violation == 0][:1]
     positions = tuple(Mark(f"first met, at {number:,}", number) for number in first.tolist())
     targets = study.scorecard.targets
     has_limits = any(isinstance(demand, Limit) and demand.binding for demand in study.scorecard.demands)
@@ -51,7 +53,7 @@ def _violation(study: Study, history: History) -> Graph:
         levels: tuple[Mark, ...] = (Mark(f"tolerance {tolerance:g}", tolerance),)
     else:
         title, name, values, levels = "The way to meeting the demands", "violation (0 is met)", violation, ()
-    series = _course(numbers, values, 1.0, int(history.number[-1]))
+    series = _course(numbers, values, 1.0, last)
     return Graph(
         title,
         EVALUATIONS,
@@ -64,7 +66,7 @@ def _violation(study: Study, history: History) -> Graph:
     )
 
 
-def _goal(goal: Goal, unit: str, numbers: Floats, scores: Floats, last: int) -> Graph:
+def _goal(goal: Goal, unit: str, numbers: np.ndarray, scores: Floats, last: int) -> Graph:
     return Graph(
         title=f"The way to the best {goal.name}",
         x=EVALUATIONS,
@@ -76,7 +78,7 @@ def _goal(goal: Goal, unit: str, numbers: Floats, scores: Floats, last: int) -> 
     )
 
 
-def _course(numbers: Floats, scores: Floats, sign: float, last: int) -> tuple[Series, Series]:
+def _course(numbers: np.ndarray, scores: Floats, sign: float, last: int) -> tuple[Series, Series]:
     """The least score so far and a sample of all, both times ``sign``."""
     best = np.minimum.accumulate(scores)
     gains = np.flatnonzero(np.diff(best, prepend=np.inf) < 0)
@@ -92,7 +94,7 @@ def _course(numbers: Floats, scores: Floats, sign: float, last: int) -> tuple[Se
     )
 
 
-def _hypervolume(numbers: Floats, scores: Floats, last: int, reference: Floats) -> Graph:
+def _hypervolume(numbers: np.ndarray, scores: Floats, last: int, reference: Floats) -> Graph:
     ends = np.unique(np.linspace(0, len(scores), CHECKPOINTS + 1).round().astype(int))[1:]
     front, volumes = scores[:0], []
     for batch in np.split(scores, ends[:-1]):

@@ -1,7 +1,7 @@
 """Where a drawing's dimensions go: in lanes beside the part, so that no two overlap."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,9 @@ OVERSHOOT = 0.035  # of an extension line, and its gap from the part
 ARROW_LENGTH = 0.075
 ARROW_SLOPE = 0.3
 TEXT_GAP = 0.08
+TOUCHING = 1e-6  # neighbours that share an end do not overlap
+
+NEAR_THE_MIDDLE = 0.2  # of the part's size
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,8 @@ class Placed:
     ends: Floats  # (2, 2): the two points, in ascending order along the dimension
     along: int  # 0 if it is level, 1 if it is upright
     side: int  # -1 below or left of the part, +1 above or right
-    lane: int  # from 0, outwards
-    middle: float  # of the text, along the dimension
+    lane: int = 0  # from 0, outwards
+    middle: float = 0.0  # of the text, along the dimension
 
     def line_position(self, bounds: Floats, inch: float) -> float:
         edge = bounds[int(self.side > 0), 1 - self.along]
@@ -54,25 +57,25 @@ def text_length(text: str) -> float:
 
 
 def place(dimensions: Sequence[tuple[Dimension, str]], bounds: Floats, inch: float) -> list[Placed]:
-    """Each dimension with its text, on its nearest side of the part. Short ones take the inner lanes.
+    """Each dimension with its text, on one side of the part. Short ones take the inner lanes.
 
     ``bounds`` holds the part's lowest and highest corner, and ``inch`` the length that one inch shows.
     """
+    sided = sorted(_on_sides(dimensions, bounds), key=lambda each: np.ptp(each.ends[:, each.along]))
     placed = []
     taken: dict[tuple[int, int, int], list[tuple[float, float]]] = {}
-    for dimension, text in sorted(dimensions, key=lambda pair: length_of(pair[0])):
-        ends = np.array([dimension.start, dimension.end], dtype=float)
-        along = int(np.ptp(ends, axis=0).argmax())
-        ends = ends[ends[:, along].argsort()]
-        side = 1 if ends[:, 1 - along].mean() >= bounds[:, 1 - along].mean() else -1
-        half = text_length(text) * inch / 2
-        middle = _within(ends[:, along].mean(), half, *bounds[:, along])
-        low, high = min(ends[0, along], middle - half), max(ends[1, along], middle + half)
+    for each in sided:
+        beside = [other for other in sided if (other.along, other.side) == (each.along, each.side)]
+        crossings = np.concatenate([other.ends[:, each.along] for other in beside])
+        half = text_length(each.text) * inch / 2
+        middle = _middle_of_text(each.ends[:, each.along], half, crossings, bounds[:, each.along])
+        low, high = each.ends[:, each.along] + np.array([1, -1]) * TOUCHING * inch
+        low, high = min(low, middle - half + TOUCHING * inch), max(high, middle + half - TOUCHING * inch)
         lane = 0
-        while any(low < end and start < high for start, end in taken.setdefault((along, side, lane), [])):
+        while any(low < end and start < high for start, end in taken.get((each.along, each.side, lane), ())):
             lane += 1
-        taken[along, side, lane].append((low, high))
-        placed.append(Placed(text, ends, along, side, lane, middle))
+        taken.setdefault((each.along, each.side, lane), []).append((low, high))
+        placed.append(replace(each, lane=lane, middle=middle))
     return placed
 
 
@@ -89,6 +92,34 @@ def length_of(dimension: Dimension) -> float:
     return float(np.abs(np.subtract(dimension.end, dimension.start)).max())
 
 
-def _within(middle: float, half: float, low: float, high: float) -> float:
-    """The nearest middle at which a text stays beside the part, or the part's own if the text is longer."""
-    return float((low + high) / 2 if 2 * half > high - low else np.clip(middle, low + half, high - half))
+def _on_sides(dimensions: Sequence[tuple[Dimension, str]], bounds: Floats) -> list[Placed]:
+    """Each on its nearest side; but one near the middle of the part goes to the emptier side."""
+    leaning = []
+    for dimension, text in dimensions:
+        ends = np.array([dimension.start, dimension.end], dtype=float)
+        along = int(np.ptp(ends, axis=0).argmax())
+        across = bounds[:, 1 - along]
+        lean = float(ends[:, 1 - along].mean() - across.mean()) / (np.ptp(across) or 1.0)
+        leaning.append(
+            (abs(lean), Placed(text, ends[ends[:, along].argsort()], along, 1 if lean >= 0 else -1))
+        )
+    sided: list[Placed] = []
+    for lean, each in sorted(leaning, key=lambda pair: -pair[0]):
+        crowding = sum(other.side * each.side for other in sided if other.along == each.along)
+        sided.append(replace(each, side=-each.side) if lean < NEAR_THE_MIDDLE and crowding > 0 else each)
+    return sided
+
+
+def _middle_of_text(ends: Floats, half: float, crossings: Floats, part: Floats) -> float:
+    """Centred on its dimension, or else flush with one end if that clears the others' extension lines.
+
+    It stays beside the part, and one that is longer than the part is centred on that.
+    """
+    if 2 * half > np.ptp(part):
+        return float(part.mean())
+    others = crossings[~np.isclose(crossings[:, None], ends).any(axis=1)]
+    shared = ends[np.isclose(crossings[:, None], ends).sum(axis=0) > 1]
+    obstacles = np.concatenate([others, shared])
+    middles = np.clip([ends.mean(), ends[1] - half, ends[0] + half], part[0] + half, part[1] - half)
+    crossed = (np.abs(middles[:, None] - obstacles) < half * (1 - TOUCHING)).sum(axis=1)
+    return float(middles[crossed.argmin()])

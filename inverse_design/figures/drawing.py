@@ -17,11 +17,11 @@ from inverse_design.figures.style import INK
 from inverse_design.study.swept import heading
 
 # In inches.
-LEFT_MARGIN = 0.74
+LEFT_MARGIN = 0.76
 PADDING = 0.12
 LOWEST = 1.3
 HIGHEST = 3.2
-TEXT_OFFSET = 0.115  # from a dimension's line to the middle of its text
+TEXT_OFFSET = 0.125  # from a dimension's line to the middle of its text
 
 LONGEST_SYMBOL = 3  # a longer unit is named on the axes alone
 FILLS = {"metal": "#c3ccd4", "dielectric": "#f3dca0", "air": "white"}
@@ -88,7 +88,7 @@ class Drawing:
 
     def _text(self, dimension: Dimension) -> str:
         unit = f" {self.unit}" if len(self.unit) <= LONGEST_SYMBOL else ""
-        return f"{dimension.name} {length_of(dimension):.4g}{unit}"
+        return f"{dimension.name} = {length_of(dimension):.4g}{unit}"
 
     def _draw_dimensions(self, axes: Axes) -> None:
         inch = self._frame.inch

@@ -13,6 +13,7 @@ from inverse_design.figures.axes import (
     BOTTOM_MARGIN,
     LEFT_MARGIN,
     PLOT_HEIGHT,
+    RIGHT_MARGIN,
     name_axes,
     plot_width,
     space_ticks,
@@ -75,8 +76,9 @@ class Graph:
             axes.set_yscale("log")
         keys = self._draw_series(axes) + self._draw_marks(axes)
         self._scale(axes)
-        left = max(LEFT_MARGIN, tick_width(axes.yaxis) + 0.34)
-        axes.set_position(cell.box(left, plot_width(left), PLOT_HEIGHT))
+        left = max(LEFT_MARGIN, tick_width(axes.yaxis) + 0.36)
+        right = max(RIGHT_MARGIN, tick_width(axes.xaxis) / 2 + 0.02)
+        axes.set_position(cell.box(left, plot_width(left, right), PLOT_HEIGHT))
         name_axes(axes, self.x, self.y)
         axes.grid(True)
         draw_legend(cell, PLOT_HEIGHT + BOTTOM_MARGIN, keys, self._legend_labels())
@@ -113,8 +115,8 @@ class Graph:
         return keys
 
     def _scale(self, axes: Axes) -> None:
-        if all(series.manner in ("line", "steps") for series in self.series) and not self.counts:
-            axes.margins(x=0)
+        has_markers = any(series.manner not in ("line", "steps") for series in self.series)
+        axes.margins(x=0.05 if has_markers or self.counts else 0)
         axes.autoscale_view()
         if self.y_limits:
             axes.set_ylim(self.y_limits)
@@ -140,7 +142,7 @@ def _draw_one(axes: Axes, series: Series, look: int) -> Artist:
     dash = style.DASHES[look % len(style.DASHES)]
     marker = style.MARKERS[look % len(style.MARKERS)]
     if series.manner == "area":
-        return axes.fill_between(series.x, series.y, step="post", color=colour, alpha=0.75, linewidth=0)
+        return axes.fill_between(series.x, series.y, step="post", color=colour, alpha=0.4, linewidth=0)
     if series.spread is not None:
         step: Any = "post" if series.manner == "steps" else None
         axes.fill_between(series.x, *series.spread, step=step, color=colour, alpha=0.14, linewidth=0)
@@ -152,7 +154,7 @@ def _draw_one(axes: Axes, series: Series, look: int) -> Artist:
         "cloud": {"linestyle": "", "marker": ".", "markersize": 3, "color": style.FAINT, "zorder": 1.7},
         "ring": {"linestyle": "", "marker": "D", "markersize": 10, "fillstyle": "none", "color": style.INK},
     }
-    options = {"color": colour, "gid": series.handle or None} | manners[series.manner]
+    options: dict[str, Any] = {"color": colour, "gid": series.handle or None} | manners[series.manner]
     return axes.plot(series.x, series.y, **options)[0]
 
 

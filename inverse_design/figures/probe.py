@@ -15,6 +15,7 @@ from inverse_design.figures.tracing import Trace, trace
 from inverse_design.study.built_part import BuiltPart
 from inverse_design.study.study import Study
 from objectives.conditions import Condition, Line
+from objectives.demands import wrapped
 
 # A resonance that is narrower than this share of the span might fall between the first samples.
 NARROW = 0.02
@@ -47,6 +48,18 @@ class Probe:
         low, high = line.values
         return trace(read, (low, high), [*seeds, *self._around_resonances(line)], periods, self.seconds)
 
+    def series(self, traced: Trace, curve: int, name: str, abscissa: Abscissa) -> Series:
+        values = self.on_branch(name, traced.values[:, curve])
+        x, y = broken_at_wraps(abscissa.shown(traced.positions), values, self.study.model.period(name))
+        return Series(name, x, y, "line" if traced.resolved else "joined points")
+
+    def on_branch(self, name: str, values: Floats) -> Floats:
+        """A phase on the branch around its reported value, so that the wrap is far from what matters."""
+        period = self.study.model.period(name)
+        if period is None or name not in self.figures:
+            return values
+        return self.figures[name] + wrapped(values - self.figures[name], period)
+
     def _around_resonances(self, line: Line) -> list[float]:
         try:
             poles = self.part.resonances(line)
@@ -54,8 +67,3 @@ class Probe:
             return []  # the span reaches to where the structure is invalid
         narrow = poles[np.abs(poles.imag) < NARROW * np.ptp(line.values)]
         return [pole.real + widths * pole.imag for pole in narrow.tolist() for widths in (0, -1, 1, -4, 4)]
-
-
-def series_of(traced: Trace, curve: int, label: str, abscissa: Abscissa, period: float | None) -> Series:
-    x, y = broken_at_wraps(abscissa.shown(traced.positions), traced.values[:, curve], period)
-    return Series(label, x, y, "line" if traced.resolved else "joined points")

@@ -22,7 +22,7 @@ from inverse_design.figures.abscissa import (
 )
 from inverse_design.figures.graph import Graph, Mark
 from inverse_design.figures.marks import wanted_levels
-from inverse_design.figures.probe import Probe, series_of
+from inverse_design.figures.probe import Probe
 from inverse_design.study.study import Study
 from inverse_design.study.swept import Role, Swept, heading
 from inverse_design.study.template import value_at
@@ -96,8 +96,7 @@ def _graph(probe: Probe, curve: Curve, fixed: Condition) -> Graph:
         x=abscissa.name,
         y=heading(curve.axis, probe.study.model.unit_of(metrics[0].name)),
         series=tuple(
-            series_of(traced, place, str(metric), abscissa, periods[place])
-            for place, metric in enumerate(metrics)
+            probe.series(traced, place, str(metric), abscissa) for place, metric in enumerate(metrics)
         ),
         bands=tuple(tuple(abscissa.shown(positions[[0, -1]])) for is_band, positions in axes if is_band),
         levels=tuple(dict.fromkeys(mark for each in asked for mark in wanted_levels(each, probe.figures))),

@@ -37,6 +37,7 @@ class Cell:
     figure: Figure
     left: float
     top: float
+    spare: list[Axes]  # empty axes of the figure, which are used before new ones are made
 
     def box(self, left: float, width: float, height: float) -> tuple[float, float, float, float]:
         """A rectangle that hangs from the cell's top, in shares of the figure."""
@@ -44,6 +45,9 @@ class Cell:
         return (self.left + left) / across, (self.top - height) / up, width / across, height / up
 
     def axes(self, left: float, width: float, height: float) -> Axes:
+        if self.spare:
+            self.spare[-1].set_position(self.box(left, width, height))
+            return self.spare.pop()
         axes = self.figure.add_axes(self.box(left, width, height))
         axes.set_title("", y=1)  # a title with no place of its own makes matplotlib measure every tick
         return axes
@@ -74,20 +78,25 @@ class Sheet(Figure):
         return picture.getvalue()
 
 
-def lay_out(panels: Sequence[Panel], columns: int | None = None) -> Sheet:
-    """Panels in rows, by default two or three to a row."""
+def lay_out(panels: Sequence[Panel], columns: int | None = None, used: Sheet | None = None) -> Sheet:
+    """Panels in rows, by default two or three to a row.
+
+    ``used`` is a sheet of the same kinds of panel, which is drawn over. That is quicker than a new one.
+    """
     columns = columns or min(len(panels), 2 if len(panels) in (2, 4) else 3)
     rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
     headroom = [TITLE_PADDING + LINE_HEIGHT * max(len(_title_lines(panel)) for panel in row) for row in rows]
     heights = [room + max(panel.height for panel in row) for room, row in zip(headroom, rows, strict=True)]
     top = math.fsum(heights)
     with house_style():
-        sheet = Sheet(figsize=(columns * (PANEL_WIDTH + GUTTER) - GUTTER, top))
+        sheet = used or Sheet()
+        spare = _wipe(sheet)
+        sheet.set_size_inches(columns * (PANEL_WIDTH + GUTTER) - GUTTER, top)
         for row, room, height in zip(rows, headroom, heights, strict=True):
             for column, panel in enumerate(row):
                 left = column * (PANEL_WIDTH + GUTTER)
                 _write_title(sheet, panel, left, top)
-                panel.draw(Cell(sheet, left, top - room))
+                panel.draw(Cell(sheet, left, top - room, spare))
             top -= height
     return sheet
 
@@ -104,8 +113,25 @@ def saved(sheet: Sheet, path: Path | None) -> Sheet:
     return sheet
 
 
+def _wipe(sheet: Sheet) -> list[Axes]:
+    """Remove all that was drawn. The axes keep their ticks, which are costly to make."""
+    for artist in (*sheet.texts, *sheet.legends):
+        artist.remove()
+    for axes in sheet.axes:
+        for drawn in (*axes.lines, *axes.patches, *axes.collections, *axes.texts):
+            drawn.remove()
+        axes.relim()
+        axes.set(xscale="linear", yscale="linear")
+        axes.set(xlim=(0, 1), ylim=(0, 1))
+        axes.set_autoscale_on(True)
+    return sheet.axes[::-1]
+
+
 def _title_lines(panel: Panel) -> list[str]:
-    return textwrap.wrap(fitted(panel.title, 2 * TITLE_LETTERS), TITLE_LETTERS)
+    """A long title is broken at its first comma, if it has one."""
+    title = fitted(panel.title, 2 * TITLE_LETTERS)
+    parts = title.split(", ", maxsplit=1) if len(title) > TITLE_LETTERS else [title]
+    return [line for part in parts for line in textwrap.wrap(part, TITLE_LETTERS)]
 
 
 def _write_title(sheet: Sheet, panel: Panel, left: float, top: float) -> None:

@@ -23,7 +23,6 @@ LINE_HEIGHT = 0.19
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
-    "font.family": "DejaVu Sans",
     "text.color": INK,
     "text.parse_math": False,  # a user's name may hold dollar signs
     "axes.edgecolor": FAINT,
@@ -49,6 +48,9 @@ _SETTINGS: dict[Any, Any] = {
 @contextmanager
 def house_style() -> Iterator[None]:
     """Our settings, whatever the user's are. Theirs are back afterwards."""
+    if matplotlib.rcParams["svg.hashsalt"] == _SETTINGS["svg.hashsalt"]:
+        yield  # they are in force already, and setting them takes as long as drawing a legend
+        return
     with matplotlib.style.context(_SETTINGS, after_reset=True):
         yield
 

@@ -90,8 +90,8 @@ def _sweep_series(sweep: Sweep, name: str, along: str, others: list[str]) -> Ite
         where = [f"{key} = {value}" for key, value in zip(others, values, strict=True)]
         label = ", ".join([name, *where]) if "[" in name else ", ".join(where)
         if _is_continuous(rows[along]):
-            ordered = rows.sort_values(along)
-            yield Series(label, *broken_at_wraps(*ordered[[along, name]].to_numpy(float).T, _period(name)))
+            x, y = rows.sort_values(along)[[along, name]].to_numpy(float).T
+            yield Series(label, *broken_at_wraps(x, y, _period(name)))
         else:
             yield Series(label, [str(value) for value in rows[along]], rows[name].to_numpy(), "points")
 

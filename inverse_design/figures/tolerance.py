@@ -9,7 +9,7 @@ from inverse_design.results.tolerance import Tolerance
 from inverse_design.study.swept import heading
 
 MOST_METRICS = 4
-MOST_LENGTHS = 8
+MOST_LENGTHS = 6
 MOST_BINS = 40
 # A spread under this share of a metric's size is rounding.
 LEAST_SPREAD = 1e-12

@@ -13,7 +13,7 @@ from objectives.demands import wrapped
 FIRST_POINTS = 17
 MOST_POINTS = 400
 # Steps are halved while a sample lies this far from its neighbours' chord, as a share of the plot's height.
-CHORD_ERROR = 0.002
+CHORD_ERROR = 0.004
 # As shares of the span. Every step is halved down to the first, so that no broad feature is stepped over.
 LONGEST_STEP = 1 / 30
 SHORTEST_STEP = 1e-3
@@ -71,7 +71,8 @@ def read_where_valid(read: Read, positions: Floats, curves: int) -> Floats:
 
 def _midpoints(positions: Floats, values: Floats, periods: Sequence[float | None], seeds: Floats) -> Floats:
     """Of the steps that are too coarse, the worst first."""
-    steps = np.diff(positions) / (positions[-1] - positions[0])
+    length = positions[-1] - positions[0]
+    steps, middles = np.diff(positions) / length, (positions[:-1] + positions[1:]) / 2
     rises = np.array(
         [wrapped(np.diff(curve), period) for curve, period in zip(values.T, periods, strict=True)]
     )
@@ -81,8 +82,7 @@ def _midpoints(positions: Floats, values: Floats, periods: Sequence[float | None
     bends = np.pad(np.nan_to_num(off_chord).max(axis=0), 1) / (height or 1.0)
     errors = np.maximum(bends[:-1], bends[1:])
     errors[np.diff(np.isnan(values).any(axis=1)) | (steps > LONGEST_STEP)] = np.inf
-    is_seed = np.isin(positions, seeds)
-    shortest = np.where(is_seed[:-1] | is_seed[1:], SHORTEST_STEP_AT_A_SEED, SHORTEST_STEP)
+    to_seed = np.abs(middles[:, None] - seeds).min(axis=1, initial=np.inf) / length
+    shortest = np.clip(to_seed / 8, SHORTEST_STEP_AT_A_SEED, SHORTEST_STEP)
     coarse = np.flatnonzero((errors > CHORD_ERROR) & (steps > shortest))
-    coarse = coarse[np.argsort(-errors[coarse], kind="stable")]
-    return (positions[coarse] + positions[coarse + 1]) / 2
+    return middles[coarse[np.argsort(-errors[coarse], kind="stable")]]

@@ -8,6 +8,7 @@ from inverse_design.figures.tolerance import tolerance_panels
 from inverse_design.pages.comparison_page import comparison_content
 from inverse_design.pages.rendering import render
 from inverse_design.pages.run_page import first_shown
+from inverse_design.pages.svg import Press
 from inverse_design.results.comparison import Comparison
 from inverse_design.results.run import Run
 from inverse_design.results.tolerance import Tolerance
@@ -16,9 +17,8 @@ from studies.errors import SearchError
 
 def run_html(run: Run) -> str:
     first = first_shown(run)
-    return render(
-        "notebook_run.html", run=run, first=first, panels=[*_panels(run, first), *front_graphs(run)]
-    )
+    panels = Press().print([*_panels(run, first), *front_graphs(run)])
+    return render("notebook_run.html", run=run, first=first, panels=panels)
 
 
 def comparison_html(comparison: Comparison) -> str:
@@ -26,7 +26,8 @@ def comparison_html(comparison: Comparison) -> str:
 
 
 def tolerance_html(tolerance: Tolerance) -> str:
-    return render("notebook_tolerance.html", tolerance=tolerance, panels=tolerance_panels(tolerance))
+    panels = Press().print(tolerance_panels(tolerance))
+    return render("notebook_tolerance.html", tolerance=tolerance, panels=panels)
 
 
 def _panels(run: Run, design: int) -> list[Panel]:

@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 
-from inverse_design.pages.svg import inline_svg
 from inverse_design.study.swept import heading
 
 NO_FIGURE = "–"
@@ -42,5 +41,5 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"figure": figure, "count": count, "svg": inline_svg, "in_unit": heading}
+    environment.filters |= {"figure": figure, "count": count, "in_unit": heading}
     return environment

@@ -16,6 +16,7 @@ from forward.refinement import DRAFT
 from inverse_design.figures.dossier import Dossier
 from inverse_design.figures.neighbours import Neighbour
 from inverse_design.results.findings import as_searched
+from inverse_design.study.model import Reading
 from inverse_design.study.study import Study
 from objectives.demands import wrapped
 from studies.problem import Outcome, Variable
@@ -86,13 +87,19 @@ def _row(
         differences = np.array([there[name] - value for there in sides.values()])
         with np.errstate(invalid="ignore"):  # a sharp corner's curvature is infinite
             changes[name] = float(np.abs(wrapped(differences, study.model.period(name))).max())
-    here, moved = (
-        study.model.part((point + direction * move).tolist()).variables().get(variable.name)
-        for move in (0.0, next(iter(sides)))
-    )
-    if here is None or moved is None:  # a family's own parameter, which no table shows
-        return Sensitivity(variable.name, step, "", changes)
-    return Sensitivity(variable.name, abs(moved.value - here.value), here.unit, changes)
+    here, moved = (study.model.part((point + direction * move).tolist()) for move in (0.0, min(sides)))
+    return Sensitivity(*_move_as_shown(variable.name, step, here.variables(), moved.variables()), changes)
+
+
+def _move_as_shown(
+    name: str, step: float, here: Mapping[str, Reading], moved: Mapping[str, Reading]
+) -> tuple[str, float, str]:
+    """A move's name, size and unit. A family's parameter goes by the first dimension that it moves."""
+    changed = [name] if name in here else [key for key in here if moved.get(key, here[key]) != here[key]]
+    if not changed:
+        return name, step, ""
+    first, others = changed[0], f" and {len(changed) - 1} more" if len(changed) > 1 else ""
+    return first + others, abs(moved[first].value - here[first].value), here[first].unit
 
 
 def _solved(study: Study, point: Floats, spans: Floats, offset: Floats) -> Mapping[str, float]:

@@ -1,11 +1,13 @@
-"""A panel as an element of a page."""
+"""Panels as elements of a page."""
 
 import io
 import re
+from collections.abc import Iterable
 
 from markupsafe import Markup
 
-from inverse_design.figures.sheet import Panel, lay_out
+from inverse_design.figures.sheet import Panel, Sheet, lay_out
+from inverse_design.figures.style import house_style
 
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 # Text has its angle brackets escaped, so these patterns never reach into it.
@@ -17,14 +19,29 @@ _NUMBERED_GROUP = re.compile(r'<g id="[a-z.\d]+_\d+">')
 _FONT_FAMILY = re.compile(r"font-family: [^;\"]*;? ?")
 
 
-def inline_svg(panel: Panel) -> Markup:
-    """It scales with the page and takes the page's font. A series with a handle gets that as its class."""
+class Press:
+    """Prints the panels of one page, on one sheet for each kind of panel."""
+
+    def __init__(self) -> None:
+        self._sheets: dict[type, Sheet] = {}
+
+    def print(self, panels: Iterable[Panel]) -> list[Markup]:
+        """SVG that scales with the page and takes its font. A series with a handle has that as its class."""
+        with house_style():
+            return [_inline(self._sheet_of(panel), panel.title) for panel in panels]
+
+    def _sheet_of(self, panel: Panel) -> Sheet:
+        self._sheets[type(panel)] = lay_out([panel], used=self._sheets.get(type(panel)))
+        return self._sheets[type(panel)]
+
+
+def _inline(sheet: Sheet, title: str) -> Markup:
     document = io.StringIO()
-    lay_out([panel]).write(document, "svg", metadata=_NO_METADATA)
+    sheet.write(document, "svg", metadata=_NO_METADATA)
     prelude = _PRELUDE.match(document.getvalue())
     assert prelude is not None
     body = _TAG.sub(_shortened, _BETWEEN_TAGS.sub("><", document.getvalue()[prelude.end() :]))
-    opening = Markup('<svg viewBox="{}" role="img" aria-label="{}">').format(prelude[1], panel.title)
+    opening = Markup('<svg viewBox="{}" role="img" aria-label="{}">').format(prelude[1], title)
     return opening + Markup(body.strip())
 
 
