@@ -15,6 +15,8 @@ from studies.space import Space
 from studies.trial import Trial
 
 EXPLORING = Course(fallback=nelder_mead, precision=3e-5)
+# A last, lone descent would leave the workers idle, so those on a user's solver go all the way at once.
+DEAR_EXPLORING = EXPLORING._replace(precision=1e-6)
 REFINING = Course(fallback=nelder_mead, precision=1e-7, reach=POLISH_REACH)
 PURSUIT_INTERVAL = 16  # descents between those that follow the nearest miss to its end
 DISAPPOINTMENT = 30  # notable gains that a leader may lose in verifying before the search goes on
@@ -53,7 +55,8 @@ class Explorer:
 
     def confirm(self) -> bool:
         """Take the leaders to full precision and verify them. False if one then proves notably worse."""
-        self._run([Run(Given(trial), REFINING).task(self.space) for trial in self._unverified()])
+        if not self.space.problem.foreign:
+            self._run([Run(Given(trial), REFINING).task(self.space) for trial in self._unverified()])
         stood = True
         for draft in self._unverified():
             verified = self._search.verify(draft)
@@ -92,7 +95,8 @@ class Explorer:
             yield self._next_run(turn).task(self.space)
 
     def _next_run(self, turn: int) -> Run:
-        course = EXPLORING._replace(rivals=self.optima.rivals)
+        course = DEAR_EXPLORING if self.space.problem.foreign else EXPLORING
+        course = course._replace(rivals=self.optima.rivals)
         if self._guesses:
             return Run(Given(self._guesses.pop(0)), course)
         best = [ending.trial for ending in self.optima.endings]

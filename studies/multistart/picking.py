@@ -11,8 +11,8 @@ from studies.trial import Trial
 
 FRESH_BLOCK = 16  # points of one Latin hypercube
 # In turn, a start is the best of so many points for each variable. With 0 it is taken unseen.
-GOAL_SCOUTING = (1, 4, 0, 12)  # many points find narrow peaks, and few keep the starts varied
-DEAR_SCOUTING = (2, 2, 4, 12)
+GOAL_SCOUTING = (1, 4, 0, 12, 40)  # many points find narrow peaks, and few keep the starts varied
+DEAR_SCOUTING = (2, 2, 4, 40, 12)
 TARGET_SCOUTING = (0, 0, 0, 2)  # a small miss says little about whether a target can be met from there
 
 FRESH_FIRST = 12  # starts before the first hop
