@@ -32,7 +32,10 @@ def trace_front(search: Search, guesses: Sequence[Floats]) -> None:
     fruitless = 0
     try:
         tracer.seed_ends()
-        tracer.fill_finely()  # a whole front early, in case the budget is small
+        if search.space.has_targets:  # the first branch found is seldom the best, and not worth much work
+            tracer.fill_coarsely()
+        else:
+            tracer.fill_finely()  # a whole front early, in case the budget is small
         while fruitless < patience:
             if tracer.seed():
                 fruitless = 0
