@@ -54,11 +54,14 @@ def positions_of(part: BuiltPart, axis: Axis) -> Floats:
 
 def described(condition: Condition) -> str:
     """A condition as the user wrote it."""
-    return ", ".join(
-        f"{key.path} = {f'{value:g}' if isinstance(value, float) else value}"
-        + (f" {key.unit.symbol}" if key.unit else "")
-        for key, value in condition
-    )
+    return ", ".join(_setting(key, value) for key, value in condition)
+
+
+def _setting(key: Swept, value: Any) -> str:
+    if key.role is Role.ERROR:
+        return f"machined part {value.sample + 1}"
+    text = f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{key.path} = {text} {key.unit.symbol}" if key.unit else f"{key.path} = {text}"
 
 
 def _frequency_key(study: Study, part: BuiltPart) -> Swept:

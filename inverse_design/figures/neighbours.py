@@ -10,8 +10,9 @@ from forward.arrays import Floats
 from studies.log import History, decode, read_rows
 from studies.problem import Outcome, Variable
 
-# So many neighbours are kept for each variable and one more.
+# So many neighbours are kept for each variable and one more, up to the most.
 NEIGHBOURS = 8
+MOST_NEIGHBOURS = 800
 
 
 class Neighbour(NamedTuple):
@@ -34,7 +35,7 @@ def logged_neighbours(
     spans = np.array([variable.high - variable.low or 1.0 for variable in box])
     logged, numbers = (history.points[valid] - lows) / spans, history.number[valid]
     squares = np.einsum("ij,ij->i", logged, logged)
-    count = min(NEIGHBOURS * (len(box) + 1), len(logged))
+    count = min(NEIGHBOURS * (len(box) + 1), MOST_NEIGHBOURS, len(logged))
     offsets: list[dict[int, Floats]] = []
     for centre in (np.array(points) - lows) / spans:
         nearest = np.argpartition(squares - 2 * (logged @ centre), count - 1)[:count]

@@ -88,9 +88,9 @@ def _graph(probe: Probe, curve: Curve, fixed: Condition) -> Graph:
     asked = [
         demand for demand, signal in uses if signal.compute is first_metric and signal.metrics[0] in metrics
     ]
-    listed = [position for is_band, positions in axes if not is_band for position in positions]
-    marked = [working] if None in sweeps or not axes else []
-    marked += listed if len(listed) <= FEW_VALUES else []
+    listed = [float(abscissa.shown(each)) for is_band, positions in axes if not is_band for each in positions]
+    marked = [Mark("working point", float(abscissa.shown(working)))] if None in sweeps or not axes else []
+    marked += [Mark(f"asked at {each:g}", each) for each in listed if len(listed) <= FEW_VALUES]
     return Graph(
         title=", ".join(filter(None, [curve.title, described(fixed)])),
         x=abscissa.name,
@@ -100,10 +100,7 @@ def _graph(probe: Probe, curve: Curve, fixed: Condition) -> Graph:
         ),
         bands=tuple(tuple(abscissa.shown(positions[[0, -1]])) for is_band, positions in axes if is_band),
         levels=tuple(dict.fromkeys(mark for each in asked for mark in wanted_levels(each, probe.figures))),
-        positions=tuple(
-            Mark("" if place else "working point", float(abscissa.shown(position)))
-            for place, position in enumerate(marked)
-        ),
+        positions=tuple(marked),
     )
 
 

@@ -22,7 +22,7 @@ from inverse_design.figures.style import LINE_HEIGHT, fitted, house_style
 
 # In inches. A panel is narrow enough to be read on a phone.
 PANEL_WIDTH = 4.4
-TITLE_PADDING = 0.17
+TITLE_PADDING = 0.22  # with room for an axis's power of ten
 GUTTER = 0.15
 
 TITLE_LETTERS = 48
