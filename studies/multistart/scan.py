@@ -36,6 +36,9 @@ def scan(search: Search) -> None:
         if intervals >= least and not peaks and space.goals and any(trial.violation == 0 for trial in optima):
             return
         intervals *= 2
+    # Too few peaks met the targets, but a wide tolerance may hold more designs around them.
+    for trial in sorted(filter(space.reached, trials.values()), key=lambda trial: trial.rank):
+        search.propose(trial)
 
 
 def _new_peaks(row: list[Trial], optima: list[Trial]) -> list[Trial]:

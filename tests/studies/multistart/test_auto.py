@@ -28,6 +28,12 @@ def test_one_variable_gives_every_peak_best_first_however_narrow():
     assert result.evaluations < result.budget
 
 
+def test_a_wide_tolerance_on_one_variable_holds_several_solutions():
+    result = auto(Problem(box(1), lambda x: miss(x, tolerance=0.3), has_targets=True), solutions=3)
+    assert len(result.designs) == 3
+    assert all(abs(design.point[0]) <= 0.3 for design in result.designs)
+
+
 def test_solutions_are_the_distinct_local_optima():
     def himmelblau(x):
         return (x[0] ** 2 + x[1] - 11) ** 2 + (x[0] + x[1] ** 2 - 7) ** 2
