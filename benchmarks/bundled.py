@@ -173,7 +173,15 @@ def other_checks() -> Iterator[Check]:
         at_most=1e-4,
     )
     over_chebyshev = lambda run: run.designs[0].metrics["reflection"] / 0.012928  # noqa: E731
-    yield Check("transformer", "transformer", 10, "reflection over Chebyshev's", over_chebyshev, at_most=1.01)
+    yield Check(
+        "transformer",
+        "transformer",
+        10,
+        "reflection over Chebyshev's",
+        over_chebyshev,
+        at_most=1.01,
+        settings={"budget": 600},
+    )
     for name, exponent, least in (("ZDT1", 0.5, 0.660), ("ZDT2", 2.0, 0.327)):
         of = lambda run: hypervolume(run.table[["first", "second"]], [1, 1])  # noqa: E731
         yield Check(name, _zdt(exponent), 3, "hypervolume", of, least, settings={"budget": 25_000})

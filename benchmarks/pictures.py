@@ -9,7 +9,7 @@ import inverse_design
 from forward.registry import STRUCTURES
 from inverse_design.figures.dossier import drawings_of
 from inverse_design.figures.sheet import lay_out, saved
-from inverse_design.study.built_part import BuiltPart
+from inverse_design.study.models.built_part import BuiltPart
 from inverse_design.study.single import single_part
 from inverse_design.study.source import open_source
 from inverse_design.study.study import open_model

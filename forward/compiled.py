@@ -9,8 +9,9 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No flag that assumes finite numbers: a singular system must show as NaN.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+# No fastmath: with it, a kernel that was just compiled rounds otherwise than its cached copy, and then a run
+# neither resumes exactly nor agrees with its workers.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:

@@ -128,7 +128,7 @@ def _levelled(logarithms: Complexes) -> Complexes:
 
 def _roots(series: Complexes, tail: float) -> list[tuple[complex, float]]:
     """The roots over [-1, 1] that the series determines. Off the axis its error grows as T_degree does."""
-    series = chebyshev.chebtrim(series, 4 * tail)
+    series = series[: len(chebyshev.chebtrim(series, 4 * tail))]
     roots = chebyshev.chebroots(series).astype(complex)
     growth = np.exp(len(series) * np.abs(np.arccos(roots).imag))
     errors = 10 * tail * growth / np.abs(chebyshev.chebval(roots, chebyshev.chebder(series)))

@@ -9,7 +9,7 @@ from forward.outputs import Curve
 from forward.refinement import refine
 from forward.registry import STRUCTURES
 from forward.structure import Grating, OwnUnit, Structure
-from inverse_design.study.foreign import FOREIGN_TYPES
+from inverse_design.study.models.foreign import FOREIGN_TYPES
 from objectives.demands import Goal, Limit, Signal, Target
 from objectives.objective import Objective, Setting
 from objectives.registry import OBJECTIVES

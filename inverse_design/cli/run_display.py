@@ -2,7 +2,7 @@
 
 from inverse_design.cli.tables import estimate, figure, names_in, print_columns
 from inverse_design.results.run import Design, Run
-from inverse_design.study.swept import heading
+from inverse_design.study.conditions.swept import heading
 
 VERDICTS = {
     "met": "Target met.",

@@ -12,14 +12,14 @@ from forward.outline import Outline
 from inverse_design.commands.run import search_errors
 from inverse_design.exports.destination import writing
 from inverse_design.folders.run_folder import FolderLike, RunFolder
-from inverse_design.study.built_in import frequency_band
-from inverse_design.study.built_part import BuiltPart
+from inverse_design.study.models.built_in import frequency_band
+from inverse_design.study.models.built_part import BuiltPart
+from inverse_design.study.models.scale import Scale, resolve_scale
 from inverse_design.study.problem import make_problem
-from inverse_design.study.scale import Scale, resolve_scale
 from inverse_design.study.settings import checked_count
 from inverse_design.study.source import under
 from inverse_design.study.study import Study
-from inverse_design.study.terms import parse_value
+from inverse_design.study.values.terms import parse_value
 
 MOST_PERIODS = 1_000
 MILLIMETRE = 1e-3
@@ -101,7 +101,7 @@ def _write_csv(order: _Order, path: Path) -> None:
     from inverse_design.exports.outline_csv import write_outline
 
     factor, unit = order.part.length(1.0)
-    if order.part.model.length_unit is None and order.scale.unit is not None:
+    if order.part.model.gauges.length_unit is None and order.scale.unit is not None:
         factor, unit = order.millimetres_per_unit(), "mm"
     write_outline(order.outline(), path, factor, unit, [order.title])
 

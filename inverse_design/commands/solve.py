@@ -11,12 +11,12 @@ from forward.registry import STRUCTURES, structure_class
 from forward.structure import Response, Structure
 from inverse_design.results.solution import Solution
 from inverse_design.study.aims import parse_aims
-from inverse_design.study.built_in import frequency_band
-from inverse_design.study.built_part import BuiltPart
-from inverse_design.study.conversion import vocabulary_of
-from inverse_design.study.foreign import ForeignPart
-from inverse_design.study.model import Reading
-from inverse_design.study.scale import unit_name
+from inverse_design.study.models.built_in import frequency_band
+from inverse_design.study.models.built_part import BuiltPart
+from inverse_design.study.models.conversion import vocabulary_of
+from inverse_design.study.models.foreign import ForeignPart
+from inverse_design.study.models.model import Reading
+from inverse_design.study.models.scale import unit_name
 from inverse_design.study.single import checked_accuracy, single_part, warn_if_inaccurate
 from inverse_design.study.source import StudyLike, open_source, under
 from inverse_design.study.study import open_model
@@ -85,7 +85,7 @@ def _metrics(structure: Structure, response: Response, part: BuiltPart | None) -
             metrics[str(metric)] = Reading(value, unit_name(structure.own_unit.name, quantity.length_power))
         else:
             factor = part.per_own_unit(metric.name, part.nominal)
-            metrics[str(metric)] = Reading(value * factor, part.model.unit_of(metric.name))
+            metrics[str(metric)] = Reading(value * factor, part.model.gauges.unit_of(metric.name))
     return metrics
 
 

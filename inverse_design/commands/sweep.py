@@ -12,12 +12,12 @@ from forward.structure import Readings
 from inverse_design.progress import Meter
 from inverse_design.results.sweep import Sweep
 from inverse_design.study.aims import parse_aims
-from inverse_design.study.model import Model, Part
-from inverse_design.study.over import listed_axis, product, spaced_axis
+from inverse_design.study.conditions.over import listed_axis, product, spaced_axis
+from inverse_design.study.conditions.swept import ERROR
+from inverse_design.study.models.model import Model, Part
 from inverse_design.study.single import checked_accuracy, single_part, warn_if_inaccurate
 from inverse_design.study.source import StudyLike, folded, open_source, under
 from inverse_design.study.study import open_model
-from inverse_design.study.swept import ERROR
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis, Conditions, Line
 from objectives.survey import join
@@ -148,5 +148,5 @@ def _tabulated(
     }
     columns["error_estimate"] = readings.error_estimate[rows]
     units = {axis.key.path: model.unit_of_key(axis.key) for axis in axes}
-    units |= {str(metric): model.unit_of(str(metric)) for metric in metrics}
+    units |= {str(metric): model.gauges.unit_of(str(metric)) for metric in metrics}
     return Sweep(pd.DataFrame(columns), tuple(keys), {name: unit for name, unit in units.items() if unit})

@@ -18,13 +18,13 @@ from inverse_design.progress import Meter
 from inverse_design.results.spreads import good_parts, sensitivity_table, spread_table, unwrapped
 from inverse_design.results.tolerance import Tolerance
 from inverse_design.study.aims import StudySetting
-from inverse_design.study.over import parse_peak
+from inverse_design.study.conditions.over import parse_peak
+from inverse_design.study.conditions.swept import Machining
 from inverse_design.study.problem import Evaluator, final_evaluator
 from inverse_design.study.settings import SearchKeys, checked_count
 from inverse_design.study.source import under
 from inverse_design.study.study import Study
-from inverse_design.study.swept import Machining
-from inverse_design.study.terms import Value
+from inverse_design.study.values.terms import Value
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Conditions
 from studies.monte_carlo import share_interval, simulate
@@ -69,7 +69,7 @@ def tolerance(
         unwrapped(study.model, parts.nominal, simulation.samples), columns=list(parts.nominal)
     )
     good = good_parts(study.model, table, limits)
-    units = {name: study.model.unit_of(name) for name in parts.nominal}
+    units = {name: study.model.gauges.unit_of(name) for name in parts.nominal}
     result = Tolerance(
         design=design,
         error=str(peak),
@@ -112,7 +112,7 @@ class _Parts:
                 drawn.refuse_peak(peak)
             metrics = [
                 *drawn.usual_metrics(),
-                *(study.model.metric(name) for name in limited if name not in own),
+                *(study.model.gauges.metric(name) for name in limited if name not in own),
             ]
             return cls(evaluator, point, peak, metrics, evaluator.figures(drawn, metrics)[0])
         except SolverFault as fault:
@@ -130,9 +130,7 @@ def _parse_limits(written: LimitsLike, study: Study, point: list[float]) -> dict
         if isinstance(written, Mapping)
         else map(_entry, [written] if isinstance(written, str) else written)
     )
-    setting = StudySetting(
-        conditions=Conditions(), designs=[study.model.part(point)], model=study.model, typical=point
-    )
+    setting = StudySetting(conditions=Conditions(), designs=[study.model.part(point)], model=study.model)
     own = {demand.name.lower(): demand.name for demand in study.scorecard.demands}
     limits: dict[str, list[float | None]] = {}
     for text, bounds in entries:

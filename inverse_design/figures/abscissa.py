@@ -9,9 +9,9 @@ import numpy as np
 from forward.arrays import Floats
 from forward.structure import FREQUENCY_RATIO
 from inverse_design.reading.units import parse_unit
-from inverse_design.study.built_part import BuiltPart, frequency_ratio
+from inverse_design.study.conditions.swept import Role, Swept, heading
+from inverse_design.study.models.built_part import BuiltPart, frequency_ratio
 from inverse_design.study.study import Study
-from inverse_design.study.swept import Role, Swept, heading
 from objectives.conditions import Axis, Condition
 
 RATIO = Swept(FREQUENCY_RATIO, Role.FREQUENCY)

@@ -14,7 +14,7 @@ from inverse_design.figures.probe import Probe
 from inverse_design.figures.response import response_graphs
 from inverse_design.folders.run_folder import RunFolder
 from inverse_design.results.run import Run
-from inverse_design.study.built_part import BuiltPart
+from inverse_design.study.models.built_part import BuiltPart
 from studies.log import History, read_history
 
 PERIODS_DRAWN = 2

@@ -13,11 +13,12 @@ import filelock
 import orjson
 
 from forward.errors import InputError
-from inverse_design.study.foreign import callable_name
+from inverse_design.study.models.foreign import callable_name
 
 # The version of every stored file's layout.
 FORMAT = 1
 LOCK = ".lock"
+LOCK_SECONDS = 1.0  # the workers of a run that was just killed hold its lock a moment longer
 RECORDED_PACKAGES = ("inverse-design", "numpy", "scipy", "numba", "optuna", "cmaes")
 
 
@@ -67,7 +68,7 @@ def damaged(path: Path) -> InputError:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder and keep other processes out. The system drops the lock when its holder dies."""
-    lock = filelock.FileLock(folder / LOCK, timeout=0)
+    lock = filelock.FileLock(folder / LOCK, timeout=LOCK_SECONDS)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()

@@ -12,9 +12,9 @@ import orjson
 from forward.errors import InputError
 from forward.paths import leaves
 from inverse_design.folders.files import to_json
-from inverse_design.study.foreign import FOREIGN_TYPES, Foreign
+from inverse_design.study.models.foreign import FOREIGN_TYPES, Foreign
 from inverse_design.study.study import Study
-from inverse_design.study.terms import parse_value, reads_as_number
+from inverse_design.study.values.terms import parse_value, reads_as_number
 
 DATA = "data"
 # These may change when a run goes on, since they do not change the points that it tries.

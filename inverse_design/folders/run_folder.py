@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,10 @@ from forward.paths import leaves
 from inverse_design.folders.files import FORMAT, damaged, locked, read_json, to_json, versions, write_whole
 from inverse_design.folders.record import Record, rename_file
 from inverse_design.results.run import Design, Run, restore_run
-from inverse_design.study.foreign import Foreign
+from inverse_design.study.conditions.swept import headed
+from inverse_design.study.models.foreign import Foreign
 from inverse_design.study.source import Source, open_source, under
 from inverse_design.study.study import Study, open_study
-from inverse_design.study.swept import headed
 
 FolderLike = str | os.PathLike[str] | Run
 
@@ -53,6 +53,7 @@ class RunFolder:
             yield
 
     def save(self, run: Run) -> None:
+        self._drop_stale_tolerances(run)
         write_whole(self.result_file, to_json(run.to_dict()))
         if run.pareto is not None:
             from inverse_design.exports.spreadsheet import write_csv
@@ -121,6 +122,13 @@ class RunFolder:
                 "design", f"there is no design {number}; choose 0 to {len(designs) - 1}", str(self.path)
             )
         return designs[number]
+
+    def _drop_stale_tolerances(self, run: Run) -> None:
+        """An analysis is named by its design's number, which a resumed run may give to another design."""
+        with suppress(InputError):
+            for number, earlier in enumerate(self.result().designs):
+                if number >= len(run.designs) or run.designs[number].point != earlier.point:
+                    self.tolerance_file(number).unlink(missing_ok=True)
 
     def _refuse_other_contents(self, record: Record, source: Source) -> None:
         if not self.manifest_file.exists():

@@ -16,7 +16,7 @@ from forward.refinement import DRAFT
 from inverse_design.figures.dossier import Dossier
 from inverse_design.figures.neighbours import Neighbour
 from inverse_design.results.findings import as_searched
-from inverse_design.study.model import Reading
+from inverse_design.study.models.model import Reading
 from inverse_design.study.study import Study
 from objectives.demands import wrapped
 from studies.problem import Outcome, Variable
@@ -86,7 +86,7 @@ def _row(
     for name, value in centre.items():
         differences = np.array([there[name] - value for there in sides.values()])
         with np.errstate(invalid="ignore"):  # a sharp corner's curvature is infinite
-            changes[name] = float(np.abs(wrapped(differences, study.model.period(name))).max())
+            changes[name] = float(np.abs(wrapped(differences, study.model.gauges.period(name))).max())
     here, moved = (study.model.part((point + direction * move).tolist()) for move in (0.0, min(sides)))
     return Sensitivity(*_move_as_shown(variable.name, step, here.variables(), moved.variables()), changes)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from inverse_design.study.terms import is_range
+from inverse_design.study.values.terms import is_range
 
 MOST_ITEMS = 12  # of a list; the whole study stands at the foot of the page
 

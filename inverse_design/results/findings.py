@@ -89,7 +89,7 @@ def _units(study: Study, verified: Sequence[Verified]) -> dict[str, str]:
     units: dict[str, str] = {}
     for details in verified:
         units |= {name: reading.unit for name, reading in details.variables.items()}
-        units |= {name: study.model.unit_of(name) for name in details.metrics}
+        units |= {name: study.model.gauges.unit_of(name) for name in details.metrics}
     return {name: unit for name, unit in units.items() if unit}
 
 
@@ -109,7 +109,7 @@ def _notes(study: Study, found: searched.SearchResult, designs: Sequence[Design]
     estimate = max((design.error_estimate or 0.0 for design in designs), default=0.0)
     if estimate > study.accuracy:
         notes.append(
-            f"The solver could not reach an accuracy of {study.accuracy:g}; its estimate is {estimate:.1e}."
+            f"The solver could not reach an accuracy of {study.accuracy:g}; its estimate is {estimate:.2e}."
         )
     structure = study.model.part(designs[0].point).structure() if designs else None
     return notes + list(structure.notes() if structure else ())

@@ -56,7 +56,7 @@ class _Sheet:
         return {
             "budget": max(heat.entry.budget for heat in self.heats),
             "figure": figure,
-            "unit": self.study.model.unit_of(figure) if len(self.goals) == 1 else "",
+            "unit": self.study.model.gauges.unit_of(figure) if len(self.goals) == 1 else "",
             "higher_is_better": self.sign < 0,
             "success": self._success(figure),
             "ranked_by": "ert" if self.mark.ranks_by_time else "best",

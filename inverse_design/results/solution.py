@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from forward.errors import InputError
 from forward.outputs import Output
-from inverse_design.study.model import Reading
+from inverse_design.study.models.model import Reading
 
 if TYPE_CHECKING:
     import pandas as pd

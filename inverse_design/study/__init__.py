@@ -1,7 +1,6 @@
 """From a study file to a problem that can be searched.
 
-One number takes this road. ``source`` reads it. ``terms`` says whether it is a value, a range or a formula.
-``template`` gives its value at a point, ``conversion`` puts it in the structure's own unit, and ``built_in``
-hands it to a solver. ``over`` and ``measurements`` make conditions, ``aims`` makes demands, and ``problem``
-joins them for the search.
+One number takes this road. ``source`` reads it. ``values`` says whether it is a value, a range or a formula,
+and what it is at a point. ``models`` puts it in the structure's own unit and hands it to a solver.
+``conditions`` says under what, ``aims`` makes the demands, and ``problem`` joins them for the search.
 """

@@ -7,11 +7,11 @@ from typing import Any
 
 from forward.errors import InputError
 from forward.metrics import Metric
-from inverse_design.study.measurements import Measurements, read_measurements
-from inverse_design.study.model import Model, Part
-from inverse_design.study.over import parse_over
+from inverse_design.study.conditions.measurements import Measurements, read_measurements
+from inverse_design.study.conditions.over import parse_over
+from inverse_design.study.models.model import Model, Part
 from inverse_design.study.source import Source, folded, type_of, under
-from inverse_design.study.terms import is_range, tidied
+from inverse_design.study.values.terms import is_range, tidied
 from objectives.conditions import Conditions
 from objectives.constraint import Constraint
 from objectives.demands import Demand, Goal, Limit, Remark, Shown, Target, first_metric
@@ -61,12 +61,12 @@ def parse_aims(source: Source, model: Model) -> list[Aim]:
 
 
 def make_demands(
-    aims: Sequence[Aim], model: Model, parts: Sequence[Part], typical: Sequence[float]
+    aims: Sequence[Aim], model: Model, parts: Sequence[Part]
 ) -> tuple[list[Demand], list[Remark]]:
     """Every aim's demands, under distinct names. Targets come first, as others may ask for ``miss``."""
     made: dict[str, Sequence[Demand | Remark]] = {}
     targets: list[Target] = []
-    setting = StudySetting(conditions=Conditions(), designs=parts, model=model, typical=typical)
+    setting = StudySetting(conditions=Conditions(), designs=parts, model=model)
     for aim in sorted(aims, key=lambda aim: not aim.objective.is_target):
         with under(aim.table):
             made[aim.table] = aim.objective.demands(setting.of(aim, targets))
@@ -84,7 +84,6 @@ def make_demands(
 @dataclass(frozen=True, kw_only=True)
 class StudySetting(Setting):
     model: Model
-    typical: Sequence[float]
 
     def of(self, aim: Aim, targets: Sequence[Target]) -> "StudySetting":
         defaults = self.model.objective_defaults
@@ -103,18 +102,18 @@ class StudySetting(Setting):
                 key, "'miss' is the norm of a target's residuals; add a target, or name another metric"
             )
         with under(key):
-            metric = self.model.metric(name)
+            metric = self.model.gauges.metric(name)
         absences = [self._absence(metric, design, throughout) for design in self.designs]
         if all(absences):
             raise InputError(key, absences[0])
         return metric
 
     def period(self, name: str) -> float | None:
-        return self.model.period(name)
+        return self.model.gauges.period(name)
 
     def level(self, written: Level, name: str, key: str) -> float:
         with under(key):
-            return self.model.level(written, name, self.typical)
+            return self.model.gauges.level(written, name)
 
     def _absence(self, metric: Metric, design: Design, throughout: bool) -> str:
         """Why a design lacks the metric, or nothing if it has it."""

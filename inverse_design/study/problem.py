@@ -10,8 +10,9 @@ from forward.arrays import Floats
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.refinement import DRAFT, Accuracy
-from inverse_design.study.model import Model, Part, Reading
+from inverse_design.study.models.model import Model, Part, Reading
 from inverse_design.study.study import Study, first_points
+from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Line
 from objectives.demands import Misfit, Remark
 from objectives.scorecard import Judgement, Scorecard
@@ -41,16 +42,16 @@ class Evaluator:
     def evaluate(self, point: Floats) -> Outcome:
         try:
             return Outcome(*self.scorecard.score(self.model.part(point.tolist()), self.accuracy))
-        except InputError as error:
-            return Outcome(failure=str(error), impossible=True)
+        except (InputError, SolverFault) as error:
+            return _failed(error)
 
     def verify(self, point: Floats) -> Verdict:
         part = self.model.part(point.tolist())
         try:
             metrics, estimate, judgement = self.figures(part, part.usual_metrics())
             metrics |= {remark.name: remark.of(part) for remark in self.remarks}
-        except InputError as error:
-            return Verdict(Outcome(failure=str(error), impossible=True))
+        except (InputError, SolverFault) as error:
+            return Verdict(_failed(error))
         verified = Verified(
             part.variables(), part.plain(), metrics, None if math.isnan(estimate) else estimate
         )
@@ -88,6 +89,10 @@ class Evaluator:
         values, estimates = part.read(others, Line(), self.final_accuracy)
         figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
         return figures, max(judgement.error_estimate, float(estimates[0])), judgement
+
+
+def _failed(error: InputError | SolverFault) -> Outcome:
+    return Outcome(failure=str(error), impossible=isinstance(error, InputError))
 
 
 def make_problem(study: Study) -> Problem:

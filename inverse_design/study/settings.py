@@ -10,7 +10,7 @@ from forward.errors import InputError, suggest
 from forward.keys import Keys, Real, Whole
 from inverse_design.reading.documents import checked_copy
 from inverse_design.study.source import Source, folded, under
-from inverse_design.study.terms import tidied
+from inverse_design.study.values.terms import tidied
 from studies.optimizers.registry import OPTIMIZERS
 from studies.settings import Settings
 

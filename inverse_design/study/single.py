@@ -8,12 +8,12 @@ from typing import Any
 from forward.errors import InputError
 from forward.paths import steps_of, with_value
 from inverse_design.study.aims import Aim
-from inverse_design.study.built_in import BuiltIn
-from inverse_design.study.model import Model, Part
-from inverse_design.study.study import central_point, settle
-from inverse_design.study.swept import Role
-from inverse_design.study.template import value_at
-from inverse_design.study.terms import Range, Value, is_number, is_range
+from inverse_design.study.conditions.swept import Role
+from inverse_design.study.models.built_in import BuiltIn
+from inverse_design.study.models.model import Model, Part
+from inverse_design.study.study import settle
+from inverse_design.study.values.template import value_at
+from inverse_design.study.values.terms import Range, Value, is_number, is_range
 from objectives.conditions import Axis
 
 
@@ -32,7 +32,7 @@ def single_part(model: Model, aims: Sequence[Aim], sweeps: Sequence[Axis] = ()) 
             problem = "is a range, and one value is needed here; write a number, add a 'start', or use run"
             raise InputError(f"{table}.{each.name}", problem)
     model.check()
-    return model.part(central_point(model))
+    return model.part(model.template.centre())
 
 
 def checked_accuracy(accuracy: Any, default: float) -> float:
@@ -45,7 +45,7 @@ def checked_accuracy(accuracy: Any, default: float) -> float:
 
 def warn_if_inaccurate(estimate: float, accuracy: float) -> None:
     if estimate > accuracy and not math.isnan(estimate):
-        message = f"an accuracy of {accuracy:g} is out of reach; the error estimate is {estimate:.1e}"
+        message = f"an accuracy of {accuracy:g} is out of reach; the error estimate is {estimate:.2e}"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 

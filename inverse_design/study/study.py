@@ -9,12 +9,12 @@ from forward.arrays import Floats
 from forward.errors import InputError
 from forward.registry import STRUCTURES
 from inverse_design.study.aims import Aim, make_demands, parse_aims
-from inverse_design.study.built_in import BuiltIn
-from inverse_design.study.foreign import FOREIGN_TYPES, Foreign
-from inverse_design.study.model import Model, Part
+from inverse_design.study.conditions.swept import ERROR
+from inverse_design.study.models.built_in import BuiltIn
+from inverse_design.study.models.foreign import FOREIGN_TYPES, Foreign
+from inverse_design.study.models.model import Model, Part
 from inverse_design.study.source import Source, type_of, under
-from inverse_design.study.swept import ERROR
-from inverse_design.study.variables import Variables
+from inverse_design.study.values.variables import Variables
 from objectives.conditions import Axis, Conditions
 from objectives.demands import Remark
 from objectives.scorecard import Scorecard
@@ -83,20 +83,14 @@ def open_study(source: Source, as_drawn: bool = False) -> Study:
             aims = [replace(aim, conditions=_without_errors(aim.conditions)) for aim in aims]
         settle(model, aims)
         axes = [axis for aim in aims for axis in aim.conditions.axes]
-        stages = model.stages(axes, central_point(model))
-        points, parts = zip(*_valid_parts(stages[-1], aims), strict=True)
-        demands, remarks = make_demands(aims, stages[-1], parts, points[0])
+        stages = model.stages(axes)
+        demands, remarks = make_demands(aims, stages[-1], _valid_parts(stages[-1], aims))
         return Study(source, stages, Scorecard(demands), remarks)
-
-
-def central_point(model: Model) -> list[float]:
-    """The user's variables, each at its ``start`` or else in the middle."""
-    return [float(each.within(0.5) if each.start is None else each.start) for each in model.template.ranges]
 
 
 def first_points(model: Model) -> list[Floats]:
     """Where a search should start: at the user's ``start`` and the family's guesses."""
-    own = np.array(central_point(model))
+    own = np.array(model.template.centre())
     guesses = [np.concatenate([own, guess]) for guess in model.guesses()]
     has_start = any(each.start is not None for each in model.template.ranges)
     return guesses or ([own] if has_start and len(own) == len(model.box()) else [])
@@ -108,13 +102,13 @@ def _trial_points(model: Model) -> Iterator[list[float]]:
     guess = model.guesses()[:1] or [
         np.array([each.low if each.choice else (each.low + each.high) / 2 for each in of_family])
     ]
-    yield central_point(model) + guess[0].tolist()
+    yield model.template.centre() + guess[0].tolist()
     if any(each.low < each.high for each in model.template.ranges):
         for shares in np.random.default_rng(0).random((TRIED_POINTS, own)).tolist():
             yield [each.within(shares[each.place]) for each in model.template.ranges] + guess[0].tolist()
 
 
-def _valid_parts(model: Model, aims: Sequence[Aim]) -> list[tuple[list[float], Part]]:
+def _valid_parts(model: Model, aims: Sequence[Aim]) -> list[Part]:
     """A few parts that can be built under every condition. Input is at fault if there is none."""
     valid, faults = [], []
     for point in _trial_points(model):
@@ -128,7 +122,7 @@ def _valid_parts(model: Model, aims: Sequence[Aim]) -> list[tuple[list[float], P
             if _is_fault_of_every_point(faults):
                 break
             continue
-        valid.append((point, part))
+        valid.append(part)
         if len(valid) == VALID_POINTS:
             break
     if not valid:

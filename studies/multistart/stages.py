@@ -18,6 +18,7 @@ class Stages:
             self._spaces.insert(0, easier)
         self._explorers = [Explorer(search, space, LIFTED) for space in self._spaces[:-1]]
         self._lifted: list[list[Floats]] = [[] for _ in self._explorers]
+        self._search = search
         self._begun = False
 
     def __bool__(self) -> bool:
@@ -27,6 +28,8 @@ class Stages:
         """Search each lead-in further, and give the new starts that they lead to in the main problem."""
         guesses: list[Floats] = []
         for explorer, later, lifted in zip(self._explorers, self._spaces[1:], self._lifted, strict=True):
+            if not self._begun:
+                self._carry_to_the_end(explorer.space, guesses or explorer.space.starts)
             explorer.add_guesses(guesses if self._begun else guesses + explorer.space.starts)
             if thorough:
                 explorer.settle()
@@ -38,3 +41,9 @@ class Stages:
             guesses = [start for point in fresh for start in later.lift(point)]
         self._begun = True
         return guesses
+
+    def _carry_to_the_end(self, space: Space, guesses: list[Floats]) -> None:
+        """Evaluate a stage's first guess as a design, in case the budget ends before the last stage."""
+        for later in self._spaces[self._spaces.index(space) + 1 :]:
+            guesses = later.lift(guesses[0]) if guesses else []
+        self._search.evaluate(guesses[:1])

@@ -51,6 +51,11 @@ def test_a_converter_keeps_its_reported_figure_on_a_dense_band():
     assert design.metrics["min_feature"] >= 0.005
 
 
+def test_a_budget_that_ends_in_an_early_stage_still_gives_a_design_of_the_last():
+    result = inverse_design.run("converter_te1_te5_wide", budget=20)
+    assert (result.status, len(result.designs[0].structure["diaphragms"])) == ("best_found", 4)
+
+
 def test_every_maximum_of_one_variable_is_found():
     designs = inverse_design.run("array_autocollimation", workers=1).designs
     assert [design.metrics["returned_power"] > 0.9999 for design in designs] == [True, True]

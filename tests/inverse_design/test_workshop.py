@@ -83,6 +83,19 @@ def test_a_part_that_cannot_be_made_counts_as_bad():
     assert "could not be made" in result.notes[0]
 
 
+def test_an_analysis_is_dropped_when_a_resumed_run_replaces_its_design():
+    study = {
+        "structure": changed(SINUSOID, profile__a=between(0.5, 2)),
+        "objective": [minimize("efficiency_e[0]")],
+    }
+    stored = inverse_design.run(study, budget=3).folder / "tolerance-0.json"
+    inverse_design.tolerance(stored.parent, error=0.01, samples=2)
+    inverse_design.run(study, budget=3)
+    assert stored.exists()
+    inverse_design.run(study, budget=100)
+    assert not stored.exists()
+
+
 def test_a_robust_goal_is_the_worst_of_the_machined_parts():
     study = {"structure": WINDOW, "objective": [minimize("min_feature", over={"error": 0.01})]}
     assert 0.25 < inverse_design.run(study).designs[0].metrics["min_feature"] <= 0.26

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from forward.keys import Kind
 from forward.registry import STRUCTURES, structure_class
-from inverse_design.study.conversion import vocabulary_of
+from inverse_design.study.models.conversion import vocabulary_of
 from inverse_design.study.settings import SearchKeys
 from objectives.constraint import Constraint
 from objectives.registry import OBJECTIVES

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from forward.errors import InputError
+from inverse_design.study.conditions.swept import ERROR, Machining, Role, Swept
 from inverse_design.study.source import folded, under
-from inverse_design.study.swept import ERROR, Machining, Role, Swept
-from inverse_design.study.terms import Value, is_number, parse_value, parse_values, reads_as_number
+from inverse_design.study.values.terms import Value, is_number, parse_value, parse_values, reads_as_number
 from objectives.conditions import Axis, Conditions
 
 BAND_KEYS = ("from", "to", "points")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from inverse_design.reading.units import Unit
-from inverse_design.study.terms import Value
+from inverse_design.study.values.terms import Value
 
 
 class Role(enum.Enum):

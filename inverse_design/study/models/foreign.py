@@ -1,6 +1,5 @@
 """A ``[structure]`` table that a user's own solver takes. Its keys are passed through, not validated."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
@@ -12,23 +11,24 @@ from forward.metrics import Metric
 from forward.paths import with_value
 from forward.refinement import Accuracy
 from forward.structure import Readings
-from inverse_design.study.model import Model, Part, Reading
+from inverse_design.study.conditions.swept import ERROR, Machining, Role, Swept
+from inverse_design.study.models.gauges import ForeignGauges
+from inverse_design.study.models.model import Model, Part, Reading
 from inverse_design.study.source import Source, under
-from inverse_design.study.swept import ERROR, Machining, Role, Swept
-from inverse_design.study.terms import Range, Value, parse_value
-from inverse_design.study.variables import Variables
+from inverse_design.study.values.terms import Range, Value, parse_value
+from inverse_design.study.values.variables import Variables
 from inverse_design.user_solvers import CommandSolver, PythonSolver, SolverFault
 from objectives.conditions import Condition, Line
 
 # Each type, with the key that names its solver.
 FOREIGN_TYPES = {"python": "function", "command": "command"}
-PHASE_PERIODS = {"phase_over_pi": 2.0, "phase_deg": 360.0, "phase_rad": 2 * math.pi}
 
 
 class Foreign(Model):
     """Keys with ranges and formulas, which each point fills in for the user's solver."""
 
     foreign = True
+    gauges = ForeignGauges()
     accuracy = 0.0  # it has no finer solve
 
     def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
@@ -47,22 +47,6 @@ class Foreign(Model):
 
     def part(self, point: Sequence[float], machining: Machining | None = None) -> "ForeignPart":
         return ForeignPart(self, point, machining)
-
-    def metric(self, name: str) -> Metric:
-        return Metric(name)
-
-    def period(self, name: str) -> float | None:
-        stem = name.partition("[")[0].partition("@")[0]
-        return next((period for ending, period in PHASE_PERIODS.items() if stem.endswith(ending)), None)
-
-    def unit_of(self, name: str) -> str:
-        return ""
-
-    def level(self, written: Any, name: str, typical: Sequence[float]) -> float:
-        value = parse_value(written)
-        if value.unit is not None:
-            raise InputError("", "your solver's metrics are bare numbers; remove the unit")
-        return value.number
 
     def _key_of(self, path: str) -> Swept:
         return ERROR if path == ERROR.path and path not in self.keys else Swept(path, Role.KEY)

@@ -8,10 +8,16 @@ from forward.errors import InputError, suggest
 from forward.keys import Key, Kind, key_table, pattern_of
 from forward.paths import Steps, steps_of, with_value
 from forward.structure import Structure
-from inverse_design.study.scale import GIVE_A_SIZE, IMPEDANCE_OF_VACUUM, Scale, resolve_scale, size_keys
+from inverse_design.study.models.scale import (
+    GIVE_A_SIZE,
+    IMPEDANCE_OF_VACUUM,
+    Scale,
+    resolve_scale,
+    size_keys,
+)
 from inverse_design.study.source import folded, under
-from inverse_design.study.template import Filled
-from inverse_design.study.terms import Value, is_formula, is_number, reads_as_number
+from inverse_design.study.values.template import Filled
+from inverse_design.study.values.terms import Value, is_formula, is_number, reads_as_number
 
 EXAMPLE_SIZES = {"frequency": '"140 GHz"', "length": '"2.14 mm"'}
 

@@ -1,50 +1,52 @@
 """A ``[structure]`` table that one of our solvers takes."""
 
 import copy
-import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from forward.arrays import Floats
-from forward.errors import InputError, suggest
+from forward.errors import InputError
 from forward.family import Family, Stage
 from forward.keys import Kind
-from forward.metrics import Metric, Quantity
 from forward.paths import leaves, steps_of, with_value
 from forward.registry import structure_class
 from forward.structure import FREQUENCY_RATIO, Structure
-from inverse_design.reading.units import Unit, parse_unit
-from inverse_design.study.built_part import BuiltPart, frequency_ratio
-from inverse_design.study.conversion import vocabulary_of
-from inverse_design.study.measurements import read_scan
-from inverse_design.study.model import Model
-from inverse_design.study.scale import GIVE_A_SIZE, Scale, is_determined, refuse_contradictions, unit_name
+from inverse_design.reading.units import parse_unit
+from inverse_design.study.conditions.measurements import read_scan
+from inverse_design.study.conditions.swept import ERROR, Machining, Role, Swept
+from inverse_design.study.models.built_part import BuiltPart, frequency_ratio
+from inverse_design.study.models.conversion import vocabulary_of
+from inverse_design.study.models.gauges import BuiltInGauges
+from inverse_design.study.models.model import Model
+from inverse_design.study.models.scale import (
+    Scale,
+    is_determined,
+    refuse_contradictions,
+)
 from inverse_design.study.source import Source, under
-from inverse_design.study.swept import ERROR, Machining, Role, Swept
-from inverse_design.study.template import Filled, value_at
-from inverse_design.study.terms import Term, Value, parse_value, reads_as_number
-from inverse_design.study.variables import Variables
+from inverse_design.study.values.template import Filled, value_at
+from inverse_design.study.values.terms import Term, Value, parse_value, reads_as_number
+from inverse_design.study.values.variables import Variables
 from objectives.conditions import Axis
 from studies.problem import Variable
 
 FREQUENCY_KEYS = ("frequency", "wavelength", "kappa", FREQUENCY_RATIO)
-_PER_LENGTH = re.compile(r"(?:\s1)?\s*/\s*|\s*(?:\^-1|⁻¹)\s*$")
 
 
 class BuiltIn(Model):
     """Keys with units, ranges and formulas, from which each point makes a structure in bare numbers."""
 
     foreign = False
+    gauges: BuiltInGauges
 
     def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
         self.structure_class = structure_class(type_name)
         self.vocabulary = vocabulary_of(self.structure_class)
         self.accuracy = self.structure_class.default_accuracy
         self.stage: Stage | None = None
-        self.length_unit: Unit | None = None  # in which lengths are shown
-        self._metric_units: dict[str, Unit] = {}
         self._family: Family | None = None
         with under("structure"):
             keys = self.vocabulary.tidied(source.tables["structure"])
@@ -58,12 +60,11 @@ class BuiltIn(Model):
             refuse_contradictions(self.structure_class.own_unit, self.keys)
         slots = sorted(self.template.slots, key=lambda slot: slot.path != self.structure_class.own_unit.size)
         written = [slot.term.unit for slot in slots] + [axis.key.unit for _, axis in axes]
-        self.length_unit = next((unit for unit in written if unit and unit.dimension == "length"), None)
-        for name, limit in limits.items():
-            unit = _unit_in(limit)
-            if unit is not None and any(key in self.keys for key in self.vocabulary.sizes):
-                self._metric_units[name.strip().lower()] = unit
-                self.length_unit = self.length_unit or unit
+        first = next((unit for unit in written if unit and unit.dimension == "length"), None)
+        has_size = any(key in self.keys for key in self.vocabulary.sizes)
+        self.gauges = BuiltInGauges(
+            self.structure_class, first, limits if has_size else {}, self._fixed_unit()
+        )
 
     def bare(self, point: Sequence[float], changes: Sequence[tuple[Swept, Any]] = ()) -> tuple[dict, Scale]:
         """The structure's keys at a point, in its own unit."""
@@ -86,18 +87,16 @@ class BuiltIn(Model):
     def part(self, point: Sequence[float], machining: Machining | None = None) -> BuiltPart:
         return BuiltPart(self, point, machining)
 
-    # Families
-
     @property
     def family_name(self) -> str | None:
         return next((name for name in self.structure_class.families if name in self.keys), None)
 
-    def stages(self, axes: Sequence[Axis], typical: Sequence[float]) -> Sequence[Model]:
+    def stages(self, axes: Sequence[Axis]) -> Sequence[Model]:
         name = self.family_name
         if name is None:
             return [self]
         self._refuse_moving_family(name)
-        keys, scale = self.bare(typical)
+        keys, scale = self.bare(self.template.centre())
         with under("structure"):
             with under(name):
                 self._family = self.structure_class.families[name].parse(keys[name])
@@ -145,66 +144,16 @@ class BuiltIn(Model):
                 problem = f"must be one number, in a size that stays fixed; '{name}' brings its own variables"
                 raise InputError(f"structure.{path}", problem)
 
-    # Metrics
-
-    def metric(self, name: str) -> Metric:
-        metric = Metric.parse(name.lower())
-        quantities = {quantity.name: quantity for quantity in self.structure_class.quantities}
-        if metric.name not in quantities:
-            raise InputError(
-                "", f"{self.type_name} has no metric '{metric.name}'; {suggest(metric.name, quantities)}"
-            )
-        index = quantities[metric.name].index
-        if len(metric.label) != (len(index.split(",")) if index else 0):
-            form = f"{metric.name}[{index}], with numbers in the brackets" if index else metric.name
-            raise InputError("", f"'{metric}' has the wrong index; write {form}")
-        return metric
-
-    def period(self, name: str) -> float | None:
-        quantity = self._quantity(name)
-        return quantity.period if quantity else None
-
-    def shown_in(self, name: str) -> Unit | None:
-        """The unit of length in which a metric is read; None for the structure's own."""
-        return self._metric_units.get(name, self.length_unit)
-
-    def unit_of(self, name: str) -> str:
-        quantity = self._quantity(name)
-        if quantity is None:
-            return ""
-        unit = self.shown_in(quantity.name)
-        return unit_name(unit.symbol if unit else self.structure_class.own_unit.name, quantity.length_power)
-
-    def level(self, written: Any, name: str, typical: Sequence[float]) -> float:
-        quantity = self._quantity(name)
-        power = quantity.length_power if quantity else 0
-        value = _level_as_written(written, power)
-        shown = self.shown_in(quantity.name) if quantity and power else None
-        if value.unit is None and shown is None:
-            return value.number
-        if power == 0:
-            raise InputError("", f"{name} is a pure number; remove the unit")
-        if shown is None:
-            raise InputError(
-                "", f"{written} has a unit, but the structure has no physical size; {GIVE_A_SIZE}"
-            )
-        if value.unit is None and self._scale_moves():
-            raise InputError(
-                "", f"needs a unit, such as {shown.symbol}, since the structure's size is a range"
-            )
-        metres = value.unit.si if value.unit else self.bare(typical)[1].unit or 1.0
-        return value.number * (metres / shown.si) ** power
-
-    def _quantity(self, name: str) -> Quantity | None:
-        stem = name.partition("[")[0].partition("@")[0].strip().lower()
-        return next((quantity for quantity in self.structure_class.quantities if quantity.name == stem), None)
+    def _fixed_unit(self) -> float | None:
+        """The structure's own unit in metres, if it has a size and that is the same at every point."""
+        with suppress(InputError):  # refused later, if every point has the fault
+            return None if self._scale_moves() else self.bare(self.template.centre())[1].unit
+        return None
 
     def _scale_moves(self) -> bool:
         size = self.structure_class.own_unit.size
         setting = [size] if size in self.keys else ["frequency", "wavelength", "kappa"]
         return any(self.template.moves(path) for path in setting)
-
-    # Keys
 
     def unit_of_key(self, key: Swept) -> str:
         return super().unit_of_key(key) or self.vocabulary.bare_unit(key.path)
@@ -269,21 +218,3 @@ def frequency_band(axes: Sequence[Axis], kappa: Any, scale: Scale) -> tuple[floa
     swept = [axis for axis in axes if axis.key.role is Role.FREQUENCY]
     ratios = [frequency_ratio(axis.key, end, kappa, scale) for axis in swept for end in axis.extremes]
     return (min(ratios), max(ratios)) if ratios else None
-
-
-def _level_as_written(written: Any, length_power: int) -> Value:
-    """A curvature's unit is written ``3 /mm`` or ``3 1/mm``."""
-    is_inverse = isinstance(written, str) and _PER_LENGTH.search(written) is not None
-    value = parse_value(_PER_LENGTH.sub(" ", written) if is_inverse else written)
-    if value.unit and length_power and (value.unit.dimension != "length" or is_inverse != (length_power < 0)):
-        example = '"0.5 mm"' if length_power > 0 else '"3 /mm"'
-        raise InputError("", f"{written} has the wrong kind of unit; write it like {example}")
-    return value
-
-
-def _unit_in(limit: Any) -> Unit | None:
-    try:
-        unit = _level_as_written(limit, 0).unit
-    except InputError:
-        return None  # refused later, where its key is known
-    return unit if unit and unit.dimension == "length" else None

@@ -9,8 +9,8 @@ from forward.arrays import Floats
 from forward.errors import InputError
 from inverse_design.reading.tables import Column, read_table
 from inverse_design.reading.units import Unit, parse_unit
-from inverse_design.study.over import MOST_CONDITIONS, KeyOf, listed_axis, product
-from inverse_design.study.swept import ERROR
+from inverse_design.study.conditions.over import MOST_CONDITIONS, KeyOf, listed_axis, product
+from inverse_design.study.conditions.swept import ERROR
 from objectives.conditions import Axis, Conditions
 
 

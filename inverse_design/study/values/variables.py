@@ -8,7 +8,15 @@ from forward.errors import InputError, suggest
 from inverse_design.reading.arithmetic import Expression, Powers, parse_expression
 from inverse_design.reading.units import Unit
 from inverse_design.study.source import under
-from inverse_design.study.terms import Formula, Range, Term, is_formula, is_range, parse_range, parse_value
+from inverse_design.study.values.terms import (
+    Formula,
+    Range,
+    Term,
+    is_formula,
+    is_range,
+    parse_range,
+    parse_value,
+)
 
 BARE = (0, 0)
 POWERS = {"length": (1, 0), "frequency": (0, 1)}

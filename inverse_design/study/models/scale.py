@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from forward.errors import InputError
 from forward.structure import OwnUnit
-from inverse_design.study.terms import Value
+from inverse_design.study.values.terms import Value
 
 SPEED_OF_LIGHT = 299_792_458.0  # m/s
 IMPEDANCE_OF_VACUUM = 376.730313412  # ohm

@@ -10,12 +10,13 @@ from forward.metrics import Metric
 from forward.paths import steps_of
 from forward.refinement import Accuracy
 from forward.structure import Readings, Structure
-from inverse_design.study.over import MACHINING_SAMPLES
+from inverse_design.study.conditions.over import MACHINING_SAMPLES
+from inverse_design.study.conditions.swept import Machining, Role, Swept
+from inverse_design.study.models.gauges import Gauges
 from inverse_design.study.source import under
-from inverse_design.study.swept import Machining, Role, Swept
-from inverse_design.study.template import Template, value_at, with_key
-from inverse_design.study.terms import Range, Term, Value, is_range
-from inverse_design.study.variables import Variables
+from inverse_design.study.values.template import Template, value_at, with_key
+from inverse_design.study.values.terms import Range, Term, Value, is_range
+from inverse_design.study.values.variables import Variables
 from objectives.conditions import Axis, Condition, Line
 from studies.problem import Variable
 from studies.sampling import even_draws
@@ -77,6 +78,7 @@ class Model(ABC):
     in_caller = False  # a function that was given in Python
     accuracy: float  # of the final solves
     template: Template
+    gauges: Gauges
 
     def __init__(self, type_name: str, keys: dict[str, Any], variables: Variables) -> None:
         self.type_name = type_name
@@ -112,7 +114,7 @@ class Model(ABC):
         """The variables of the search."""
         return tuple(Variable(each.name, each.low, each.high, each.step) for each in self.template.ranges)
 
-    def stages(self, axes: Sequence[Axis], typical: Sequence[float]) -> Sequence["Model"]:
+    def stages(self, axes: Sequence[Axis]) -> Sequence["Model"]:
         """The models to search one after another. This one is alone, unless it names a family."""
         return [self]
 
@@ -135,22 +137,6 @@ class Model(ABC):
     @abstractmethod
     def part(self, point: Sequence[float], machining: Machining | None = None) -> Part:
         """The part at a point, perhaps as machined."""
-
-    @abstractmethod
-    def metric(self, name: str) -> Metric:
-        """A metric of this kind of structure."""
-
-    @abstractmethod
-    def period(self, name: str) -> float | None:
-        """The period of a metric that is a phase."""
-
-    @abstractmethod
-    def unit_of(self, name: str) -> str:
-        """The unit in which a metric is read."""
-
-    @abstractmethod
-    def level(self, written: Any, name: str, typical: Sequence[float]) -> float:
-        """A value of a metric, in the unit in which that is read."""
 
     @abstractmethod
     def _key_of(self, path: str) -> Swept: ...

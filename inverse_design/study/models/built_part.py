@@ -14,17 +14,17 @@ from forward.outputs import Output
 from forward.paths import steps_of
 from forward.refinement import Accuracy
 from forward.structure import FREQUENCY_RATIO, Readings, Structure
-from inverse_design.study.model import Part, Reading
-from inverse_design.study.scale import SPEED_OF_LIGHT, Scale
+from inverse_design.study.conditions.swept import Machining, Role, Swept, heading
+from inverse_design.study.models.model import Part, Reading
+from inverse_design.study.models.scale import SPEED_OF_LIGHT, Scale
 from inverse_design.study.source import under
-from inverse_design.study.swept import Machining, Role, Swept, heading
-from inverse_design.study.template import Filled, value_at
-from inverse_design.study.terms import Value
+from inverse_design.study.values.template import Filled, value_at
+from inverse_design.study.values.terms import Value
 from objectives.conditions import Condition, Line
 from objectives.survey import join
 
 if TYPE_CHECKING:
-    from inverse_design.study.built_in import BuiltIn
+    from inverse_design.study.models.built_in import BuiltIn
 
 
 class Built(NamedTuple):
@@ -90,7 +90,7 @@ class BuiltPart(Part):
 
     def length(self, own: Any) -> Reading:
         """A length in the structure's own unit, as the user reads it."""
-        unit, metres = self.model.length_unit, self.nominal.scale.unit
+        unit, metres = self.model.gauges.length_unit, self.nominal.scale.unit
         if unit is None or metres is None:
             return Reading(own, self.model.structure_class.own_unit.name)
         return Reading(own * (metres / unit.si), unit.symbol)
@@ -186,7 +186,7 @@ class BuiltPart(Part):
         power = built.structure.quantity(name).length_power
         if power == 0:
             return 1.0
-        unit = self.model.shown_in(name)
+        unit = self.model.gauges.shown_in(name)
         factor = built.scale.unit / unit.si if unit and built.scale.unit else 1.0
         shrinks_with_frequency = built.structure.own_unit.size == "wavelength"
         return (factor / built.ratio if shrinks_with_frequency else factor) ** power

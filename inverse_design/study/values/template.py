@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from forward.errors import InputError
 from forward.paths import Steps, steps_of, with_value
 from inverse_design.reading.units import Unit
+from inverse_design.study.conditions.swept import Role, Swept
 from inverse_design.study.source import under
-from inverse_design.study.swept import Role, Swept
-from inverse_design.study.terms import Formula, Range, Term, is_formula, is_range, parse_range
-from inverse_design.study.variables import Variables
+from inverse_design.study.values.terms import Formula, Range, Term, is_formula, is_range, parse_range
+from inverse_design.study.values.variables import Variables
 
 
 class Slot(NamedTuple):
@@ -58,6 +58,10 @@ class Template:
         return filled + [
             Filled(steps_of(key.path), value, key.unit) for key, value in changes if key.role is Role.KEY
         ]
+
+    def centre(self) -> list[float]:
+        """The point at which each range is at its ``start``, or else in its middle."""
+        return [float(each.within(0.5) if each.start is None else each.start) for each in self.ranges]
 
     def moves(self, path: str) -> bool:
         """Whether a key may differ from one point of the search to another."""

@@ -1,0 +1,1 @@
+"""Where conditions come from: ``over`` tables and the columns of measurements."""
