@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import tomllib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -67,16 +66,16 @@ def evaluations() -> Iterator[Row]:
 
 
 def shares_of_forward() -> Iterator[Row]:
-    unreachable = _example("mirror_coupler") | {"constraint": [{"metric": "depth", "max": 0.5}]}
-    for name, study in (("mirror", unreachable), ("converter", "converter_te1_te5_wide")):
+    for name, study, settings in (
+        ("mirror_coupler with 60 solutions", "mirror_coupler", {"solutions": 60, "budget": 10_000}),
+        ("mirror_pareto", "mirror_pareto", {"budget": 10_000}),
+        ("the wide converter", "converter_te1_te5_wide", {"budget": 10_000}),
+    ):
         _timed_run(study, budget=200)
         with _clock_in_forward() as inside:
-            total, _ = _timed_run(study, budget=20_000)
+            total, _ = _timed_run(study, **settings)
         yield Row(
-            f"search: share of a long {name} search inside the solver",
-            100 * inside[0] / total,
-            "%",
-            at_least=70,
+            f"search: share of the time inside the solver, {name}", 100 * inside[0] / total, "%", at_least=70
         )
 
 
@@ -134,10 +133,6 @@ def two_workers() -> Iterator[Row]:
         times[0] / times[1],
         at_least=1.6,
     )
-
-
-def _example(name: str) -> dict[str, Any]:
-    return tomllib.loads(inverse_design.examples(name))
 
 
 def _evaluation_seconds(problem: Any, point: np.ndarray) -> float:

@@ -139,6 +139,8 @@ class Limit(Demand):
 
     def excess(self, samples: Floats) -> Floats:
         """Constraint values: the limit holds if none is above 0."""
+        if self.low is None and self.high is not None:  # the usual limit, and on a search's hot path
+            return (samples - self.high) / (abs(self.high) or 1.0)
         return self.badness(samples).ravel()
 
     def figure(self, samples: Floats) -> float:

@@ -44,7 +44,7 @@ class EqualReflection(Objective):
         if self.phase_over_pi == "free":
             return residuals[:, :2]
         if self.phase_over_pi is None:
-            residuals[:, 2] = np.sin(np.pi * values[:, 2])
+            np.sin(np.pi * values[:, 2], out=residuals[:, 2])
         else:
             residuals[:, 2] = np.pi * wrapped(values[:, 2] - self.phase_over_pi, 2.0)
         return residuals

@@ -44,6 +44,10 @@ class _Plan:
             for signal in demand.signals:
                 uses.setdefault(signal.conditions, []).append((demand, signal))
         self.demands = demands
+        binding = [(place, demand) for place, demand in enumerate(demands) if demand.binding]
+        self._targets = [(place, demand) for place, demand in binding if isinstance(demand, Target)]
+        self._goals = [(place, demand) for place, demand in binding if isinstance(demand, Goal)]
+        self._limits = [(place, demand) for place, demand in binding if isinstance(demand, Limit)]
         self.surveys = [Survey(conditions, shared) for conditions, shared in uses.items()]
         places = {conditions: place for place, conditions in enumerate(uses)}
         self._sources = [
@@ -61,22 +65,21 @@ class _Plan:
             parts = [
                 signal.compute(readings[place].values.take(columns, 1)) for signal, place, columns in sources
             ]
-            samples.append(parts[0] if len(parts) == 1 else np.concatenate(parts))
+            samples.append(_joined(parts))
         return samples
 
     def score(self, samples: Sequence[Floats]) -> Score:
-        targets, goals, excesses = [], [], []
-        for demand, own in zip(self.demands, samples, strict=True):
-            if isinstance(demand, Target):
-                targets.append(own / demand.tolerance)
-            elif isinstance(demand, Goal):
-                goals.append(-own if demand.maximise else own)
-            elif isinstance(demand, Limit) and demand.binding:
-                excesses.append(demand.excess(own))
-        return Score(tuple(targets), tuple(goals), np.concatenate(excesses) if excesses else _NO_CONSTRAINTS)
+        targets = [samples[place] / target.tolerance for place, target in self._targets]
+        goals = [-samples[place] if goal.maximise else samples[place] for place, goal in self._goals]
+        excesses = [limit.excess(samples[place]) for place, limit in self._limits]
+        return Score(tuple(targets), tuple(goals), _joined(excesses) if excesses else _NO_CONSTRAINTS)
 
     def figures(self, samples: Sequence[Floats]) -> dict[str, float]:
         return {demand.name: demand.figure(own) for demand, own in zip(self.demands, samples, strict=True)}
+
+
+def _joined(parts: Sequence[Floats]) -> Floats:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 class Scorecard:

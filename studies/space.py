@@ -107,7 +107,7 @@ class Space:
 
 def distinct(first: Floats, second: Floats) -> bool:
     """Whether two points of the cube are different designs."""
-    return bool(np.any(np.abs(first - second) > DISTINCT))
+    return max(map(abs, (first - second).tolist()), default=0.0) > DISTINCT
 
 
 def _step(variable: Variable) -> float | None:

@@ -1,7 +1,7 @@
 """From points to trials: out of the log, in this process, or on workers."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from studies.errors import SearchError
 from studies.execution import calls
@@ -17,6 +17,7 @@ from studies.space import Space
 from studies.trial import Trial, judge
 
 PULSE_SECONDS = 0.25
+BACK_TO_BACK = 16
 FIRST_ANSWER_SECONDS = 10.0  # past the time limit, so that even a tiny limit yields a design
 
 Call = tuple[Problem | None, Floats]  # None for the main problem
@@ -94,16 +95,23 @@ class Evaluator:
 
         self.check_time()
         pool = self.workers.for_evaluations(len(missing))
-        if pool is None:
-            for index in missing:
-                self.check_time()
-                space, _, values = requests[index]
-                keep(index, *_evaluate(space.problem, (None, values)))
-        elif (answers := self._as_one_job(pool, [requests[index] for index in missing])) is not None:
+        wanted = [requests[index] for index in missing]
+        answers = self._here(wanted) if pool is None else self._as_one_job(pool, wanted)
+        if answers is not None:
             for index, answer in zip(missing, answers, strict=True):
                 keep(index, *answer)
-        else:
+        elif pool is not None:
             self._await(pool, [job_for(index) for index in missing])
+
+    def _here(self, requests: Sequence[Request]) -> Iterator[Timed]:
+        """Quick solves run back to back, which keeps the solver's code in the processor's cache."""
+        size = BACK_TO_BACK if self.workers.quick and not self.workers.problem.foreign else 1
+        for start in range(0, len(requests), size):
+            self.check_time()
+            yield from [
+                _evaluate(space.problem, (None, values))
+                for space, _, values in requests[start : start + size]
+            ]
 
     def _as_one_job(self, pool: Pool, requests: Sequence[Request]) -> list[Timed] | None:
         """Quick evaluations share a trip to a lone worker, until a crash means they must be told apart."""

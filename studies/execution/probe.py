@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +27,7 @@ class SourceProbe(Probe):
 
     def __init__(self, space: Space, source: Source, seed: Seed, allowance: int = sys.maxsize) -> None:
         self.space = space
-        self.rng = np.random.default_rng(seed)
+        self._seed = seed
         self.width = FOREIGN_WIDTH if space.problem.foreign else 1
         self.evaluations = 0
         self.best = None
@@ -34,6 +35,11 @@ class SourceProbe(Probe):
         self._allowance = allowance
         self._grid: dict[bytes, Trial] = {}
         self._free_calls = 0
+
+    @cached_property
+    def rng(self) -> np.random.Generator:  # type: ignore[override]
+        """Made when it is first used, which most descents never do."""
+        return np.random.default_rng(self._seed)
 
     def evaluate(self, points: ArrayLike, smooth: bool = False) -> list[Trial]:
         if len(points) == 0:  # type: ignore[arg-type]

@@ -28,12 +28,15 @@ class Differences:
         self._vectors = vectors
         self._step = None if problem.foreign else STEP if problem.verify is None else DRAFT_STEP
         self._effective = np.zeros(size, dtype=bool)
+        self._all_effective = False
         self._count = 0
 
     def slopes(self, x: Floats, centre: Floats) -> Floats:
         """A row for each variable. ``centre`` is the flat vector at ``x``."""
         if self._step is None:
             self._step = self._quiet_step(x, centre)
+        if self._all_effective:
+            return self._quotients(x, centre, self._effective, self._step)
         first = self._count == 0
         asked = self._effective | (self._count % IDLE_SPELL == 0)
         self._count += 1
@@ -45,6 +48,7 @@ class Differences:
         elif (flat & asked & self._effective).any():  # the figures changed form, so others may have woken
             slopes += self._quotients(x, centre, ~asked, self._step)
         self._effective |= slopes.any(axis=1)
+        self._all_effective = bool(self._effective.all())
         return slopes
 
     def _quotients(self, x: Floats, centre: Floats, asked: NDArray[np.bool_], size: float) -> Floats:

@@ -1,11 +1,16 @@
-"""Bounded least squares, by SciPy's dogleg method in a box."""
+"""Least squares in the cube, by MINPACK's Levenberg–Marquardt method.
+
+MINPACK knows no bounds. So a step is clipped to the cube, a variable that presses on its bound is held there,
+and the method begins afresh from a clipped point. SciPy's bounded methods would need none of this, but a step
+of theirs costs more than a solve of the mirror.
+"""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 
 from studies.local.landscape import Landscape
 from studies.local.layout import Figures
@@ -15,6 +20,13 @@ from studies.trial import Trial
 
 SHORTEST_STEP = 1e-10
 MOST_STEPS = 1000
+FAILED = 2.0  # each scaled residual at a point that fails: worse than the start, so the step is shortened
+# Rows of this size, relative to the slopes, make the step the shortest one where many would do.
+DAMPING = 1e-7
+
+
+class _Clipped(Exception):
+    """The method has moved to a point outside the cube."""
 
 
 def lower_squares(
@@ -27,50 +39,89 @@ def lower_squares(
 ) -> Trial:
     """Lower the norm of the residuals, until ``done`` holds for the flat vector or progress ends.
 
-    The first step moves no variable by more than ``reach``.
+    The first step is no longer than ``reach``.
     """
-    origin = landscape.position(start)
-    first = residuals(landscape.values(origin))
-    scale = least = math.hypot(*first)
-    best = start
-    if scale == 0 or (done and done(landscape.values(origin))):
+    values = landscape.values(landscape.position(start))
+    if not residuals(values).any() or (done and done(values)):
         return start
+    squares = _Squares(landscape, start, residuals, progress, done)
+    with suppress(Halt):
+        for _ in range(MOST_STEPS):
+            with suppress(_Clipped):
+                squares.run(reach)
+                break
+    return squares.best
 
-    def scaled_residuals(move: Floats) -> Floats:
-        nonlocal best, least
-        trial, values = landscape.visit(origin + move)
+
+class _Squares:
+    """The residuals and their slopes as MINPACK asks for them: by the move from an origin, and scaled to 1."""
+
+    def __init__(
+        self,
+        landscape: Landscape,
+        start: Trial,
+        residuals: Figures,
+        progress: Progress,
+        done: Callable[[Floats], bool] | None,
+    ) -> None:
+        self.best = start
+        self._landscape = landscape
+        self._residuals = residuals
+        self._progress = progress
+        self._done = done
+        self._origin = landscape.position(start)
+        first = residuals(landscape.values(self._origin))
+        self._scale = self._least = math.hypot(*first)
+        self._count = len(first)
+        self._identity = np.eye(len(self._origin))
+        self._known: tuple[bytes, Floats] | None = None  # the last Jacobian, which SciPy asks for twice
+
+    def run(self, reach: float) -> None:
+        """From the best point. MINPACK's first radius is ``factor`` only if it starts at 0; hence moves."""
+        self._origin, self._known = self._landscape.position(self.best), None
+        size = len(self._origin)
+        tolerances = {"ftol": SHORTEST_STEP, "xtol": SHORTEST_STEP, "maxfev": MOST_STEPS}
+        leastsq(
+            self._scaled,
+            np.zeros(size),
+            Dfun=self._jacobian,
+            full_output=True,
+            factor=reach,
+            diag=np.ones(size),
+            **tolerances,
+        )
+
+    def _scaled(self, move: Floats) -> Floats:
+        scaled = np.zeros(self._count + len(move))
+        trial, values = self._landscape.visit(self._origin + move)
         if values is None:
-            return np.full(len(first), np.inf)  # the method then shortens its step
-        found = residuals(values)
-        norm = math.hypot(*found)
-        finished = norm == 0 or (done is not None and done(values))
-        if norm < least or finished:
-            best, least = trial, norm
+            scaled[: self._count] = FAILED
+            return scaled
+        found = self._residuals(values)
+        norm = math.hypot(*found.tolist())
+        finished = norm == 0 or (self._done is not None and self._done(values))
+        if norm < self._least or finished:
+            self.best, self._least = trial, norm
         if finished:
             raise Halt
-        return found / scale
+        scaled[: self._count] = found / self._scale
+        return scaled
 
-    def jacobian(move: Floats) -> Floats:
-        progress.record(best.point, least)
-        if landscape.visit(origin + move).values is None:  # the method rounds a move onto its bound
-            raise Halt
-        slopes = landscape.slopes_of(residuals, origin + move)
-        if not slopes.any():
-            raise Halt
-        return slopes / scale
+    def _jacobian(self, move: Floats) -> Floats:
+        if self._known is None or self._known[0] != move.tobytes():
+            self._known = move.tobytes(), self._slopes(self._origin + move)
+        return self._known[1]
 
-    # The method's first radius is the start's own size, or x_scale if that is 0; hence moves, not positions.
-    with suppress(Halt), np.errstate(all="ignore"):
-        least_squares(
-            scaled_residuals,
-            np.zeros(len(origin)),
-            jacobian,
-            bounds=(-origin, 1 - origin),
-            method="dogbox",
-            x_scale=reach,
-            ftol=SHORTEST_STEP,
-            xtol=SHORTEST_STEP,
-            gtol=None,
-            max_nfev=MOST_STEPS,
-        )
-    return best
+    def _slopes(self, x: Floats) -> Floats:
+        lowest, highest = min(x.tolist()), max(x.tolist())
+        if lowest < 0 or highest > 1:
+            raise _Clipped
+        self._progress.record(self.best.point, self._least)
+        slopes = self._landscape.slopes_of(self._residuals, x) / self._scale
+        if lowest == 0 or highest == 1:
+            uphill = self._residuals(self._landscape.values(x)) @ slopes
+            slopes[:, np.where(uphill > 0, x == 0, x == 1)] = 0
+        steepest = np.abs(slopes).max()
+        if steepest == 0:
+            raise Halt
+        return np.concatenate([slopes, DAMPING * steepest * self._identity])

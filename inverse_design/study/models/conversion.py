@@ -62,7 +62,8 @@ class Vocabulary:
                 sizes[name] = self.size_in_si(name, Value(slot.value, slot.unit))
                 keys.pop(name, None)
             elif slot.unit is None:
-                scaled.pop(slot.steps, None)
+                if scaled:  # a condition replaces what the structure gave
+                    scaled.pop(slot.steps, None)
                 keys = with_value(keys, slot.steps, slot.value)
             else:
                 scaled[slot.steps] = slot
