@@ -30,9 +30,9 @@ TOUCHSTONE_POINTS = 201
 
 def export(
     folder: FolderLike,
-    *,
     format: str,
     out: str | os.PathLike[str],
+    *,
     design: int = 0,
     periods: int = 1,
     frequency: str | None = None,

@@ -36,8 +36,8 @@ LimitsLike = str | Sequence[str] | Mapping[str, Sequence[Any]]
 
 def tolerance(
     folder: FolderLike,
-    *,
     error: str | float,
+    *,
     limit: LimitsLike | None = None,
     design: int = 0,
     samples: int = 500,

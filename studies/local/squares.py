@@ -54,7 +54,7 @@ def lower_squares(
 
 
 class _Squares:
-    """The residuals and their slopes as MINPACK asks for them: by the move from an origin, and scaled to 1."""
+    """The residuals and their slopes as MINPACK asks for them: by the move from an origin, scaled to 1."""
 
     def __init__(
         self,

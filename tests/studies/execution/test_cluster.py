@@ -12,21 +12,6 @@ from studies.search import search
 from studies.settings import Settings
 from tests.studies.toys import box, minimise, ripples, summary
 
-distributed = pytest.importorskip("distributed")
-
-
-@pytest.fixture(scope="module")
-def address():
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=50,
-    ) as local:
-        yield local.scheduler_address
-
 
 @pytest.mark.parametrize(("foreign", "budget"), [(True, 96), (False, 5000)])
 def test_a_worker_that_is_killed_in_mid_run_changes_nothing(address, tmp_path, foreign, budget):

@@ -1,0 +1,1 @@
+"""Folders as earlier releases wrote them. They are never changed: every later release must open them."""
