@@ -34,7 +34,7 @@ class Autocollimation(Objective):
 
     def demands(self, setting: Setting) -> list[Demand | Remark]:
         centre = setting.conditions.centre()
-        grating = _grating(setting.designs[0], centre)
+        grating = _grating(setting.design, centre)
         label = self._label(grating)
         metrics = [setting.metric(str(metric), "order") for metric in grating.order_power(label)]
         powers = tuple(Signal((metric,), setting.conditions) for metric in metrics)

@@ -30,7 +30,7 @@ class Setting(ABC):
     """The study around one objective. Errors name keys of that objective."""
 
     conditions: Conditions
-    designs: Sequence[Design]  # a few valid ones from the ranges, the most central first
+    design: Design  # a valid one, from the middle of the ranges if that is possible
     defaults: Mapping[str, Any] = field(default_factory=dict)  # from the structure's family
     targets: Sequence[Target] = ()
     measured: Sequence[float] = ()  # from the file that ``measurements`` names

@@ -10,9 +10,10 @@ from forward.errors import InputError
 from forward.metrics import Metric
 from forward.structure import Readings
 from inverse_design.progress import Meter
+from inverse_design.reading.documents import checked_copy
 from inverse_design.results.sweep import Sweep
 from inverse_design.study.aims import parse_aims
-from inverse_design.study.conditions.over import listed_axis, product, spaced_axis
+from inverse_design.study.conditions.over import BAND_KEYS, listed_axis, product, spaced_axis
 from inverse_design.study.conditions.swept import ERROR
 from inverse_design.study.models.model import Model, Part
 from inverse_design.study.single import checked_accuracy, single_part, warn_if_inaccurate
@@ -57,29 +58,24 @@ def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) ->
 
 
 def _axes(over: Over, model: Model) -> list[Axis]:
-    entries = (
-        over.items() if isinstance(over, Mapping) else map(_entry, [over] if isinstance(over, str) else over)
-    )
+    texts = [over] if isinstance(over, str) else over
     axes = []
-    for path, written in entries:
+    for path, written in checked_copy(texts).items() if isinstance(texts, Mapping) else map(_entry, texts):
         with under(path):
-            key = model.key_of(path)
-            if key == ERROR:
-                raise InputError("", "cannot be swept; use the tolerance command")
-            if isinstance(written, Mapping):
-                band = folded(dict(written), ("from", "to", "points"))
-                axes.append(
-                    spaced_axis(key, band.get("from"), band.get("to"), band.get("points"), MOST_POINTS)
-                )
-            else:
-                axes.append(
-                    listed_axis(
-                        key, np.atleast_1d(np.array(written, dtype=object)).tolist(), not model.foreign
-                    )
-                )
+            axes.append(_axis(model, path, written))
     if not 1 <= len(axes) <= 2:
         raise InputError("", f"names {len(axes)} keys; a sweep takes one or two, each as KEY=FROM:TO:POINTS")
     return axes
+
+
+def _axis(model: Model, path: str, written: Any) -> Axis:
+    key = model.key_of(path)
+    if key == ERROR:
+        raise InputError("", "cannot be swept; use the tolerance command")
+    if isinstance(written, dict):
+        band = folded(written, BAND_KEYS)
+        return spaced_axis(key, band.get("from"), band.get("to"), band.get("points"), MOST_POINTS)
+    return listed_axis(key, written if isinstance(written, list) else [written], not model.foreign)
 
 
 def _entry(text: str) -> tuple[str, dict[str, Any]]:

@@ -15,11 +15,13 @@ from inverse_design.commands.run import search_errors
 from inverse_design.folders.files import to_json, write_whole
 from inverse_design.folders.run_folder import FolderLike, RunFolder
 from inverse_design.progress import Meter
+from inverse_design.reading.documents import checked_copy
 from inverse_design.results.spreads import good_parts, sensitivity_table, spread_table, unwrapped
 from inverse_design.results.tolerance import Tolerance
 from inverse_design.study.aims import StudySetting
 from inverse_design.study.conditions.over import parse_peak
 from inverse_design.study.conditions.swept import Machining
+from inverse_design.study.models.model import Part
 from inverse_design.study.problem import Evaluator, final_evaluator
 from inverse_design.study.settings import SearchKeys, checked_count
 from inverse_design.study.source import under
@@ -51,23 +53,23 @@ def tolerance(
     the study's variables, and that solver is called. Bad input raises ``InputError``.
     """
     checked_count("samples", samples, MOST_SAMPLES)
-    SearchKeys.parse({"seed": seed, "workers": workers})
+    SearchKeys.parse(checked_copy({"seed": seed, "workers": workers}))
     stored = RunFolder(folder)
     point = stored.design(design).point
     study = stored.runnable_study()
+    drawn = study.model.part(point)
     with under("error"):
         peak = parse_peak(error)
+        drawn.refuse_peak(peak)
     with under("limit"):
-        limits = _parse_limits(limit or [], study, point)
+        limits = _parse_limits(limit or [], study, drawn)
     parts = _Parts.of(study, point, peak, list(limits))
-    lengths = study.model.part(point).machined_lengths()
+    lengths = drawn.machined_lengths()
+    shape = (len(lengths), len(parts.nominal))
     with Meter("parts") as meter, search_errors():
-        simulation = simulate(
-            parts.figures, (len(lengths), len(parts.nominal)), samples, seed, workers, meter
-        )
-    table = pd.DataFrame(
-        unwrapped(study.model, parts.nominal, simulation.samples), columns=list(parts.nominal)
-    )
+        simulation = simulate(parts.figures, shape, samples, seed, workers, meter)
+    figures = unwrapped(study.model, parts.nominal, simulation.samples)
+    table = pd.DataFrame(figures, columns=list(parts.nominal))
     good = good_parts(study.model, table, limits)
     units = {name: study.model.gauges.unit_of(name) for name in parts.nominal}
     result = Tolerance(
@@ -108,8 +110,6 @@ class _Parts:
         drawn = study.model.part(point)
         own = {demand.name for demand in study.scorecard.demands}
         try:
-            with under("error"):
-                drawn.refuse_peak(peak)
             metrics = [
                 *drawn.usual_metrics(),
                 *(study.model.gauges.metric(name) for name in limited if name not in own),
@@ -124,13 +124,12 @@ class _Parts:
         return np.array([figures[name] for name in self.nominal])
 
 
-def _parse_limits(written: LimitsLike, study: Study, point: list[float]) -> dict[str, list[float | None]]:
-    entries = (
-        written.items()
-        if isinstance(written, Mapping)
-        else map(_entry, [written] if isinstance(written, str) else written)
+def _parse_limits(written: LimitsLike, study: Study, part: Part) -> dict[str, list[float | None]]:
+    texts = [written] if isinstance(written, str) else written
+    entries = texts.items() if isinstance(texts, Mapping) else map(_entry, texts)
+    setting = StudySetting(
+        conditions=Conditions(), design=part, parts=lambda: iter([part]), model=study.model
     )
-    setting = StudySetting(conditions=Conditions(), designs=[study.model.part(point)], model=study.model)
     own = {demand.name.lower(): demand.name for demand in study.scorecard.demands}
     limits: dict[str, list[float | None]] = {}
     for text, bounds in entries:

@@ -1,7 +1,7 @@
 """The ``[[objective]]`` and ``[[constraint]]`` tables, and the demands that they make."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from objectives.objective import MISS, Level, Objective, Setting
 from objectives.registry import OBJECTIVES
 
 MOST_AIMS = 200
+BY_WEIGHT = (Goal, Limit, Target, Demand)
 LEVEL_KEYS = ("value", "min", "max", "good_enough")
 # The keys whose text is a name of the user's, and so keeps its letter case.
 NAMING_KEYS = ("metric", "data")
@@ -61,12 +62,12 @@ def parse_aims(source: Source, model: Model) -> list[Aim]:
 
 
 def make_demands(
-    aims: Sequence[Aim], model: Model, parts: Sequence[Part]
+    aims: Sequence[Aim], model: Model, parts: Callable[[], Iterator[Part]]
 ) -> tuple[list[Demand], list[Remark]]:
     """Every aim's demands, under distinct names. Targets come first, as others may ask for ``miss``."""
     made: dict[str, Sequence[Demand | Remark]] = {}
     targets: list[Target] = []
-    setting = StudySetting(conditions=Conditions(), designs=parts, model=model)
+    setting = StudySetting(conditions=Conditions(), design=next(parts()), parts=parts, model=model)
     for aim in sorted(aims, key=lambda aim: not aim.objective.is_target):
         with under(aim.table):
             made[aim.table] = aim.objective.demands(setting.of(aim, targets))
@@ -76,14 +77,14 @@ def make_demands(
     if len(targets) > 1:
         _, signals = replace(setting, targets=targets).signals(MISS, "")
         demands.append(("all", Shown(name=MISS, signals=signals, aim=0.0)))
-    return _named_apart(demands, len(targets)), [
-        remark for _, remark in in_order if isinstance(remark, Remark)
-    ]
+    remarks = [remark for _, remark in in_order if isinstance(remark, Remark)]
+    return _named_apart(demands, len(targets)), remarks
 
 
 @dataclass(frozen=True, kw_only=True)
 class StudySetting(Setting):
     model: Model
+    parts: Callable[[], Iterator[Part]]  # valid ones from all over the ranges
 
     def of(self, aim: Aim, targets: Sequence[Target]) -> "StudySetting":
         defaults = self.model.objective_defaults
@@ -103,9 +104,9 @@ class StudySetting(Setting):
             )
         with under(key):
             metric = self.model.gauges.metric(name)
-        absences = [self._absence(metric, design, throughout) for design in self.designs]
-        if all(absences):
-            raise InputError(key, absences[0])
+        absence = self._absence(metric, self.design, throughout)
+        if absence and all(self._absence(metric, part, throughout) for part in self.parts()):
+            raise InputError(key, absence)
         return metric
 
     def period(self, name: str) -> float | None:
@@ -168,13 +169,9 @@ def _named_apart(demands: Sequence[tuple[str, Demand]], targets: int) -> list[De
     """Where figures of one name can differ, the weightiest keeps it and the others become ``name@table``."""
 
     def weight(demand: Demand) -> int:
-        is_one_target_of_several = isinstance(demand, Target) and targets > 1
-        kinds = (Goal, Limit, Target, Shown)
-        return (
-            len(kinds)
-            if is_one_target_of_several
-            else [isinstance(demand, kind) for kind in kinds].index(True)
-        )
+        if isinstance(demand, Target) and targets > 1:
+            return len(BY_WEIGHT)  # "miss" is then the worst of them all
+        return next(place for place, kind in enumerate(BY_WEIGHT) if isinstance(demand, kind))
 
     namesakes = defaultdict(list)
     for _, demand in demands:

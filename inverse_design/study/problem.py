@@ -11,10 +11,11 @@ from forward.errors import InputError
 from forward.metrics import Metric
 from forward.refinement import DRAFT, Accuracy
 from inverse_design.study.models.model import Model, Part, Reading
-from inverse_design.study.study import Study, first_points
+from inverse_design.study.points import first_points
+from inverse_design.study.study import Study
 from inverse_design.user_solvers import SolverFault
+from objectives import demands
 from objectives.conditions import Line
-from objectives.demands import Misfit, Remark
 from objectives.scorecard import Judgement, Scorecard
 from studies.problem import Goal, LeadIn, Outcome, Problem, Verdict
 
@@ -35,7 +36,7 @@ class Evaluator:
 
     model: Model
     scorecard: Scorecard
-    remarks: tuple[Remark, ...]
+    remarks: tuple[demands.Remark, ...]
     accuracy: Accuracy
     final_accuracy: float
 
@@ -61,18 +62,10 @@ class Evaluator:
         return Verdict(Outcome(*judgement.score), sharper.problem(name), verified)
 
     def problem(self, name: str) -> Problem:
-        goals = tuple(
-            Goal(
-                goal.name,
-                isinstance(goal, Misfit),
-                None if goal.good_enough is None else goal.sign * goal.good_enough,
-            )
-            for goal in self.scorecard.goals
-        )
         return Problem(
             variables=self.model.box(),
             evaluate=self.evaluate,
-            goals=goals,
+            goals=tuple(map(_minimised, self.scorecard.goals)),
             has_targets=bool(self.scorecard.targets),
             verify=self.verify,
             foreign=self.model.foreign,
@@ -89,6 +82,11 @@ class Evaluator:
         values, estimates = part.read(others, Line(), self.final_accuracy)
         figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
         return figures, max(judgement.error_estimate, float(estimates[0])), judgement
+
+
+def _minimised(goal: demands.Goal) -> Goal:
+    good_enough = None if goal.good_enough is None else goal.sign * goal.good_enough
+    return Goal(goal.name, isinstance(goal, demands.Misfit), good_enough)
 
 
 def _failed(error: InputError | SolverFault) -> Outcome:

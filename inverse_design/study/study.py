@@ -1,18 +1,17 @@
 """A study, understood and checked: what is built, what is asked of it, and how to search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
-import numpy as np
-
-from forward.arrays import Floats
 from forward.errors import InputError
 from forward.registry import STRUCTURES
 from inverse_design.study.aims import Aim, make_demands, parse_aims
 from inverse_design.study.conditions.swept import ERROR
 from inverse_design.study.models.built_in import BuiltIn
 from inverse_design.study.models.foreign import FOREIGN_TYPES, Foreign
-from inverse_design.study.models.model import Model, Part
+from inverse_design.study.models.model import Model
+from inverse_design.study.points import valid_parts
 from inverse_design.study.source import Source, type_of, under
 from inverse_design.study.values.variables import Variables
 from objectives.conditions import Axis, Conditions
@@ -20,9 +19,6 @@ from objectives.demands import Remark
 from objectives.scorecard import Scorecard
 
 MOST_VARIABLES = 1_000
-# Input is checked on so many valid points of the ranges, which are sought among so many.
-VALID_POINTS = 8
-TRIED_POINTS = 400
 # The final solves are at least this much more accurate than the tightest target.
 MARGIN_OF_TARGETS = 10
 
@@ -84,64 +80,8 @@ def open_study(source: Source, as_drawn: bool = False) -> Study:
         settle(model, aims)
         axes = [axis for aim in aims for axis in aim.conditions.axes]
         stages = model.stages(axes)
-        demands, remarks = make_demands(aims, stages[-1], _valid_parts(stages[-1], aims))
+        demands, remarks = make_demands(aims, stages[-1], partial(valid_parts, stages[-1], aims))
         return Study(source, stages, Scorecard(demands), remarks)
-
-
-def first_points(model: Model) -> list[Floats]:
-    """Where a search should start: at the user's ``start`` and the family's guesses."""
-    own = np.array(model.template.centre())
-    guesses = [np.concatenate([own, guess]) for guess in model.guesses()]
-    has_start = any(each.start is not None for each in model.template.ranges)
-    return guesses or ([own] if has_start and len(own) == len(model.box()) else [])
-
-
-def _trial_points(model: Model) -> Iterator[list[float]]:
-    own = len(model.template.ranges)
-    of_family = model.box()[own:]
-    guess = model.guesses()[:1] or [
-        np.array([each.low if each.choice else (each.low + each.high) / 2 for each in of_family])
-    ]
-    yield model.template.centre() + guess[0].tolist()
-    if any(each.low < each.high for each in model.template.ranges):
-        for shares in np.random.default_rng(0).random((TRIED_POINTS, own)).tolist():
-            yield [each.within(shares[each.place]) for each in model.template.ranges] + guess[0].tolist()
-
-
-def _valid_parts(model: Model, aims: Sequence[Aim]) -> list[Part]:
-    """A few parts that can be built under every condition. Input is at fault if there is none."""
-    valid, faults = [], []
-    for point in _trial_points(model):
-        part = model.part(point)
-        try:
-            part.structure()
-            for aim in aims:
-                _build_under_conditions(part, aim)
-        except InputError as fault:
-            faults.append(fault)
-            if _is_fault_of_every_point(faults):
-                break
-            continue
-        valid.append(part)
-        if len(valid) == VALID_POINTS:
-            break
-    if not valid:
-        raise faults[0]
-    return valid
-
-
-def _build_under_conditions(part: Part, aim: Aim) -> None:
-    for axis in aim.conditions.axes:
-        if axis.key == ERROR:
-            with under(f"{aim.table}.over.{ERROR.path}"):
-                part.refuse_peak(axis.values[0].peak)
-    for condition in aim.conditions.extremes():
-        part.structure(condition)
-
-
-def _is_fault_of_every_point(faults: Sequence[InputError]) -> bool:
-    """An unknown or a missing key does not depend on the point, so further points need not be tried."""
-    return faults[-1].problem.startswith(("unknown", "is missing"))
 
 
 def _without_errors(conditions: Conditions) -> Conditions:

@@ -108,6 +108,14 @@ def test_an_impossible_geometry_is_an_infeasible_point():
     assert 0 <= result.designs[0].variables["slot_width"] <= 1
 
 
+def test_an_order_that_propagates_in_a_corner_of_the_ranges_may_be_asked_for():
+    study = {
+        "structure": SINUSOID | {"kappa": between(0.1, 0.64)},
+        "objective": [{"type": "maximize", "metric": "efficiency_e[-1]"}],
+    }
+    assert inverse_design.run(study, budget=200).designs[0].variables["kappa"] == pytest.approx(0.64)
+
+
 def test_a_pareto_set_is_a_table_and_a_csv_file_with_its_knee():
     def solver(x):
         return {"near": x**2, "far": -((x - 2) ** 2)}
