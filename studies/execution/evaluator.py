@@ -108,10 +108,12 @@ class Evaluator:
         size = BACK_TO_BACK if self.workers.quick and not self.workers.problem.foreign else 1
         for start in range(0, len(requests), size):
             self.check_time()
-            yield from [
-                _evaluate(space.problem, (None, values))
-                for space, _, values in requests[start : start + size]
-            ]
+            solved: list[Timed] = []
+            try:
+                for space, _, values in requests[start : start + size]:
+                    solved.append(_evaluate(space.problem, (None, values)))
+            finally:  # Ctrl-C must not cost the solves before it
+                yield from solved
 
     def _as_one_job(self, pool: Pool, requests: Sequence[Request]) -> list[Timed] | None:
         """Quick evaluations share a trip to a lone worker, until a crash means they must be told apart."""
