@@ -67,10 +67,16 @@ def cobyqa(program: Program, reach: float) -> None:
 
     bounds = Bounds([0.0] * size + [-np.inf] * several, [1.0] * size + [np.inf] * several)
     constraints = [NonlinearConstraint(excesses, -np.inf, 0.0)] if several or first.limits.size else []
+    radius = min(reach, WIDEST_RADIUS)
     options = {
-        "radius_init": min(reach, WIDEST_RADIUS),
+        "radius_init": radius,
         "radius_final": min(reach, SHORTEST_STEP),
         "maxfev": MOST_EVALUATIONS,
     }
-    start = np.append(program.origin, [0.0] * several)
-    minimize_by_models(value, start, bounds=bounds, constraints=constraints, options=options)
+    # COBYQA can stick where several samples tie with t. So t starts above them all, and a standstill does
+    # not count as convergence until a fresh run confirms it.
+    start = np.append(program.origin, [radius] * several)
+    try:
+        minimize_by_models(value, start, bounds=bounds, constraints=constraints, options=options)
+    finally:
+        program.progress.converged &= not several
