@@ -7,7 +7,7 @@ from typing import Any
 
 from studies.execution import calls
 from studies.execution.probe import Request, Seed, perform
-from studies.execution.worker import publish
+from studies.execution.worker import publish, recalled
 from studies.log import encode
 from studies.optimizers.base import SearchOver, Task
 from studies.problem import Problem
@@ -15,6 +15,7 @@ from studies.space import Space
 from studies.trial import Trial, better, judge
 
 PUBLISH_SECONDS = 0.5
+LISTEN_SECONDS = 0.02
 
 Record = tuple[bytes, Trial | None]  # a line of the log, and the trial if the ledger could want it
 
@@ -42,7 +43,7 @@ class Return:
     """The records that were not published on the way, and how the task ended."""
 
     rest: Records
-    cut_short: bool  # by the budget or the time limit
+    cut_short: bool  # by the budget, the time limit or a recall
     value: Any = None
     best: Trial | None = None
 
@@ -62,7 +63,7 @@ class _Recorder:
         self._errand = errand
         self._count = 0
         self._best: Trial | None = None
-        self._published_at = time.monotonic()
+        self._published_at = self._listened_at = time.monotonic()
 
     def evaluate(self, requests: Sequence[Request]) -> list[Trial]:
         trials = [self._record(request) for request in requests]
@@ -73,7 +74,7 @@ class _Recorder:
         return trials
 
     def _record(self, request: Request) -> Trial:
-        if self._count >= self._errand.room or time.time() >= self._errand.deadline:
+        if self._count >= self._errand.room or time.time() >= self._errand.deadline or self._recalled():
             raise SearchOver
         space, point, values = request
         trial = judge(point, calls.evaluate(space.problem, values), space.goals)
@@ -82,3 +83,9 @@ class _Recorder:
         notable = trial is self._best or trial.failed or (len(trial.scores) > 1 and trial.violation == 0)
         self.unsent.records.append((encode(space.label, False, values, trial), trial if notable else None))
         return trial
+
+    def _recalled(self) -> bool:
+        if time.monotonic() - self._listened_at < LISTEN_SECONDS:
+            return False
+        self._listened_at = time.monotonic()
+        return recalled()

@@ -29,6 +29,7 @@ class Job:
     function: Callable[[Any, Any], Any]
     argument: Any
     on_done: Callable[["Job"], None] | None = None  # called from within `Pool.advance`
+    recallable: bool = False  # it returns soon after `worker.recalled`, so dropping it costs no worker
     news: deque[Any] = field(default_factory=deque)  # what it has sent ahead with `worker.publish`
     done: bool = False
     value: Any = None

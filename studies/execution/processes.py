@@ -13,6 +13,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -39,6 +40,12 @@ class _Lane:
         theirs.close()
         self.ready = False
         self.jobs: deque[Job] = deque()
+
+    def recall(self) -> None:
+        """Ask the running job to return, by an empty list of calls. It will not be tried again."""
+        self.jobs[0].deaths = MOST_DEATHS
+        with suppress(OSError):  # a dead worker is found by its silence
+            self.connection.send_bytes(cloudpickle.dumps([]))
 
 
 class ProcessPool(Pool):
@@ -83,8 +90,11 @@ class ProcessPool(Pool):
         if not dropped:
             return
         for lane in [lane for lane in self._lanes if dropped.intersection(lane.jobs)]:
-            self._end([lane])
-            self._queue.extendleft(reversed(lane.jobs))
+            if len(lane.jobs) == 1 and lane.jobs[0].recallable:
+                lane.recall()
+            else:
+                self._end([lane])
+                self._queue.extendleft(reversed(lane.jobs))
         self._queue = deque(job for job in self._queue if job not in dropped)
 
     def close(self) -> None:

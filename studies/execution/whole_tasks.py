@@ -83,7 +83,7 @@ class WholeTasks:
         for turn in islice(turns, int(first_runs_here), end):
             if turn.job is None:
                 errand = Errand(turn.task, turn.seed, ledger.budget - ledger.count, ledger.deadline)
-                turn.job = pool.submit(Job(run_errand, errand))
+                turn.job = pool.submit(Job(run_errand, errand, recallable=True))
 
     def _run_first_here(self, turns: deque[_Turn]) -> Finished:
         def evaluate(requests: Sequence[Request]) -> list[Trial]:

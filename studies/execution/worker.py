@@ -1,6 +1,7 @@
 """What runs inside a worker process."""
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -49,6 +50,7 @@ def serve(connection: Connection, parent: int, shared: Any, pickled: bool, warm_
         while True:
             for function, argument in pickle.loads(connection.recv_bytes()):
                 connection.send_bytes(ANSWER + _answer(function, shared, argument))
+    gc.freeze()  # the parent is waiting, and a last collection of numba's objects takes half a second
 
 
 def publish(news: object) -> bool:
@@ -57,6 +59,12 @@ def publish(news: object) -> bool:
     if connection is not None:
         connection.send_bytes(NEWS + cloudpickle.dumps(news))
     return connection is not None
+
+
+def recalled() -> bool:
+    """Whether the running job has been dropped. The parent has nothing else to say to a busy worker."""
+    connection = _to_parent.get()
+    return connection is not None and connection.poll()
 
 
 def use_one_thread() -> None:

@@ -7,7 +7,9 @@ from threadpoolctl import threadpool_info
 
 from studies.errors import SearchError
 from studies.execution import workers
+from studies.execution.pool import Job
 from studies.execution.processes import ProcessPool
+from studies.execution.worker import publish, recalled
 from studies.problem import Verdict
 from studies.search import search
 from studies.settings import Settings
@@ -75,6 +77,22 @@ def test_workers_that_join_in_mid_run_change_nothing(monkeypatch, tmp_path):
     search(minimise(ripples, box(2)), Settings("differential-evolution", 6000, workers=1), tmp_path / "alone")
     assert (tmp_path / "joined").exists()
     assert (tmp_path / "late").read_bytes() == (tmp_path / "alone").read_bytes()
+
+
+def test_a_recalled_job_returns_and_its_worker_serves_on():
+    def wait_for_recall(shared, waits):
+        publish(os.getpid())
+        while waits and not recalled():
+            time.sleep(0.01)
+        return os.getpid(), recalled()
+
+    with ProcessPool(None, 1, fork=True) as pool:
+        endless = pool.submit(Job(wait_for_recall, True, recallable=True))
+        while not endless.news:
+            pool.advance()
+        pool.cancel([endless])
+        (following,) = pool.map(wait_for_recall, [False])
+    assert following.result() == (endless.news[0], False)
 
 
 def test_a_solver_that_cannot_be_pickled_stays_in_this_process():
