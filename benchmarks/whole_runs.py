@@ -1,7 +1,6 @@
 """Whole searches and whole commands: what the frame adds to the solvers, and what a user waits for."""
 
 import itertools
-import os
 import statistics
 import subprocess
 import sys
@@ -29,6 +28,14 @@ LIBRARIES = "import numba, scipy.optimize, pandas, optuna, joblib"
 SEEDS = range(15)
 PEER_ACCURACY = 1e-3
 PEER_POINTS = (32, 48, 64, 96, 128, 192, 256, 400, 800)
+LONG_STUDIES = ("converter_te1_te5_wide", "array_dual_band", "mirror_robust")
+# A child's peak memory includes its parent's, so a small process stands between.
+METER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 MEMORY_STUDIES = (
     "mirror_coupler",
     *("array_autocollimation", "array_beam", "array_dual_band"),
@@ -121,18 +128,11 @@ def commands() -> Iterator[Row]:
 
 
 def two_workers() -> Iterator[Row]:
-    results, times = [], []
-    for workers in (1, 2):
-        start = time.perf_counter()
-        results.append(_timed_run("converter_te1_te5_wide", workers=workers)[1].designs)
-        times.append(time.perf_counter() - start)
-    if results[0] != results[1]:
-        raise RuntimeError("two workers gave another result than one")
-    yield Row(
-        f"search: two workers over one, on the wide converter ({times[0]:.0f} s)",
-        times[0] / times[1],
-        at_least=1.6,
-    )
+    for study in LONG_STUDIES:
+        (alone, first), (together, second) = (_timed_run(study, workers=workers) for workers in (1, 2))
+        if first.designs != second.designs:
+            raise RuntimeError("two workers gave another result than one")
+        yield Row(f"search: two workers over one, {study} ({alone:.0f} s)", alone / together, at_least=1.6)
 
 
 def _evaluation_seconds(problem: Any, point: np.ndarray) -> float:
@@ -176,10 +176,8 @@ def _clock_in_forward() -> Iterator[list[float]]:
 def _command(words: list[str]) -> tuple[float, float]:
     """A process's wall time in seconds, and its peak memory in MB."""
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        process = subprocess.Popen(words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise RuntimeError(f"{words} exited with {process.returncode}")
-        return time.perf_counter() - start, usage.ru_maxrss / 1000
+        done = subprocess.run(
+            [sys.executable, "-c", METER, *words], cwd=folder, capture_output=True, check=True
+        )
+    wall, kilobytes = map(float, done.stdout.split())
+    return wall, kilobytes / 1000
