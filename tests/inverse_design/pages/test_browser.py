@@ -44,7 +44,7 @@ def visit(browser):
         page.route(lambda url: not url.startswith("file:"), lambda route: route.abort())
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: troubles.append(message.text))
-        page.on("pageerror", troubles.append)
+        page.on("pageerror", lambda error: troubles.append(error))
         page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
         page.goto(path.absolute().as_uri())
         assert requests == [page.url]
