@@ -51,6 +51,14 @@ def test_an_unknown_optimizer_is_refused():
         search(minimise(bowl, box(1)), Settings("cmaes"))
 
 
+@pytest.mark.parametrize("foreign", [False, True])
+def test_auto_spends_nothing_beside_a_first_descent_that_is_good_enough(foreign):
+    goals = (Goal("loss", good_enough=1e-6),)
+    problem = Problem(box(4), lambda x: loss(bowl(x)), goals=goals, foreign=foreign)
+    auto, plain = (search(problem, Settings(name, 1000, workers=1)) for name in ("auto", "slsqp"))
+    assert auto.evaluations == plain.evaluations < 100
+
+
 def test_good_enough_ends_a_search():
     problem = Problem(box(2), lambda x: loss(bowl(x)), goals=(Goal("loss", good_enough=1e-3),))
     result = search(problem, Settings("cma-es", 5000))
