@@ -44,9 +44,9 @@ def measure() -> list[Row]:
     short, long = (seconds(lambda n=n: sweep(n, 1e-4), rounds=1) / n for n in (10_000, 100_000))
     poles = seconds(lambda: converter().resonances((0.99, 1.01)))
     return [
-        Row("Cascade: 100 frequencies at 1e-4, over 100 LAPACK solves of 28", estimated / bare, at_most=10),
-        Row("Cascade: 100 frequencies as a draft, over 100 LAPACK solves of 28", draft / bare, at_most=4),
-        Row("Cascade: time per frequency at 100,000 over that at 10,000", long / short, at_most=1.3),
-        Row("Cascade: memory allocated for 100,000 frequencies", peak_megabytes(100_000), "MB", at_most=500),
-        Row("Cascade: the poles of a band", 1e3 * poles, "ms"),
+        Row("cascade: 100 frequencies at 1e-4, over 100 LAPACK solves of 28", estimated / bare, at_most=10),
+        Row("cascade: 100 frequencies as a draft, over 100 LAPACK solves of 28", draft / bare, at_most=4),
+        Row("cascade: time per frequency at 100,000 over that at 10,000", long / short, at_most=1.3),
+        Row("cascade: memory allocated for 100,000 frequencies", peak_megabytes(100_000), "MB", at_most=500),
+        Row("cascade: the poles of a band", 1e3 * poles, "ms"),
     ]
