@@ -108,7 +108,8 @@ def test_examples_are_listed_and_printed():
 
 
 def test_help_imports_no_numerics():
-    code = "import sys, inverse_design.cli.app; print({'numpy', 'pydantic', 'rich.console'} & set(sys.modules))"
+    slow = {"numpy", "pydantic", "rich.console"}
+    code = f"import sys, inverse_design.cli.app; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
