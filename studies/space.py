@@ -23,6 +23,7 @@ class Space:
         self.label = label  # the problem's name in the log; empty for the main one
         self.goals = problem.goals
         self.has_targets = problem.has_targets
+        self.has_good_enough = any(goal.good_enough is not None for goal in self.goals)
 
         self._free = [index for index, variable in enumerate(problem.variables) if _span(variable) > 0]
         free = [problem.variables[index] for index in self._free]

@@ -47,7 +47,6 @@ class Landscape:
         self._visits: dict[bytes, Visit] = {}
         self._slopes: dict[bytes, Floats] = {}
         self._differences = Differences(self._vectors, len(self.free), space.problem)
-        self._can_be_good_enough = any(goal.good_enough is not None for goal in space.goals)
 
     @property
     def trials(self) -> list[Trial]:
@@ -76,7 +75,7 @@ class Landscape:
         if key not in self._visits:
             (trial,) = self._evaluate(x[None])
             self._visits[key] = Visit(trial, flatten(trial.outcome))
-            if self._can_be_good_enough and self.probe.space.reached(trial):
+            if self.probe.space.has_good_enough and self.probe.space.reached(trial):
                 raise GoodEnough(trial)
         return self._visits[key]
 

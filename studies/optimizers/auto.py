@@ -24,16 +24,17 @@ def auto(search: Search) -> None:
 def _descend_from_many_starts(search: Search, stages: Stages) -> None:
     explorer = Explorer(search, search.space, search.solutions)
     guesses = stages.guesses(thorough=False) + search.space.starts
-    if not stages and any(goal.good_enough is not None for goal in search.space.goals):
+    if stages:
+        # A quick pass through all the stages comes first, so that a small budget still yields a design.
+        explorer.add_guesses(guesses)
+        explorer.sample(1)
+        guesses = stages.guesses(thorough=True)
+    elif search.space.has_good_enough:
         # The first descent may well end the search, so no evaluation is spent beside it.
         explorer.add_guesses(guesses[:1])
         explorer.sample(1)
         guesses = guesses[1:]
     explorer.add_guesses(guesses)
-    if stages:
-        # A quick pass through all the stages came first, so that a small budget still yields a design.
-        explorer.sample(1)
-        explorer.add_guesses(stages.guesses(thorough=True))
     for _ in range(MOST_CONFIRMATIONS):
         explorer.settle()
         if explorer.confirm():
