@@ -108,8 +108,7 @@ def test_examples_are_listed_and_printed():
 
 
 def test_help_imports_no_numerics():
-    slow = {"numpy", "pydantic", "rich.console"}
-    code = f"import sys, inverse_design.cli.app; print({slow} & set(sys.modules))"
+    code = "import sys, inverse_design.cli.app; print({'numpy', 'pydantic', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
