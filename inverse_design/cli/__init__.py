@@ -1,6 +1,5 @@
 """The command line. ``app`` declares the commands, and ``display`` prints their results."""
 
-import gc
 import logging
 import os
 import signal
@@ -31,8 +30,6 @@ def main() -> None:
         _fail(error)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    finally:
-        gc.freeze()  # a last collection of numba's objects would take longer than a small search
 
 
 def _prepare_process() -> None:

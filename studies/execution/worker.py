@@ -1,7 +1,6 @@
 """What runs inside a worker process."""
 
 import ctypes
-import gc
 import os
 import pickle
 import signal
@@ -50,7 +49,6 @@ def serve(connection: Connection, parent: int, shared: Any, pickled: bool, warm_
         while True:
             for function, argument in pickle.loads(connection.recv_bytes()):
                 connection.send_bytes(ANSWER + _answer(function, shared, argument))
-    gc.freeze()  # the parent is waiting, and a last collection of numba's objects takes half a second
 
 
 def publish(news: object) -> bool:

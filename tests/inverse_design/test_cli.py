@@ -112,6 +112,15 @@ def test_help_imports_no_numerics():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+def test_a_file_that_a_solver_leaves_open_is_written_out():
+    Path("noting.py").write_text(
+        'notes = open("notes.txt", "w")\ndef solve(x):\n    notes.write("called")\n    return {"y": x}\n'
+    )
+    Path("noting.toml").write_text('[structure]\ntype = "python"\nfunction = "noting.py:solve"\nx = 1\n')
+    assert command("solve", "noting.toml").returncode == 0
+    assert Path("notes.txt").read_text() == "called"
+
+
 def test_a_file_that_hides_one_of_our_packages_is_named():
     Path("objectives.py").write_text("raise SystemExit('it must not be imported')")
     done = command("examples")
