@@ -1,13 +1,16 @@
-"""Dielectrics as users state them: a complex ``eps``, or a real one with its loss tangent."""
+"""Materials as users state them: a dielectric's ``eps`` or loss tangent, and a metal's conductivity."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from forward.errors import InputError
-from forward.keys import Complex, Keys, Real
+from forward.keys import Complex, Keys, Kind, Real
 
 SIGN_CONVENTION = "with our time factor exp(-iωt), loss is a positive imaginary part"
+
+# σ Z₀ times the structure's own unit of length. The front door converts it from S/m.
+Conductivity = Annotated[Real, Field(gt=0), Kind.CONDUCTIVITY]
 
 
 class Dielectric(Keys):
@@ -43,3 +46,11 @@ def refuse_gain(key: str, value: complex) -> None:
     if value.imag < 0:
         fix = f"for a value stated with exp(+jωt), write [{value.real:g}, {-value.imag:g}]"
         raise InputError(key, f"the imaginary part {value.imag:g} means gain: {SIGN_CONVENTION}; {fix}")
+
+
+def surface_resistance(wavenumber: Any, conductivity: Any) -> Any:
+    """Rs/Z₀ = √(k / (2 σ Z₀)) of a smooth metal, from numbers or arrays in the structure's own unit.
+
+    With the time factor exp(-iωt), the surface impedance over Z₀ is ζ = (1 - i) Rs/Z₀.
+    """
+    return (wavenumber / (2 * conductivity)) ** 0.5

@@ -66,6 +66,7 @@ class Structure(Keys):
     outputs: ClassVar[Mapping[str, str]] = {}  # name: meaning
     families: ClassVar[Mapping[str, type[Family]]] = {}  # by the name of their table
     default_accuracy: ClassVar[float] = 1e-6
+    idealisations: ClassVar[Mapping[str, str]] = {}  # a key: what is assumed while it is None
 
     @abstractmethod
     def solve(self, accuracy: Accuracy) -> Response:
@@ -103,8 +104,20 @@ class Structure(Keys):
         return self.model_dump(mode="json", exclude_none=True)
 
     def notes(self) -> tuple[str, ...]:
-        """What a user should be told about how the input was taken."""
+        """What a user should be told about how the input was taken, and about the model's own error."""
         return ()
+
+    def warnings(self) -> tuple[str, ...]:
+        """Why the figures may be wrong although the solve converges: the model is used past its limits."""
+        return ()
+
+    def idealisation_notes(self) -> tuple[str, ...]:
+        """For a part with a physical size: one note that names the keys which would make it real, or none."""
+        absent = {key: assumed for key, assumed in self.idealisations.items() if getattr(self, key) is None}
+        if not absent:
+            return ()
+        assumed, keys = " and ".join(absent.values()), " and ".join(absent)
+        return (f"The model assumes {assumed}. For the part as it is made, add {keys}.",)
 
     def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
         """One of ``outputs``. ``band`` holds the frequency ratios of interest, if a study gives them."""
@@ -126,7 +139,7 @@ class Structure(Keys):
         table = key_table(type(self))
         for path, value in leaves(keys):
             key = table.get(pattern_of(path))
-            if key is not None and key.kind is Kind.LENGTH:
+            if key is not None and key.kind in (Kind.LENGTH, Kind.CONDUCTIVITY):  # both hold the wavelength
                 keys = with_value(keys, steps_of(path), value * ratio)
         return self.parse(keys)
 
