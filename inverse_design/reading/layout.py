@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, takewhile
-from typing import NamedTuple
 
 from forward.errors import InputError
 from inverse_design.reading.headings import has_unit, is_row_of_units, is_unit, with_unit
 from inverse_design.reading.limits import MOST_COLUMNS, MOST_LINE_CHARACTERS
 from inverse_design.reading.numerals import read_numeral
+from inverse_design.reading.text import Line, numbered_lines
 
 LINES_SAMPLED = 500
 BLANKS = " "
@@ -26,11 +26,6 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _HEADING = re.compile(r'"([^"]*)"|((?: ?[\[(][^\[\]()]*[\])]| / |\S)+)')
 _SEVERAL_CELLS = re.compile(r"[;\t|]|,$|\d[, ]+[+-]?\d|^[^\W\d]+ +[+-]?\d+$")
 _COMMA_OUTSIDE_INDEX = re.compile(r",(?![ \d,+-]{0,40}\])")
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
 
 
 @dataclass(frozen=True)
@@ -116,17 +111,12 @@ class _Trial:
 
 
 def _filled_lines(text: str) -> Iterator[Line]:
-    start = 0
-    for number in range(1, text.count("\n") + 2):
-        end = text.find("\n", start)
-        end = len(text) if end < 0 else end
-        if end - start > MOST_LINE_CHARACTERS:
-            raise InputError(
-                "", f"line {number} is longer than the limit of {MOST_LINE_CHARACTERS:,} characters"
-            )
-        if not _EMPTY_ROW.fullmatch(text, start, end):
-            yield Line(number, text[start:end])
-        start = end + 1
+    for line in numbered_lines(text):
+        if len(line.text) > MOST_LINE_CHARACTERS:
+            limit = f"the limit of {MOST_LINE_CHARACTERS:,} characters"
+            raise InputError("", f"line {line.number} is longer than {limit}")
+        if not _EMPTY_ROW.fullmatch(line.text):
+            yield line
 
 
 def _pattern(line: Line, delimiter: str) -> tuple[bool, ...]:

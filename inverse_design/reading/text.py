@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from forward.errors import InputError
 from inverse_design.reading.limits import MEGABYTE, MOST_TABLE_BYTES
@@ -26,6 +28,11 @@ _ESCAPED_AS_WINDOWS_1252 = {
 _PADDING = "\x00\x1a"  # old instruments and DOS end a file with these
 
 
+class Line(NamedTuple):
+    number: int  # from 1
+    text: str
+
+
 def read_text(path: Path, most_bytes: int = MOST_TABLE_BYTES) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ended by a line feed."""
     try:
@@ -33,6 +40,16 @@ def read_text(path: Path, most_bytes: int = MOST_TABLE_BYTES) -> str:
     except InputError as error:
         raise error.in_file(str(path)) from None
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def numbered_lines(text: str) -> Iterator[Line]:
+    """The lines of a text, one at a time, so that a large file is not held twice."""
+    start, number = 0, 1
+    while start < len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        yield Line(number, text[start:end])
+        start, number = end + 1, number + 1
 
 
 def quoted(text: str) -> str:
