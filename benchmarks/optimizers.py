@@ -8,10 +8,9 @@ from typing import Any
 
 import inverse_design
 from inverse_design.folders.comparison_folder import ComparisonFolder
-from inverse_design.study.bundled import EXAMPLES
-from inverse_design.study.problem import make_problem
-from inverse_design.study.source import open_source
-from inverse_design.study.study import open_study
+from inverse_design.study_file.problem import make_problem
+from inverse_design.study_file.source import EXAMPLES, open_source
+from inverse_design.study_file.study import open_study
 from studies.comparison.heats import Entry
 from studies.comparison.marks import Mark
 from studies.comparison.standings import Standing, rank

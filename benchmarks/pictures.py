@@ -9,10 +9,10 @@ import inverse_design
 from forward.registry import STRUCTURES
 from inverse_design.figures.dossier import drawings_of
 from inverse_design.figures.sheet import lay_out, saved
-from inverse_design.study.models.built_part import BuiltPart
-from inverse_design.study.single import single_part
-from inverse_design.study.source import open_source
-from inverse_design.study.study import open_model
+from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.single_part import single_part
+from inverse_design.study_file.source import open_source
+from inverse_design.study_file.study import open_model
 
 DOCS = Path(__file__).parent.parent / "docs"
 IMAGES = DOCS / "images"
@@ -29,7 +29,7 @@ def draw_structure(type_name: str) -> None:
     page = (DOCS / "structures" / f"{type_name}.md").read_text(encoding="utf-8")
     example = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)[0]
     part = single_part(open_model(open_source(tomllib.loads(example))), [], [])
-    assert isinstance(part, BuiltPart)
+    assert isinstance(part, BuiltInPart)
     saved(lay_out(drawings_of(part)), IMAGES / f"{type_name}.svg")
 
 

@@ -19,9 +19,9 @@ from benchmarks.timing import Row, lapack_seconds, seconds
 from forward.corrugated_mirror import CorrugatedMirror
 from forward.diaphragm_cascade import DiaphragmCascade
 from forward.keys import Keys
-from inverse_design.study.problem import make_problem
-from inverse_design.study.source import open_source
-from inverse_design.study.study import open_study
+from inverse_design.study_file.problem import make_problem
+from inverse_design.study_file.source import open_source
+from inverse_design.study_file.study import open_study
 
 COMMAND = [sys.executable, "-m", "inverse_design"]
 LIBRARIES = "import numba, scipy.optimize, pandas, optuna, joblib"

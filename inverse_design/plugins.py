@@ -9,7 +9,7 @@ from forward.outputs import Curve
 from forward.refinement import refine
 from forward.registry import STRUCTURES
 from forward.structure import Grating, OwnUnit, Structure
-from inverse_design.study.models.foreign import FOREIGN_TYPES
+from inverse_design.study_file.models.user_solver import USER_SOLVER_TYPES
 from objectives.demands import Goal, Limit, Signal, Target
 from objectives.objective import Objective, Setting
 from objectives.registry import OBJECTIVES
@@ -44,7 +44,7 @@ __all__ = [
     "register",
 ]
 
-_BUILT_IN = frozenset([*STRUCTURES, *FOREIGN_TYPES, *OBJECTIVES, *OPTIMIZERS])
+_BUILT_IN = frozenset([*STRUCTURES, *USER_SOLVER_TYPES, *OBJECTIVES, *OPTIMIZERS])
 
 
 def register(name: str, plugin: Any) -> None:

@@ -1,7 +1,10 @@
 """Objectives: responses go in, and residuals, scores and constraint values come out.
 
-Internal. The public API is ``inverse_design.__all__``.
+Internal. The public API is ``inverse_design.__all__``. Read in this order:
 
-An ``Objective`` holds the keys that a user writes and turns them into a few plain ``demands``.
-A ``Scorecard`` holds all demands of a study, and scores a design against them.
+- ``objective``: an ``Objective`` holds the keys that a user writes. ``registry`` lists the kinds.
+- ``demands``: the targets, goals and limits that every objective is made of.
+- ``conditions``: the frequencies, polarisations and machining errors under which a demand must hold.
+- ``scorecard``: all demands of a study, and a design's score against them.
+- ``band``: the search for the worst case between the samples of a band.
 """

@@ -13,8 +13,7 @@ from forward.keys import Whole
 from forward.metrics import Label
 from forward.structure import Grating
 from objectives.conditions import Condition
-from objectives.demands import Demand, Goal, Remark, Shown, Signal
-from objectives.design import Design
+from objectives.demands import Demand, Goal, ReadablePart, Remark, Shown, Signal
 from objectives.objective import Fraction, Objective, Setting
 
 LARGEST_SQUINT_DEG = 1.0
@@ -99,14 +98,14 @@ def _mount(label: Label, cosines: Floats) -> str:
     return f"order {list(label)} at theta_deg = {theta:.3f}, phi_deg = {phi:.6g}"
 
 
-def _grating(design: Design, condition: Condition) -> Grating:
+def _grating(design: ReadablePart, condition: Condition) -> Grating:
     structure = design.structure(condition)
     if not isinstance(structure, Grating):
         raise InputError("type", "needs a structure with diffraction orders; use 'maximize' with a metric")
     return structure
 
 
-def _squint_of_design(condition: Condition, label: Label, design: Design) -> float:
+def _squint_of_design(condition: Condition, label: Label, design: ReadablePart) -> float:
     return squint_deg(_grating(design, condition), label)
 
 

@@ -25,7 +25,7 @@ PEAK_TOLERANCE = 1e-7
 ROUGHNESS_TOLERANCE = 3e-5
 
 
-class Scan(NamedTuple):
+class BandScan(NamedTuple):
     """A band, sampled until nothing more turns up."""
 
     positions: Floats  # ascending
@@ -35,7 +35,7 @@ class Scan(NamedTuple):
 
 def scan_band(
     samples: Floats, poles: Complexes, read: Callable[[Floats], Readings], badness: Callable[[Floats], Floats]
-) -> Scan:
+) -> BandScan:
     """Sample a band until the peaks of every curve of ``badness(metrics)`` are found."""
     positions = _first_positions(samples, poles)
     readings = read(positions)
@@ -49,7 +49,7 @@ def scan_band(
         order = positions.argsort()
         positions = positions[order]
         readings = Readings(*(np.concatenate(parts)[order] for parts in zip(readings, more, strict=True)))
-    return Scan(positions, readings, badness(readings.values))
+    return BandScan(positions, readings, badness(readings.values))
 
 
 def peaks(curve: Floats) -> np.ndarray:

@@ -1,19 +1,34 @@
-"""The few kinds of demand that every objective is made of."""
+"""The few kinds of demand that every objective is made of, and what they need of a part."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
-from forward.arrays import Floats
+from forward.arrays import Complexes, Floats
 from forward.metrics import Metric
-from objectives.conditions import Conditions
-from objectives.design import Design
+from forward.refinement import Accuracy
+from forward.structure import Readings, Structure
+from objectives.conditions import Condition, Conditions, Line
 
 # Up to this many samples, a spread is limited pair by pair, which is smooth where extremes tie.
 MOST_PAIRED_SAMPLES = 32
+
+
+class ReadablePart(Protocol):
+    """A part with all its dimensions chosen, which can be read under any condition."""
+
+    def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
+        """Metrics, in the user's units, at each condition of a line."""
+
+    def resonances(self, line: Line) -> Complexes:
+        """The poles that can be named near a line, as complex values of its key."""
+
+    def structure(self, condition: Condition = ()) -> Structure | None:
+        """The structure under one condition, or None for a user's own solver."""
 
 
 def first_metric(values: Floats) -> Floats:
@@ -215,4 +230,4 @@ class Remark:
     """A figure that needs no solve and is only reported."""
 
     name: str
-    of: Callable[[Design], float]
+    of: Callable[[ReadablePart], float]

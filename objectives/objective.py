@@ -13,8 +13,7 @@ from forward.arrays import Floats
 from forward.keys import Keys, Real
 from forward.metrics import Metric
 from objectives.conditions import Conditions
-from objectives.demands import Demand, Remark, Signal, Target
-from objectives.design import Design
+from objectives.demands import Demand, ReadablePart, Remark, Signal, Target
 
 MISS = "miss"
 DEFAULT_TOLERANCE = 1e-3
@@ -30,7 +29,7 @@ class Setting(ABC):
     """The study around one objective. Errors name keys of that objective."""
 
     conditions: Conditions
-    design: Design  # a valid one, from the middle of the ranges if that is possible
+    design: ReadablePart  # a valid one, from the middle of the ranges if that is possible
     defaults: Mapping[str, Any] = field(default_factory=dict)  # from the structure's family
     targets: Sequence[Target] = ()
     measured: Sequence[float] = ()  # from the file that ``measurements`` names

@@ -2,19 +2,90 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from forward.arrays import Floats
+from forward.metrics import Metric
 from forward.refinement import Accuracy
 from forward.structure import Readings
-from objectives.conditions import Conditions
-from objectives.demands import Demand, Goal, Limit, Signal, Target
-from objectives.design import Design
-from objectives.survey import Survey
+from objectives.band import BandScan, peaks, scan_band
+from objectives.conditions import Axis, Conditions, Line
+from objectives.demands import Demand, Goal, Limit, ReadablePart, Signal, Target
+
+# Of each curve along each line, so many peaks that the samples missed may join_readings them.
+MOST_PEAKS_ADDED = 10
+# A band gains at most so many samples from one check, the most harmful first.
+MOST_SAMPLES_ADDED = 16
 
 _NO_CONSTRAINTS = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """Readings that include the worst points of every band."""
+
+    readings: Readings
+    refined: Conditions  # the conditions, with the points added at which binding demands were worse
+
+
+class ConditionGroup:
+    """The metrics that some signals need under their common conditions."""
+
+    def __init__(self, conditions: Conditions, uses: Sequence[tuple[Demand, Signal]]) -> None:
+        self.conditions = conditions
+        self.uses = uses
+        self.lines = conditions.lines()
+        self.metrics: tuple[Metric, ...] = tuple(dict.fromkeys(m for _, use in uses for m in use.metrics))
+
+    def columns(self, signal: Signal) -> np.ndarray:
+        """Where a signal's metrics stand among the values that are read."""
+        return np.array([self.metrics.index(metric) for metric in signal.metrics])
+
+    def read(self, design: ReadablePart, accuracy: Accuracy) -> Readings:
+        """The metrics at the samples."""
+        return join_readings([design.read(self.metrics, line, accuracy) for line in self.lines])
+
+    def check(self, design: ReadablePart, accuracy: float) -> Checked:
+        """The metrics at the samples and between them. Several bands are looked along one after another."""
+        bands = [axis for axis in self.conditions.axes if axis.band]
+        if not bands:
+            return Checked(self.read(design, accuracy), self.conditions)
+        refined = self.conditions
+        readings = []
+        for band in reversed(bands):
+            scans = [self._scan(design, line, accuracy) for line in refined.lines_along(band)]
+            readings += [scan.readings for scan in scans]
+            refined = refined.with_axis(band.with_samples(self._missed_peaks(band, scans)))
+        return Checked(join_readings(readings), refined)
+
+    def _scan(self, design: ReadablePart, line: Line, accuracy: float) -> BandScan:
+        def read(positions: Floats) -> Readings:
+            return design.read(self.metrics, line._replace(values=positions), accuracy)
+
+        return scan_band(line.values, design.resonances(line), read, partial(self._badness, self.uses))
+
+    def _badness(self, uses: Sequence[tuple[Demand, Signal]], values: Floats) -> Floats:
+        curves = [demand.badness(signal.compute(values[:, self.columns(signal)])) for demand, signal in uses]
+        return np.hstack(curves) if curves else np.empty((len(values), 0))
+
+    def _missed_peaks(self, band: Axis, scans: Sequence[BandScan]) -> list[float]:
+        """Where binding demands are worse than at any sample."""
+        binding = [(demand, signal) for demand, signal in self.uses if demand.binding]
+        tables = [self._badness(binding, scan.readings.values) for scan in scans]
+        sampled = [
+            table[np.isin(scan.positions, band.values)] for scan, table in zip(scans, tables, strict=True)
+        ]
+        worst_sampled = np.concatenate(sampled).max(axis=0)
+        harm: dict[float, float] = {}
+        for scan, table in zip(scans, tables, strict=True):
+            for curve, worst in zip(table.T, worst_sampled, strict=True):
+                for peak in peaks(curve)[:MOST_PEAKS_ADDED]:
+                    if curve[peak] > worst:
+                        harm[float(scan.positions[peak])] = curve[peak] - worst
+        return sorted(harm, key=harm.__getitem__, reverse=True)[:MOST_SAMPLES_ADDED]
 
 
 class Score(NamedTuple):
@@ -32,7 +103,7 @@ class Judgement:
     score: Score
     figures: dict[str, float]  # each demand's worst case
     error_estimate: float  # NaN if the solver gives none
-    sharper: "Scorecard"  # with the worst points of the bands among its samples
+    refined: "Scorecard"  # with the worst points of the bands among its samples
 
 
 class _Plan:
@@ -48,7 +119,7 @@ class _Plan:
         self._targets = [(place, demand) for place, demand in binding if isinstance(demand, Target)]
         self._goals = [(place, demand) for place, demand in binding if isinstance(demand, Goal)]
         self._limits = [(place, demand) for place, demand in binding if isinstance(demand, Limit)]
-        self.surveys = [Survey(conditions, shared) for conditions, shared in uses.items()]
+        self.groups = [ConditionGroup(conditions, shared) for conditions, shared in uses.items()]
         places = {conditions: place for place, conditions in enumerate(uses)}
         self._sources = [
             [self._source(signal, places[signal.conditions]) for signal in demand.signals]
@@ -56,10 +127,10 @@ class _Plan:
         ]
 
     def _source(self, signal: Signal, place: int) -> tuple[Signal, int, np.ndarray]:
-        return signal, place, self.surveys[place].columns(signal)
+        return signal, place, self.groups[place].columns(signal)
 
     def samples(self, readings: Sequence[Readings]) -> list[Floats]:
-        """Each demand's samples, from each survey's readings."""
+        """Each demand's samples, from each group's readings."""
         samples = []
         for sources in self._sources:
             parts = [
@@ -95,26 +166,26 @@ class Scorecard:
     @property
     def conditions(self) -> list[Conditions]:
         """The distinct sets of conditions."""
-        return [survey.conditions for survey in self._all.surveys]
+        return [group.conditions for group in self._all.groups]
 
-    def score(self, design: Design, accuracy: Accuracy) -> Score:
+    def score(self, design: ReadablePart, accuracy: Accuracy) -> Score:
         """One evaluation: the binding demands at their samples."""
-        readings = [survey.read(design, accuracy) for survey in self._binding.surveys]
+        readings = [group.read(design, accuracy) for group in self._binding.groups]
         return self._binding.score(self._binding.samples(readings))
 
-    def figures(self, design: Design, accuracy: Accuracy) -> dict[str, float]:
+    def figures(self, design: ReadablePart, accuracy: Accuracy) -> dict[str, float]:
         """Every demand's worst case among its samples alone."""
-        readings = [survey.read(design, accuracy) for survey in self._all.surveys]
+        readings = [group.read(design, accuracy) for group in self._all.groups]
         return self._all.figures(self._all.samples(readings))
 
-    def judge(self, design: Design, accuracy: float) -> Judgement:
+    def judge(self, design: ReadablePart, accuracy: float) -> Judgement:
         """The figures that may be reported."""
-        checks = {survey.conditions: survey.check(design, accuracy) for survey in self._all.surveys}
+        checks = {group.conditions: group.check(design, accuracy) for group in self._all.groups}
         readings = [check.readings for check in checks.values()]
         samples = self._all.samples(readings)
         estimate = np.concatenate([part.error_estimate for part in readings]).max()
-        sharper = self._under({conditions: check.sharper for conditions, check in checks.items()})
-        return Judgement(self._all.score(samples), self._all.figures(samples), float(estimate), sharper)
+        refined = self._under({conditions: check.refined for conditions, check in checks.items()})
+        return Judgement(self._all.score(samples), self._all.figures(samples), float(estimate), refined)
 
     def _under(self, changed: Mapping[Conditions, Conditions]) -> "Scorecard":
         def moved(demand: Demand) -> Demand:
@@ -122,3 +193,10 @@ class Scorecard:
             return replace(demand, signals=tuple(signals))
 
         return Scorecard([moved(demand) for demand in self.demands])
+
+
+def join_readings(readings: Sequence[Readings]) -> Readings:
+    """Several readings of the same metrics as one."""
+    if len(readings) == 1:
+        return readings[0]
+    return Readings(*(np.concatenate(parts) for parts in zip(*readings, strict=True)))

@@ -7,8 +7,8 @@ import tomllib
 
 import inverse_design
 from forward.paths import steps_of, with_value
-from inverse_design.study.source import open_source
-from inverse_design.study.study import open_study
+from inverse_design.study_file.source import open_source
+from inverse_design.study_file.study import open_study
 
 COMMAND = [sys.executable, "-m", "inverse_design"]
 SINUSOID = {

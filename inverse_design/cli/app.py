@@ -182,7 +182,7 @@ def _show(result: Any, as_json: bool) -> None:
 def _save(result: Any, table: Path | None, plot: Path | None) -> None:
     if table is not None:
         from inverse_design.exports.spreadsheet import write_csv
-        from inverse_design.study.conditions.swept import headed
+        from inverse_design.reading.units import headed
 
         write_csv(headed(result.table, result.units), table)
     if plot is not None:

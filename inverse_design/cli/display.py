@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from inverse_design.cli.run_display import print_run
 from inverse_design.cli.tables import estimate, figure, names_in, print_columns, print_frame
 from inverse_design.folders.files import to_json
-from inverse_design.study.conditions.swept import headed, heading
+from inverse_design.reading.units import headed, heading
 
 if TYPE_CHECKING:
     from inverse_design import Comparison, Solution, Sweep, Tolerance

@@ -1,8 +1,8 @@
 """A run's result, as an engineer reads it in a terminal."""
 
 from inverse_design.cli.tables import estimate, figure, names_in, print_columns
+from inverse_design.reading.units import heading
 from inverse_design.results.run import Design, Run
-from inverse_design.study.conditions.swept import heading
 
 VERDICTS = {
     "met": "Target met.",

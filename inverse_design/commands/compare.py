@@ -11,10 +11,10 @@ from inverse_design.folders.record import Record
 from inverse_design.progress import LOGGER, Meter
 from inverse_design.results.comparison import Comparison
 from inverse_design.results.rankings import make_comparison
-from inverse_design.study.problem import make_problem
-from inverse_design.study.settings import checked_count, checked_optimizer, parse_settings
-from inverse_design.study.source import StudyLike, open_source
-from inverse_design.study.study import Study, open_study
+from inverse_design.study_file.problem import make_problem
+from inverse_design.study_file.settings import checked_count, checked_optimizer, parse_settings
+from inverse_design.study_file.source import StudyLike, open_source
+from inverse_design.study_file.study import Study, open_study
 from studies.comparison.heats import Entry, Field, Heat, run_heats
 from studies.optimizers.registry import OPTIMIZERS, find_optimizer
 from studies.problem import Problem

@@ -3,7 +3,7 @@
 from typing import overload
 
 from forward.errors import InputError, suggest
-from inverse_design.study.bundled import EXAMPLES, example_names
+from inverse_design.study_file.source import EXAMPLES, example_names
 
 
 @overload

@@ -12,14 +12,13 @@ from forward.outline import Outline
 from inverse_design.commands.run import search_errors
 from inverse_design.exports.destination import writing
 from inverse_design.folders.run_folder import FolderLike, RunFolder
-from inverse_design.study.models.built_in import frequency_band
-from inverse_design.study.models.built_part import BuiltPart
-from inverse_design.study.models.scale import Scale, resolve_scale
-from inverse_design.study.problem import make_problem
-from inverse_design.study.settings import checked_count
-from inverse_design.study.source import under
-from inverse_design.study.study import Study
-from inverse_design.study.values.terms import parse_value
+from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
+from inverse_design.study_file.models.scale import Scale, resolve_scale
+from inverse_design.study_file.problem import make_problem
+from inverse_design.study_file.settings import checked_count
+from inverse_design.study_file.source import under
+from inverse_design.study_file.study import Study
+from inverse_design.study_file.values.terms import parse_value
 
 MOST_PERIODS = 1_000
 MILLIMETRE = 1e-3
@@ -53,7 +52,7 @@ def export(
         _write_journal(stored, study, path)
         return path
     part = study.model.part(stored.design(design).point)
-    if not isinstance(part, BuiltPart):
+    if not isinstance(part, BuiltInPart):
         raise InputError(
             "format", "your own solver declares no shape and no ports; only 'optuna' applies to it"
         )
@@ -67,7 +66,7 @@ class _Order:
     """A design, with all that a writer may need."""
 
     study: Study
-    part: BuiltPart
+    part: BuiltInPart
     scale: Scale
     periods: int
     title: str
@@ -85,7 +84,7 @@ def _known(size: float | None) -> float:
     return size
 
 
-def _scale(part: BuiltPart, frequency: str | None) -> Scale:
+def _scale(part: BuiltInPart, frequency: str | None) -> Scale:
     structure, scale, kappa, _ = part.nominal
     if frequency is None:
         return scale
@@ -93,7 +92,7 @@ def _scale(part: BuiltPart, frequency: str | None) -> Scale:
         raise InputError("frequency", "contradicts the size that the study gives; remove it")
     with under("frequency"):
         written = parse_value(frequency)
-    hertz = part.model.vocabulary.size_in_si("frequency", written)
+    hertz = part.model.schema.size_in_si("frequency", written)
     return resolve_scale(structure.own_unit, {"frequency": hertz}, kappa)[0]
 
 
@@ -101,7 +100,7 @@ def _write_csv(order: _Order, path: Path) -> None:
     from inverse_design.exports.outline_csv import write_outline
 
     factor, unit = order.part.length(1.0)
-    if order.part.model.gauges.length_unit is None and order.scale.unit is not None:
+    if order.part.model.metric_units.length_unit is None and order.scale.unit is not None:
         factor, unit = order.millimetres_per_unit(), "mm"
     write_outline(order.outline(), path, factor, unit, [order.title])
 

@@ -15,10 +15,10 @@ from inverse_design.folders.run_folder import RunFolder
 from inverse_design.progress import LOGGER, Meter
 from inverse_design.results.findings import make_run
 from inverse_design.results.run import Run
-from inverse_design.study.problem import make_problem
-from inverse_design.study.settings import parse_settings, search_table
-from inverse_design.study.source import StudyLike, open_source
-from inverse_design.study.study import Study, open_study
+from inverse_design.study_file.problem import make_problem
+from inverse_design.study_file.settings import parse_settings, search_table
+from inverse_design.study_file.source import StudyLike, open_source
+from inverse_design.study_file.study import Study, open_study
 from studies.errors import SearchError
 from studies.result import Progress
 from studies.search import search

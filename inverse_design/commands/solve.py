@@ -10,16 +10,15 @@ from forward.outputs import Output
 from forward.registry import STRUCTURES, structure_class
 from forward.structure import Response, Structure
 from inverse_design.results.solution import Solution
-from inverse_design.study.aims import parse_aims
-from inverse_design.study.models.built_in import frequency_band
-from inverse_design.study.models.built_part import BuiltPart
-from inverse_design.study.models.conversion import vocabulary_of
-from inverse_design.study.models.foreign import ForeignPart
-from inverse_design.study.models.model import Reading
-from inverse_design.study.models.scale import unit_name
-from inverse_design.study.single import checked_accuracy, single_part, warn_if_inaccurate
-from inverse_design.study.source import StudyLike, open_source, under
-from inverse_design.study.study import open_model
+from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
+from inverse_design.study_file.models.key_schema import schema_of
+from inverse_design.study_file.models.model import ValueWithUnit
+from inverse_design.study_file.models.scale import unit_name
+from inverse_design.study_file.models.user_solver import UserPart
+from inverse_design.study_file.objective_tables import parse_objective_tables
+from inverse_design.study_file.single_part import checked_accuracy, single_part, warn_if_inaccurate
+from inverse_design.study_file.source import StudyLike, open_source, under
+from inverse_design.study_file.study import open_model
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis
 
@@ -37,16 +36,16 @@ def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | 
     source = open_source(structure)
     with source.blamed():
         model = open_model(source)
-        aims = parse_aims(source, model)
-        part = single_part(model, aims)
-        if isinstance(part, ForeignPart):
+        tables = parse_objective_tables(source, model)
+        part = single_part(model, tables)
+        if isinstance(part, UserPart):
             return _answered(part, output)
-        assert isinstance(part, BuiltPart)
+        assert isinstance(part, BuiltInPart)
         solution = _solved(part.structure(), accuracy, part)
         if output is None:
             return solution
         name = output.strip().lower()
-        axes = [axis for aim in aims for axis in aim.conditions.axes]
+        axes = [axis for table in tables for axis in table.conditions.axes]
         made = _output(part, name, checked_accuracy(accuracy, model.accuracy), axes)
         return replace(solution, _output_name=name, _output=part.in_users_units(made))
 
@@ -57,7 +56,7 @@ def _plain_structure(keys: Any) -> Structure | None:
     if not isinstance(name, str) or name not in STRUCTURES:
         return None
     kind = structure_class(name)
-    if any(key in keys for key in vocabulary_of(kind).conductivities):
+    if any(key in keys for key in schema_of(kind).conductivities):
         return None
     try:
         return kind.parse({key: value for key, value in keys.items() if key != "type"})
@@ -65,7 +64,7 @@ def _plain_structure(keys: Any) -> Structure | None:
         return None  # the full path converts what it can, and explains the rest
 
 
-def _solved(structure: Structure, accuracy: float | None, part: BuiltPart | None = None) -> Solution:
+def _solved(structure: Structure, accuracy: float | None, part: BuiltInPart | None = None) -> Solution:
     accuracy = checked_accuracy(accuracy, structure.default_accuracy)
     try:
         response = structure.solve(accuracy)
@@ -76,31 +75,33 @@ def _solved(structure: Structure, accuracy: float | None, part: BuiltPart | None
     return Solution(response.error_estimate, structure.notes(), response.to_dict, metrics)
 
 
-def _metrics(structure: Structure, response: Response, part: BuiltPart | None) -> dict[str, Reading]:
+def _metrics(structure: Structure, response: Response, part: BuiltInPart | None) -> dict[str, ValueWithUnit]:
     metrics = {}
     for metric in structure.usual_metrics():
         quantity = structure.quantity(metric.name)
         value = structure.geometry(metric.name) if quantity.geometric else response.read(metric)
         if part is None:
-            metrics[str(metric)] = Reading(value, unit_name(structure.own_unit.name, quantity.length_power))
+            metrics[str(metric)] = ValueWithUnit(
+                value, unit_name(structure.own_unit.name, quantity.length_power)
+            )
         else:
             factor = part.per_own_unit(metric.name, part.nominal)
-            metrics[str(metric)] = Reading(value * factor, part.model.gauges.unit_of(metric.name))
+            metrics[str(metric)] = ValueWithUnit(value * factor, part.model.metric_units.unit_of(metric.name))
     return metrics
 
 
-def _answered(part: ForeignPart, output: str | None) -> Solution:
+def _answered(part: UserPart, output: str | None) -> Solution:
     if output is not None:
         raise InputError("output", "your own solver has no further outputs; remove it")
     try:
         answer = part.answer(())
     except SolverFault as fault:
         raise InputError("structure", f"the solver failed: {fault}") from None
-    readings = {name: Reading(value) for name, value in answer.items()}
+    readings = {name: ValueWithUnit(value) for name, value in answer.items()}
     return Solution(None, (), partial(dict, answer), partial(dict, readings))
 
 
-def _output(part: BuiltPart, name: str, accuracy: float, axes: list[Axis]) -> Output:
+def _output(part: BuiltInPart, name: str, accuracy: float, axes: list[Axis]) -> Output:
     structure, scale, kappa, _ = part.nominal
     if name not in structure.outputs:
         raise InputError(

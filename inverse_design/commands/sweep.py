@@ -12,16 +12,16 @@ from forward.structure import Readings
 from inverse_design.progress import Meter
 from inverse_design.reading.documents import checked_copy
 from inverse_design.results.sweep import Sweep
-from inverse_design.study.aims import parse_aims
-from inverse_design.study.conditions.over import BAND_KEYS, listed_axis, product, spaced_axis
-from inverse_design.study.conditions.swept import ERROR
-from inverse_design.study.models.model import Model, Part
-from inverse_design.study.single import checked_accuracy, single_part, warn_if_inaccurate
-from inverse_design.study.source import StudyLike, folded, open_source, under
-from inverse_design.study.study import open_model
+from inverse_design.study_file.conditions.over import BAND_KEYS, listed_axis, product, spaced_axis
+from inverse_design.study_file.conditions.swept import ERROR
+from inverse_design.study_file.models.model import Model, Part
+from inverse_design.study_file.objective_tables import parse_objective_tables
+from inverse_design.study_file.single_part import checked_accuracy, single_part, warn_if_inaccurate
+from inverse_design.study_file.source import StudyLike, folded, open_source, under
+from inverse_design.study_file.study import open_model
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis, Conditions, Line
-from objectives.survey import join
+from objectives.scorecard import join_readings
 
 MOST_POINTS = 1_000_000
 MOST_CELLS = 50_000_000
@@ -46,7 +46,7 @@ def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) ->
         with under("over"):
             axes = _axes(over, model)
             conditions = product(axes, MOST_POINTS)
-        part = single_part(model, parse_aims(source, model), axes)
+        part = single_part(model, parse_objective_tables(source, model), axes)
         accuracy = checked_accuracy(accuracy, model.accuracy)
         try:
             metrics = part.usual_metrics([line.fixed for line in _surveyed(conditions)])
@@ -75,7 +75,7 @@ def _axis(model: Model, path: str, written: Any) -> Axis:
     if isinstance(written, dict):
         band = folded(written, BAND_KEYS)
         return spaced_axis(key, band.get("from"), band.get("to"), band.get("points"), MOST_POINTS)
-    return listed_axis(key, written if isinstance(written, list) else [written], not model.foreign)
+    return listed_axis(key, written if isinstance(written, list) else [written], not model.is_user_solver)
 
 
 def _entry(text: str) -> tuple[str, dict[str, Any]]:
@@ -109,7 +109,7 @@ def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accurac
                 pieces.append(part.read(metrics, piece, accuracy))
                 done += len(pieces[-1].values)
                 meter(done, len(conditions))
-    return join(pieces)
+    return join_readings(pieces)
 
 
 def _pieces(line: Line) -> Iterator[Line]:
@@ -144,5 +144,5 @@ def _tabulated(
     }
     columns["error_estimate"] = readings.error_estimate[rows]
     units = {axis.key.path: model.unit_of_key(axis.key) for axis in axes}
-    units |= {str(metric): model.gauges.unit_of(str(metric)) for metric in metrics}
+    units |= {str(metric): model.metric_units.unit_of(str(metric)) for metric in metrics}
     return Sweep(pd.DataFrame(columns), tuple(keys), {name: unit for name, unit in units.items() if unit})

@@ -18,15 +18,15 @@ from inverse_design.progress import Meter
 from inverse_design.reading.documents import checked_copy
 from inverse_design.results.spreads import good_parts, sensitivity_table, spread_table, unwrapped
 from inverse_design.results.tolerance import Tolerance
-from inverse_design.study.aims import StudySetting
-from inverse_design.study.conditions.over import parse_peak
-from inverse_design.study.conditions.swept import Machining
-from inverse_design.study.models.model import Part
-from inverse_design.study.problem import Evaluator, final_evaluator
-from inverse_design.study.settings import SearchKeys, checked_count
-from inverse_design.study.source import under
-from inverse_design.study.study import Study
-from inverse_design.study.values.terms import Value
+from inverse_design.study_file.conditions.over import parse_peak
+from inverse_design.study_file.conditions.swept import Machining
+from inverse_design.study_file.models.model import Part
+from inverse_design.study_file.objective_tables import StudySetting
+from inverse_design.study_file.problem import PointScorer, final_scorer
+from inverse_design.study_file.settings import SearchKeys, checked_count
+from inverse_design.study_file.source import under
+from inverse_design.study_file.study import Study
+from inverse_design.study_file.values.terms import Value
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Conditions
 from studies.monte_carlo import share_interval, simulate
@@ -71,7 +71,7 @@ def tolerance(
     figures = unwrapped(study.model, parts.nominal, simulation.samples)
     table = pd.DataFrame(figures, columns=list(parts.nominal))
     good = good_parts(study.model, table, limits)
-    units = {name: study.model.gauges.unit_of(name) for name in parts.nominal}
+    units = {name: study.model.metric_units.unit_of(name) for name in parts.nominal}
     result = Tolerance(
         design=design,
         error=str(peak),
@@ -98,7 +98,7 @@ def _notes(samples: pd.DataFrame, first_failure: str | None) -> list[str]:
 class _Parts:
     """One design, as drawn and as machined."""
 
-    evaluator: Evaluator
+    scorer: PointScorer
     point: list[float]
     peak: Value
     metrics: list[Metric]  # those that are read at the working point, beside the study's own figures
@@ -106,21 +106,21 @@ class _Parts:
 
     @classmethod
     def of(cls, study: Study, point: list[float], peak: Value, limited: Sequence[str]) -> "_Parts":
-        evaluator = final_evaluator(study)
+        scorer = final_scorer(study)
         drawn = study.model.part(point)
         own = {demand.name for demand in study.scorecard.demands}
         try:
             metrics = [
                 *drawn.usual_metrics(),
-                *(study.model.gauges.metric(name) for name in limited if name not in own),
+                *(study.model.metric_units.metric(name) for name in limited if name not in own),
             ]
-            return cls(evaluator, point, peak, metrics, evaluator.figures(drawn, metrics)[0])
+            return cls(scorer, point, peak, metrics, scorer.figures(drawn, metrics)[0])
         except SolverFault as fault:
             raise InputError("structure", f"the solver failed: {fault}") from None
 
     def figures(self, draws: Floats) -> Floats:
-        part = self.evaluator.model.part(self.point, Machining(self.peak, draws))
-        figures, *_ = self.evaluator.figures(part, self.metrics)
+        part = self.scorer.model.part(self.point, Machining(self.peak, draws))
+        figures, *_ = self.scorer.figures(part, self.metrics)
         return np.array([figures[name] for name in self.nominal])
 
 

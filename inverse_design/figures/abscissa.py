@@ -8,10 +8,10 @@ import numpy as np
 
 from forward.arrays import Floats
 from forward.structure import FREQUENCY_RATIO
-from inverse_design.reading.units import parse_unit
-from inverse_design.study.conditions.swept import Role, Swept, heading
-from inverse_design.study.models.built_part import BuiltPart, frequency_ratio
-from inverse_design.study.study import Study
+from inverse_design.reading.units import heading, parse_unit
+from inverse_design.study_file.conditions.swept import Role, Swept
+from inverse_design.study_file.models.built_in import BuiltInPart, frequency_ratio
+from inverse_design.study_file.study import Study
 from objectives.conditions import Axis, Condition
 
 RATIO = Swept(FREQUENCY_RATIO, Role.FREQUENCY)
@@ -26,7 +26,7 @@ class Abscissa:
     shown: Callable[[Any], Any]  # from positions to what the axis shows
 
 
-def abscissa_of(study: Study, part: BuiltPart, key: Swept) -> Abscissa:
+def abscissa_of(study: Study, part: BuiltInPart, key: Swept) -> Abscissa:
     """For a key that the study sweeps, or for ``RATIO``."""
     if key.role is not Role.FREQUENCY:
         return Abscissa(key, heading(key.path, study.model.unit_of_key(key)), np.asarray)
@@ -37,14 +37,14 @@ def abscissa_of(study: Study, part: BuiltPart, key: Swept) -> Abscissa:
     return Abscissa(RATIO, name, lambda ratios: (np.asarray(ratios) / at_one) ** exponent)
 
 
-def own_abscissa(part: BuiltPart, path: str) -> Abscissa:
+def own_abscissa(part: BuiltInPart, path: str) -> Abscissa:
     """For a key of the structure, whose positions are bare numbers."""
-    is_length = part.model.vocabulary.bare_unit(path) == part.model.structure_class.own_unit.name
+    is_length = part.model.schema.bare_unit(path) == part.model.structure_class.own_unit.name
     factor, unit = part.length(1.0) if is_length else (1.0, "")
     return Abscissa(Swept(path, Role.KEY), heading(path, unit), lambda own: factor * np.asarray(own))
 
 
-def positions_of(part: BuiltPart, axis: Axis) -> Floats:
+def positions_of(part: BuiltInPart, axis: Axis) -> Floats:
     """An axis's values, as positions on its abscissa."""
     values = np.array(axis.values, dtype=float)
     if axis.key.role is not Role.FREQUENCY:
@@ -64,7 +64,7 @@ def _setting(key: Swept, value: Any) -> str:
     return f"{key.path} = {text} {key.unit.symbol}" if key.unit else f"{key.path} = {text}"
 
 
-def _frequency_key(study: Study, part: BuiltPart) -> Swept:
+def _frequency_key(study: Study, part: BuiltInPart) -> Swept:
     """A key that the study sweeps with a unit; else a frequency, if there is a size; else a bare key."""
     swept = [axis.key for axis in study.axes if axis.key.role is Role.FREQUENCY]
     for key in swept:

@@ -13,7 +13,8 @@ from inverse_design.figures.marks import reported_level, wanted_levels
 from inverse_design.figures.probe import Probe
 from inverse_design.figures.response import beyond, is_variant
 from inverse_design.figures.tracing import read_where_valid
-from inverse_design.study.conditions.swept import Role, heading
+from inverse_design.reading.units import heading
+from inverse_design.study_file.conditions.swept import Role
 from objectives.conditions import Axis, Condition, Line
 from objectives.demands import Demand, Misfit, Signal, Spread, Target, first_metric
 
@@ -49,7 +50,7 @@ def _along(probe: Probe, demand: Demand, axis: Axis) -> Graph:
     return Graph(
         title=f"{name} {'across the band' if axis.band else f'at each {axis.key.path}'}",
         x=abscissa.name,
-        y=heading(name, probe.study.model.gauges.unit_of(name)),
+        y=heading(name, probe.study.model.metric_units.unit_of(name)),
         series=tuple(_curve(probe, demand, axis, *case) for case in cases[:MOST_CURVES]),
         bands=(tuple(ends),) if axis.band else (),
         levels=(*reported_level(demand, probe.figures), *wanted_levels(demand, probe.figures)),
@@ -81,7 +82,7 @@ def _curve(probe: Probe, demand: Demand, axis: Axis, signal: Signal, fixed: Cond
     positions = np.sort(positions_of(probe.part, axis))
     if not axis.band:
         return Series(label, abscissa.shown(positions), read_where_valid(read, positions, 1)[:, 0], "points")
-    period = probe.study.model.gauges.period(name)
+    period = probe.study.model.metric_units.period(name)
     line = Line(fixed, abscissa.key, np.array(beyond(positions[0], positions[-1])))
     traced = probe.trace(read, line, positions[[0, -1]], [period])
     return replace(probe.series(traced, 0, name, abscissa), label=label)
@@ -95,13 +96,13 @@ def _fit(probe: Probe, demand: Misfit) -> Graph:
     for row in range(len(along.values)):
         rows.setdefault(tuple((axis.key, axis.values[row]) for axis in others), []).append(row)
     name = str(signal.metrics[0])
-    axis_name = heading(name, probe.study.model.gauges.unit_of(name))
+    axis_name = heading(name, probe.study.model.metric_units.unit_of(name))
     if not along.numeric or len(set(along.values)) == 1 or len(rows) > MOST_CURVES:
         return _model_against_data(probe, demand, axis_name)
 
     abscissa = abscissa_of(probe.study, probe.part, along.key)
     positions, measured = positions_of(probe.part, along), np.array(demand.measured)
-    period = probe.study.model.gauges.period(name)
+    period = probe.study.model.metric_units.period(name)
     measured = probe.on_branch(name, measured)
     series = []
     for look, (fixed, own) in enumerate(rows.items()):

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from inverse_design.figures.graph import Graph, Mark, Series, spans_decades
+from inverse_design.reading.units import heading
 from inverse_design.results.comparison import Comparison
-from inverse_design.study.conditions.swept import heading
 
 
 def band_graph(comparison: Comparison, study: str) -> Graph:

@@ -4,9 +4,9 @@ import numpy as np
 
 from forward.arrays import Floats
 from inverse_design.figures.graph import Graph, Mark, Series, spans_decades
+from inverse_design.reading.units import heading
 from inverse_design.results.run import Run
-from inverse_design.study.conditions.swept import heading
-from inverse_design.study.study import Study
+from inverse_design.study_file.study import Study
 from objectives.demands import Goal, Limit
 from studies.log import History
 from studies.pareto.measures import hypervolume, non_dominated
@@ -34,7 +34,7 @@ def convergence_graphs(study: Study, run: Run, history: History) -> list[Graph]:
         reference = np.array(run.pareto["reference"]) * [goal.sign for goal in goals]
         return [*graphs, _hypervolume(numbers, scores, last, reference)]
     for goal, own in zip(goals[:MOST_GOALS_MEASURED], scores.T, strict=False):
-        graphs.append(_goal(goal, study.model.gauges.unit_of(goal.name), numbers, own, last))
+        graphs.append(_goal(goal, study.model.metric_units.unit_of(goal.name), numbers, own, last))
     return graphs
 
 

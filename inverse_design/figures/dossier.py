@@ -14,7 +14,7 @@ from inverse_design.figures.probe import Probe
 from inverse_design.figures.response import response_graphs
 from inverse_design.folders.run_folder import RunFolder
 from inverse_design.results.run import Run
-from inverse_design.study.models.built_part import BuiltPart
+from inverse_design.study_file.models.built_in import BuiltInPart
 from studies.log import History, read_history
 
 PERIODS_DRAWN = 2
@@ -44,10 +44,10 @@ class Dossier:
         points = [design.point for design in self.run.designs]
         return logged_neighbours(self.folder.log_file, self.history, self.study.model.box(), points)
 
-    def part(self, design: int) -> BuiltPart | None:
+    def part(self, design: int) -> BuiltInPart | None:
         """None for a user's own solver, and for a nearest miss that is no valid structure."""
         part = self.study.model.part(self.run.designs[design].point)
-        if not isinstance(part, BuiltPart):
+        if not isinstance(part, BuiltInPart):
             return None
         try:
             part.structure()
@@ -67,11 +67,11 @@ class Dossier:
             seconds = max(CURVE_SECONDS / len(self.run.designs), LEAST_CURVE_SECONDS)
             probe = Probe(self.study, part, figures, seconds)
             return [*close_ups(probe), *response_graphs(probe)]
-        if not (self.study.model.foreign and self.study.axes and self.neighbours[design]):
+        if not (self.study.model.is_user_solver and self.study.axes and self.neighbours[design]):
             return []
         return logged_graphs(self.study, self.neighbours[design][0].outcome, figures)
 
 
-def drawings_of(part: BuiltPart) -> list[Drawing]:
+def drawings_of(part: BuiltInPart) -> list[Drawing]:
     factor, unit = part.length(1.0)
     return [Drawing(scaled(view, factor), unit) for view in part.structure().outline(PERIODS_DRAWN).views]

@@ -14,7 +14,7 @@ from inverse_design.figures.axes import BOTTOM_MARGIN, name_axes, plot_width, sp
 from inverse_design.figures.dimensions import Placed, length_of, margins, place, text_length
 from inverse_design.figures.sheet import Cell
 from inverse_design.figures.style import INK
-from inverse_design.study.conditions.swept import heading
+from inverse_design.reading.units import heading
 
 # In inches.
 LEFT_MARGIN = 0.76

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from inverse_design.figures.graph import Graph, Series
+from inverse_design.reading.units import heading
 from inverse_design.results.run import Run
-from inverse_design.study.conditions.swept import heading
 
 MOST_PAIRS = 6
 # A page finds the designs' markers, which stand in their order, under this name.

@@ -9,7 +9,7 @@ from inverse_design.figures.abscissa import described
 from inverse_design.figures.close_ups import MOST_CLOSE_UPS, MOST_CURVES, MOST_MEASURED_POINTS
 from inverse_design.figures.graph import Graph, Series
 from inverse_design.figures.marks import reported_level, wanted_levels
-from inverse_design.study.study import Study
+from inverse_design.study_file.study import Study
 from objectives.demands import Demand, Misfit
 from studies.problem import Outcome
 

@@ -12,8 +12,8 @@ from forward.refinement import Accuracy
 from inverse_design.figures.abscissa import Abscissa
 from inverse_design.figures.graph import Series, broken_at_wraps
 from inverse_design.figures.tracing import Trace, trace
-from inverse_design.study.models.built_part import BuiltPart
-from inverse_design.study.study import Study
+from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.study import Study
 from objectives.conditions import Condition, Line
 from objectives.demands import wrapped
 
@@ -26,7 +26,7 @@ class Probe:
     """A design of one of our own structures."""
 
     study: Study
-    part: BuiltPart
+    part: BuiltInPart
     figures: dict[str, float]  # as they were reported
     seconds: float  # that one curve's refinement may take
 
@@ -50,12 +50,14 @@ class Probe:
 
     def series(self, traced: Trace, curve: int, name: str, abscissa: Abscissa) -> Series:
         values = self.on_branch(name, traced.values[:, curve])
-        x, y = broken_at_wraps(abscissa.shown(traced.positions), values, self.study.model.gauges.period(name))
+        x, y = broken_at_wraps(
+            abscissa.shown(traced.positions), values, self.study.model.metric_units.period(name)
+        )
         return Series(name, x, y, "line" if traced.resolved else "joined points")
 
     def on_branch(self, name: str, values: Floats) -> Floats:
         """A phase on the branch around its reported value, so that the wrap is far from what matters."""
-        period = self.study.model.gauges.period(name)
+        period = self.study.model.metric_units.period(name)
         if period is None or name not in self.figures:
             return values
         return self.figures[name] + wrapped(values - self.figures[name], period)

@@ -23,9 +23,10 @@ from inverse_design.figures.abscissa import (
 from inverse_design.figures.graph import Graph, Mark
 from inverse_design.figures.marks import wanted_levels
 from inverse_design.figures.probe import Probe
-from inverse_design.study.conditions.swept import Role, Swept, heading
-from inverse_design.study.study import Study
-from inverse_design.study.values.template import value_at
+from inverse_design.reading.units import heading
+from inverse_design.study_file.conditions.swept import Role, Swept
+from inverse_design.study_file.study import Study
+from inverse_design.study_file.values.template import value_at
 from objectives.conditions import Axis, Condition, Line
 from objectives.demands import Demand, Signal, first_metric
 
@@ -81,7 +82,7 @@ def _graph(probe: Probe, curve: Curve, fixed: Condition) -> Graph:
     reach = [*span, *(beyond(min(ends), max(ends)) if ends else ())]
 
     metrics = _metrics(curve, uses)
-    periods = [probe.study.model.gauges.period(metric.name) for metric in metrics]
+    periods = [probe.study.model.metric_units.period(metric.name) for metric in metrics]
     line = Line(fixed, abscissa.key, np.array([min(reach), max(reach)]))
     traced = probe.trace(probe.reader(metrics, abscissa, fixed, DRAFT), line, [working, *ends], periods)
 
@@ -94,7 +95,7 @@ def _graph(probe: Probe, curve: Curve, fixed: Condition) -> Graph:
     return Graph(
         title=", ".join(filter(None, [curve.title, described(fixed)])),
         x=abscissa.name,
-        y=heading(curve.axis, probe.study.model.gauges.unit_of(metrics[0].name)),
+        y=heading(curve.axis, probe.study.model.metric_units.unit_of(metrics[0].name)),
         series=tuple(
             probe.series(traced, place, str(metric), abscissa) for place, metric in enumerate(metrics)
         ),

@@ -9,8 +9,8 @@ from forward.outputs import Chart, Output
 from inverse_design.figures.graph import Graph, Series, broken_at_wraps
 from inverse_design.figures.heat_map import HeatMap
 from inverse_design.figures.sheet import Panel
+from inverse_design.reading.units import heading
 from inverse_design.results.sweep import Sweep
-from inverse_design.study.conditions.swept import heading
 
 MOST_PANELS = 24
 MOST_MAPS_OF_A_QUANTITY = 6

@@ -5,8 +5,8 @@ import numpy as np
 from inverse_design.figures.bars import Bars
 from inverse_design.figures.graph import Graph, Mark, Series
 from inverse_design.figures.sheet import Panel
+from inverse_design.reading.units import heading
 from inverse_design.results.tolerance import Tolerance
-from inverse_design.study.conditions.swept import heading
 
 MOST_METRICS = 4
 MOST_LENGTHS = 6

@@ -13,7 +13,7 @@ import filelock
 import orjson
 
 from forward.errors import InputError
-from inverse_design.study.models.foreign import callable_name
+from inverse_design.study_file.models.user_solver import callable_name
 
 # The version of every stored file's layout.
 FORMAT = 1

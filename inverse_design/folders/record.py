@@ -12,9 +12,9 @@ import orjson
 from forward.errors import InputError
 from forward.paths import leaves
 from inverse_design.folders.files import to_json
-from inverse_design.study.models.foreign import FOREIGN_TYPES, Foreign
-from inverse_design.study.study import Study
-from inverse_design.study.values.terms import parse_value, reads_as_number
+from inverse_design.study_file.models.user_solver import USER_SOLVER_TYPES, UserModel
+from inverse_design.study_file.study import Study
+from inverse_design.study_file.values.terms import parse_value, reads_as_number
 
 DATA = "data"
 # These may change when a run goes on, since they do not change the points that it tries.
@@ -39,7 +39,7 @@ class Record:
             name = f"{DATA}/{hashlib.sha256(content).hexdigest()[:16]}{path.suffix.lower()}"
             copies[name] = content
             rename_file(tables, key, name)
-        solver_hash = study.model.solver.fingerprint() if isinstance(study.model, Foreign) else None
+        solver_hash = study.model.solver.fingerprint() if isinstance(study.model, UserModel) else None
         return cls(tables, [variable.name for variable in study.model.box()], solver_hash, copies)
 
     def digest(self) -> str:
@@ -67,7 +67,7 @@ class Record:
                     "the file has changed" if is_file else f"it is {written} now, and was {stored_written}",
                 )
         if self.solver_hash != stored.solver_hash:
-            solver_key = FOREIGN_TYPES[ours["structure.type"][0]]
+            solver_key = USER_SOLVER_TYPES[ours["structure.type"][0]]
             return f"structure.{solver_key}", "the solver's code has changed"
         if self.variables != stored.variables:
             return "structure", f"its ranges stood in another order ({', '.join(stored.variables)})"

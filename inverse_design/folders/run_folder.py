@@ -10,11 +10,11 @@ from forward.errors import InputError
 from forward.paths import leaves
 from inverse_design.folders.files import FORMAT, damaged, locked, read_json, to_json, versions, write_whole
 from inverse_design.folders.record import Record, rename_file
+from inverse_design.reading.units import headed
 from inverse_design.results.run import Design, Run, restore_run
-from inverse_design.study.conditions.swept import headed
-from inverse_design.study.models.foreign import Foreign
-from inverse_design.study.source import Source, open_source, under
-from inverse_design.study.study import Study, open_study
+from inverse_design.study_file.models.user_solver import UserModel
+from inverse_design.study_file.source import Source, open_source, under
+from inverse_design.study_file.study import Study, open_study
 
 FolderLike = str | os.PathLike[str] | Run
 
@@ -88,7 +88,7 @@ class RunFolder:
     def runnable_study(self) -> Study:
         """The stored study without its ``over.error``. A user's solver is loaded, if it is still the same."""
         study = self.study(as_drawn=True)
-        if isinstance(study.model, Foreign):
+        if isinstance(study.model, UserModel):
             with study.source.blamed():
                 with under("structure"):
                     if study.model.solver.fingerprint() != self.manifest()["solver_hash"]:

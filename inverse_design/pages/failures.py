@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from inverse_design.study.study import Study
+from inverse_design.study_file.study import Study
 from studies.log import Failure, History
 
 MOST_MESSAGES = 10

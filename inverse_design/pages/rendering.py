@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from inverse_design.study.conditions.swept import heading
+from inverse_design.reading.units import heading
 
 NO_FIGURE = "–"
 

@@ -18,7 +18,7 @@ from inverse_design.pages.sensitivities import STEP, Sensitivity, sensitivities
 from inverse_design.pages.svg import Press
 from inverse_design.results.run import Design, Run
 from inverse_design.results.tolerance import Tolerance, restore_tolerance
-from inverse_design.study.study import Study
+from inverse_design.study_file.study import Study
 
 # Of a larger set, so many designs are drawn, evenly spread. The others have their numbers.
 MOST_DRAWN = 120
@@ -87,7 +87,7 @@ def _headline(study: Study) -> list[str]:
 
 
 def _choice(dossier: Dossier, press: Press, number: int, is_drawn: bool) -> _Choice:
-    neighbours = dossier.neighbours[number] if dossier.study.model.foreign else []
+    neighbours = dossier.neighbours[number] if dossier.study.model.is_user_solver else []
     tolerance = _tolerance(dossier, number)
     return _Choice(
         number=number,

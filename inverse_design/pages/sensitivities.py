@@ -16,8 +16,8 @@ from forward.refinement import DRAFT
 from inverse_design.figures.dossier import Dossier
 from inverse_design.figures.neighbours import Neighbour
 from inverse_design.results.findings import as_searched
-from inverse_design.study.models.model import Reading
-from inverse_design.study.study import Study
+from inverse_design.study_file.models.model import ValueWithUnit
+from inverse_design.study_file.study import Study
 from objectives.demands import wrapped
 from studies.problem import Outcome, Variable
 
@@ -44,7 +44,7 @@ def sensitivities(dossier: Dossier, design: int) -> list[Sensitivity]:
     study, point = dossier.study, np.array(dossier.run.designs[design].point)
     box = study.model.box()
     figures: Figures | None = partial(_solved, study, point, _spans(box))
-    if study.model.foreign:
+    if study.model.is_user_solver:
         figures = _estimated(study, dossier.neighbours[design])
     if figures is None or not (centre := figures(np.zeros(len(box)))):
         return []
@@ -86,13 +86,13 @@ def _row(
     for name, value in centre.items():
         differences = np.array([there[name] - value for there in sides.values()])
         with np.errstate(invalid="ignore"):  # a sharp corner's curvature is infinite
-            changes[name] = float(np.abs(wrapped(differences, study.model.gauges.period(name))).max())
+            changes[name] = float(np.abs(wrapped(differences, study.model.metric_units.period(name))).max())
     here, moved = (study.model.part((point + direction * move).tolist()) for move in (0.0, min(sides)))
     return Sensitivity(*_move_as_shown(variable.name, step, here.variables(), moved.variables()), changes)
 
 
 def _move_as_shown(
-    name: str, step: float, here: Mapping[str, Reading], moved: Mapping[str, Reading]
+    name: str, step: float, here: Mapping[str, ValueWithUnit], moved: Mapping[str, ValueWithUnit]
 ) -> tuple[str, float, str]:
     """A move's name, size and unit. A family's parameter goes by the first dimension that it moves."""
     changed = [name] if name in here else [key for key in here if moved.get(key, here[key]) != here[key]]

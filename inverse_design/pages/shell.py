@@ -9,7 +9,7 @@ from inverse_design.figures.dossier import Dossier
 def export_command(dossier: Dossier, design: int) -> str:
     """A user's own solver declares no shape, so its trials are all that can be exported."""
     folder = _argument(dossier.folder.path)
-    if dossier.study.model.foreign:
+    if dossier.study.model.is_user_solver:
         return _command("export", folder, "--format", "optuna", "--out", "trials.journal")
     return _command("export", folder, "--design", design, "--format", "csv", "--out", f"design-{design}.csv")
 
@@ -23,7 +23,7 @@ def tolerance_command(dossier: Dossier, design: int) -> str:
 def repeat_command(dossier: Dossier) -> str:
     """A user's solver is named from the folder of the first study, so the stored one must be put there."""
     name = dossier.folder.study_file
-    study = name.name if dossier.study.model.foreign else _argument(name)
+    study = name.name if dossier.study.model.is_user_solver else _argument(name)
     return _command("run", study, "--out", "again")
 
 

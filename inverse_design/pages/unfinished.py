@@ -7,7 +7,7 @@ import numpy as np
 from inverse_design.folders.run_folder import RunFolder
 from inverse_design.results.findings import make_run
 from inverse_design.results.run import Run
-from inverse_design.study.problem import make_problem
+from inverse_design.study_file.problem import make_problem
 from studies.log import decode, read_rows
 from studies.problem import Verdict
 from studies.result import Design, SearchResult

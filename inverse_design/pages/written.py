@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from inverse_design.study.values.terms import is_range
+from inverse_design.study_file.values.terms import is_range
 
 MOST_ITEMS = 12  # of a list; the whole study stands at the foot of the page
 
@@ -11,8 +11,8 @@ MOST_ITEMS = 12  # of a list; the whole study stands at the foot of the page
 def working_point(tables: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The keys that are not searched, and the conditions that are swept."""
     keys = [pair for name in ("structure", "variables") for pair in _entries(tables.get(name, {}), "")]
-    for aim in (*tables.get("objective", ()), *tables.get("constraint", ())):
-        keys += _entries({key: value for key, value in aim.items() if key.strip().lower() == "over"}, "")
+    for table in (*tables.get("objective", ()), *tables.get("constraint", ())):
+        keys += _entries({key: value for key, value in table.items() if key.strip().lower() == "over"}, "")
     return list(dict.fromkeys((path, _text(value)) for path, value in keys if not is_range(value)))
 
 

@@ -2,16 +2,15 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from forward.errors import InputError
 from inverse_design.reading.limits import MOST_NUMBER_CHARACTERS
 from inverse_design.reading.numerals import PLAIN_SIGNS, parse_number
 from inverse_design.reading.text import quoted
-
-__all__ = ["Amount", "Unit", "find_unit", "parse_amount", "parse_number", "parse_unit"]
 
 AMOUNTS_CACHED = 4096
 
@@ -92,3 +91,13 @@ def parse_amount(text: str) -> Amount:
     if not math.isfinite(amount.si):
         raise InputError("", f"{quoted(text)} is too large an amount")
     return amount
+
+
+def heading(name: str, unit: str) -> str:
+    """A column's or an axis's name, with its unit."""
+    return f"{name} [{unit}]" if unit else name
+
+
+def headed(table: Any, units: Mapping[str, str]) -> Any:
+    """A DataFrame with the units in its header."""
+    return table.rename(columns={name: heading(name, unit) for name, unit in units.items()})

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from inverse_design.results.run import Design, Run
-from inverse_design.study.problem import Verified, final_evaluator
-from inverse_design.study.study import Study
+from inverse_design.study_file.problem import Verified, final_scorer
+from inverse_design.study_file.study import Study
 from objectives.demands import Misfit
 from studies import result as searched
 from studies.pareto.measures import hypervolume, knee, reference_point
@@ -76,7 +76,7 @@ def _standard_errors(study: Study, design: searched.Design) -> dict[str, float]:
     fits = [place for place, goal in enumerate(study.scorecard.goals) if isinstance(goal, Misfit)]
     if not fits:
         return {}
-    evaluate = final_evaluator(study).evaluate
+    evaluate = final_scorer(study).evaluate
 
     def residuals(point: np.ndarray) -> np.ndarray | None:
         outcome = evaluate(point)
@@ -89,7 +89,7 @@ def _units(study: Study, verified: Sequence[Verified]) -> dict[str, str]:
     units: dict[str, str] = {}
     for details in verified:
         units |= {name: reading.unit for name, reading in details.variables.items()}
-        units |= {name: study.model.gauges.unit_of(name) for name in details.metrics}
+        units |= {name: study.model.metric_units.unit_of(name) for name in details.metrics}
     return {name: unit for name, unit in units.items() if unit}
 
 
@@ -104,7 +104,7 @@ def _notes(study: Study, found: searched.SearchResult, designs: Sequence[Design]
     notes = list(found.notes)
     if found.failures and designs:
         notes.append(f"{found.failures:,} evaluations failed. The first error: {found.first_failure}")
-    if study.model.foreign:
+    if study.model.is_user_solver:
         return [*notes, NO_ESTIMATE]
     estimate = max((design.error_estimate or 0.0 for design in designs), default=0.0)
     if estimate > study.accuracy:

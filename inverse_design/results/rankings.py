@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from inverse_design.results.comparison import Comparison
-from inverse_design.study.study import Study
+from inverse_design.study_file.study import Study
 from studies.comparison.heats import Heat
 from studies.comparison.marks import CONVERGENCE_LEVEL, Mark
 from studies.comparison.standings import convergence, data_profile, rank
@@ -56,7 +56,7 @@ class _Sheet:
         return {
             "budget": max(heat.entry.budget for heat in self.heats),
             "figure": figure,
-            "unit": self.study.model.gauges.unit_of(figure) if len(self.goals) == 1 else "",
+            "unit": self.study.model.metric_units.unit_of(figure) if len(self.goals) == 1 else "",
             "higher_is_better": self.sign < 0,
             "success": self._success(figure),
             "ranked_by": "ert" if self.mark.ranks_by_time else "best",

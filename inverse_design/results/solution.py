@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from forward.errors import InputError
 from forward.outputs import Output
-from inverse_design.study.models.model import Reading
+from inverse_design.study_file.models.model import ValueWithUnit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,12 +23,12 @@ class Solution:
     notes: tuple[str, ...]  # on how the input was taken, such as what was done to a scan
     # Both are worked out when they are first wanted, since that can take longer than the solve.
     _numbers: Callable[[], Mapping[str, Any]]
-    _read_metrics: Callable[[], Mapping[str, Reading]]
+    _read_metrics: Callable[[], Mapping[str, ValueWithUnit]]
     _output_name: str = ""
     _output: Output | None = None  # in the user's units
 
     @cached_property
-    def _readings(self) -> Mapping[str, Reading]:
+    def _readings(self) -> Mapping[str, ValueWithUnit]:
         return self._read_metrics()
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forward.arrays import Floats
-from inverse_design.study.models.model import Model
+from inverse_design.study_file.models.model import Model
 from objectives.demands import wrapped
 from studies.monte_carlo import Simulation
 
@@ -18,7 +18,7 @@ def unwrapped(model: Model, nominal: Mapping[str, float], figures: Floats) -> Fl
     """Figures (..., metrics) with each phase on the branch nearest to its nominal value."""
     figures = figures.copy()
     for place, (name, value) in enumerate(nominal.items()):
-        if (period := model.gauges.period(name)) is not None:
+        if (period := model.metric_units.period(name)) is not None:
             figures[..., place] = value + wrapped(figures[..., place] - value, period)
     return figures
 
@@ -49,7 +49,7 @@ def good_parts(model: Model, samples: pd.DataFrame, limits: Limits) -> int:
     good = np.ones(len(samples), dtype=bool)
     for name, (low, high) in limits.items():
         values = samples[name].to_numpy()
-        period = model.gauges.period(name)
+        period = model.metric_units.period(name)
         if period is not None and low is not None and high is not None:
             values = low + (values - low) % period
         good &= (values >= (-np.inf if low is None else low)) & (values <= (np.inf if high is None else high))

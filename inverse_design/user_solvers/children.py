@@ -1,8 +1,8 @@
 """Run a task in a child process that is kept between calls, and killed with its descendants if it is late.
 
-    this process ── keeper.py ── serving.py ── whatever the task starts
+    this process ── supervisor.py ── serving.py ── whatever the task starts
 
-The keeper runs no user's code, so it can always act: when we tell it to, or when we die.
+The supervisor runs no user's code, so it can always act: when we tell it to, or when we die.
 """
 
 import atexit
@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from forward.errors import InputError
-from inverse_design.user_solvers import keeper
+from inverse_design.user_solvers import supervisor
 from inverse_design.user_solvers.faults import SolverFault, describe_exception, describe_exit
 
 LEAST_SECONDS_TO_LOAD = 120.0  # starting Python and importing the user's file are not part of a call
@@ -35,7 +35,7 @@ _SERVE = (
 )
 
 
-class Task(Protocol):
+class ChildTask(Protocol):
     """What a child runs. Both methods raise SolverFault and nothing else."""
 
     def prepare(self) -> None: ...
@@ -46,7 +46,7 @@ class Task(Protocol):
 class InChild:
     """A task that runs in a child. Its pickled copies share the children of the process that they are in."""
 
-    def __init__(self, task: Task, timeout: float | None) -> None:
+    def __init__(self, task: ChildTask, timeout: float | None) -> None:
         self._task = task
         self._timeout = timeout
         self._owner = uuid.uuid4().hex
@@ -93,7 +93,7 @@ def _pickled(value: Any) -> bytes:
 
 
 class _Child:
-    """One serving process, under its keeper."""
+    """One serving process, under its supervisor."""
 
     def __init__(self) -> None:
         if os.name != "posix":
@@ -102,8 +102,8 @@ class _Child:
         with far_end:
             channel = str(far_end.fileno())
             server = [sys.executable, "-P", "-u", "-c", _SERVE, channel, json.dumps(list(map(str, sys.path)))]
-            self._keeper = subprocess.Popen(
-                [sys.executable, "-P", str(Path(keeper.__file__)), str(os.getpid()), channel, *server],
+            self._supervisor = subprocess.Popen(
+                [sys.executable, "-P", str(Path(supervisor.__file__)), str(os.getpid()), channel, *server],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 pass_fds=[far_end.fileno()],
@@ -130,9 +130,9 @@ class _Child:
 
     def stop(self) -> int:
         """End the child and all its descendants, and return its exit status."""
-        report, _ = self._keeper.communicate(keeper.STOP)
+        report, _ = self._supervisor.communicate(supervisor.STOP)
         self._connection.close()
-        return int(report) if report else self._keeper.returncode
+        return int(report) if report else self._supervisor.returncode
 
     def _replies_within(self, timeout: float | None) -> bool:
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)

@@ -4,7 +4,9 @@ import hashlib
 import json
 import os
 import re
+import selectors
 import shutil
+import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -18,7 +20,6 @@ from inverse_design.reading.text import quoted
 from inverse_design.user_solvers.answers import as_metrics
 from inverse_design.user_solvers.children import InChild
 from inverse_design.user_solvers.faults import MOST_MESSAGE_CHARACTERS, SolverFault, describe_exit
-from inverse_design.user_solvers.programs import run_program
 
 KEY = "command"
 MOST_BYTES_CARRIED = 5 * MEGABYTE  # a larger file must be installed on a cluster's workers
@@ -26,6 +27,10 @@ MOST_BYTES_CARRIED = 5 * MEGABYTE  # a larger file must be installed on a cluste
 # Other files among the words may be the program's output, which changes from call to call.
 SCRIPT_SUFFIXES = frozenset({".py", ".sh", ".bash", ".m", ".jl", ".r", ".js", ".pl", ".rb", ".lua", ".jar"})
 _OBJECT_START = re.compile(r'^[ \t]*\{(?=\s*["}])', re.MULTILINE)
+
+MOST_BYTES_KEPT = 10 * MEGABYTE  # of the end of each stream
+BLOCK_BYTES = 1 << 20  # no less than a pipe holds
+POLL_SECONDS = 0.05
 
 
 class CommandSolver:
@@ -94,7 +99,7 @@ class _Command:
             program = _find_program(self.words[0], folder)
             if program is None:
                 raise SolverFault(_why_not_found(self.words[0], folder))
-            status, output, errors = run_program([program, *self.words[1:]], folder, request)
+            status, output, errors = _run_program([program, *self.words[1:]], folder, request)
         last_errors = errors.strip()[-MOST_MESSAGE_CHARACTERS:]
         if status != 0:
             raise SolverFault(": ".join(filter(None, [f"the command {describe_exit(status)}", last_errors])))
@@ -170,3 +175,39 @@ def _last_object(output: str) -> Any:
             # An earlier object is a report of progress, and must not pass for an answer that is cut short.
             answer, position = None, max(error.pos - 1, start.end())
     return answer
+
+
+def _run_program(words: list[str], folder: Path, request: str) -> tuple[int, str, str]:
+    """The exit status, and the ends of both output streams: memory is bounded however much is printed."""
+    with tempfile.TemporaryFile() as standard_input:  # unlike a pipe, a file cannot block if it is never read
+        standard_input.write(request.encode())
+        standard_input.seek(0)
+        try:
+            process = subprocess.Popen(
+                words, cwd=folder, stdin=standard_input, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+            )
+        except OSError as error:
+            problem = f"{words[0]} cannot be started ({error.strerror}); a script needs a right #! line"
+            raise SolverFault(problem) from None
+    with process:
+        output, errors = _read_until_exit(process)
+    return process.returncode, output.decode(errors="replace"), errors.decode(errors="replace")
+
+
+def _read_until_exit(process: subprocess.Popen[bytes]) -> tuple[bytearray, bytearray]:
+    """It does not wait for the streams to close: a process left in the background may hold them open."""
+    output, errors = bytearray(), bytearray()
+    with selectors.DefaultSelector() as selector:
+        for stream, kept in ((process.stdout, output), (process.stderr, errors)):
+            assert stream is not None
+            selector.register(stream, selectors.EVENT_READ, kept)
+        has_exited = False
+        while selector.get_map() and not has_exited:
+            has_exited = process.poll() is not None
+            for ready, _ in selector.select(0 if has_exited else POLL_SECONDS):
+                block = os.read(ready.fd, BLOCK_BYTES)
+                ready.data.extend(block)
+                del ready.data[:-MOST_BYTES_KEPT]
+                if not block:
+                    selector.unregister(ready.fd)
+    return output, errors

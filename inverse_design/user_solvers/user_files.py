@@ -23,7 +23,7 @@ MOST_MODULES = 2000
 PACKAGE_FILE = "__init__.py"
 
 
-class Source(NamedTuple):
+class SourceFile(NamedTuple):
     path: str
     text: str
 
@@ -33,18 +33,18 @@ class UserFiles:
     """Sources by module name, and their finder and loader for Python's import system."""
 
     main: str
-    sources: dict[str, Source]
+    sources: dict[str, SourceFile]
 
     @classmethod
     def read(cls, path: Path) -> "UserFiles":
         """Read a file and what it imports from its folder, running none of it."""
         main = path.stem.replace(".", "_")
-        sources = {main: Source(str(path), read_text(path))}
+        sources = {main: SourceFile(str(path), read_text(path))}
         waiting = [main]
         while waiting:
             for name, file in _imported_files(sources[waiting.pop()].text, path.parent):
                 if name not in sources:
-                    sources[name] = Source(str(file), read_text(file))
+                    sources[name] = SourceFile(str(file), read_text(file))
                     waiting.append(name)
                 if len(sources) > MOST_MODULES:
                     problem = f"imports more than {MOST_MODULES:,} modules from its folder; install them"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import inverse_design
 from forward.paths import leaves, steps_of, with_value
 from inverse_design import InputError
-from inverse_design.study.bundled import EXAMPLES
+from inverse_design.study_file.source import EXAMPLES
 from tests.samples import band, between, example, opened
 
 DATA = str(EXAMPLES / "grooves_permittivity.csv")

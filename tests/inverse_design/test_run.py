@@ -11,7 +11,7 @@ import pytest
 import inverse_design
 from inverse_design import InputError
 from inverse_design.folders.run_folder import RunFolder
-from inverse_design.study.bundled import EXAMPLES
+from inverse_design.study_file.source import EXAMPLES
 from tests.samples import SINUSOID, STRIPS, between, changed, example, minimize, python_study
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from forward.keys import Kind
 from forward.registry import STRUCTURES, structure_class
-from inverse_design.study.models.conversion import vocabulary_of
-from inverse_design.study.settings import SearchKeys
+from inverse_design.study_file.models.key_schema import schema_of
+from inverse_design.study_file.settings import SearchKeys
 from objectives.constraint import Constraint
 from objectives.registry import OBJECTIVES
 
@@ -21,7 +21,7 @@ def table(titles, rows):
 
 def structure_tables(name):
     kind = structure_class(name)
-    keys = vocabulary_of(kind).table
+    keys = schema_of(kind).table
     key_rows = []
     for path, key in keys.items():
         if key.meaning and not path.endswith("*"):

@@ -8,7 +8,7 @@ import pytest
 
 from forward.errors import InputError
 from forward.refinement import DRAFT
-from inverse_design.study.bundled import EXAMPLES
+from inverse_design.study_file.source import EXAMPLES
 from objectives.registry import OBJECTIVES
 from tests.samples import ARRAY, SINUSOID, WINDOW, band, changed, example, opened
 

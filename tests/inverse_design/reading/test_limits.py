@@ -8,8 +8,8 @@ import pytest
 
 from forward.errors import InputError
 from inverse_design.reading import limits
-from inverse_design.reading.arithmetic import parse_expression
 from inverse_design.reading.documents import checked_copy
+from inverse_design.reading.formulas import parse_expression
 
 CAPPED = """
 import resource, sys

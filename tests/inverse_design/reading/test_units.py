@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from forward.errors import InputError
-from inverse_design.reading.units import parse_amount, parse_number, parse_unit
+from inverse_design.reading.numerals import parse_number
+from inverse_design.reading.units import parse_amount, parse_unit
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ SOLVERS = {
     "python": "PythonSolver.from_file('stubborn.py:hang', Path.cwd(), {timeout})",
     "command": "CommandSolver([sys.executable, 'stubborn.py'], Path.cwd(), {timeout})",
 }
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux hands a daemon to its keeper")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux hands a daemon to its supervisor")
 
 
 def wait_until(condition):

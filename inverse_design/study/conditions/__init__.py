@@ -1,1 +1,0 @@
-"""Where conditions come from: ``over`` tables and the columns of measurements."""

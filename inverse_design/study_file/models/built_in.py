@@ -1,0 +1,411 @@
+"""A ``[structure]`` table that one of our solvers takes, and the part that it makes at one point."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forward.arrays import Complexes, Floats
+from forward.errors import InputError
+from forward.family import Family, Stage
+from forward.keys import Kind
+from forward.metrics import Metric
+from forward.outputs import Output
+from forward.paths import leaves, steps_of, with_value
+from forward.refinement import Accuracy
+from forward.registry import structure_class
+from forward.structure import FREQUENCY_RATIO, Readings, Structure
+from inverse_design.reading.units import heading, parse_unit
+from inverse_design.study_file.conditions.measurements import read_scan
+from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
+from inverse_design.study_file.models.key_schema import schema_of
+from inverse_design.study_file.models.metric_units import BuiltInMetricUnits
+from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
+from inverse_design.study_file.models.scale import (
+    SPEED_OF_LIGHT,
+    Scale,
+    is_determined,
+    refuse_contradictions,
+)
+from inverse_design.study_file.source import Source, under
+from inverse_design.study_file.values.template import Filled, value_at
+from inverse_design.study_file.values.terms import Term, Value, parse_value, reads_as_number
+from inverse_design.study_file.values.variables import Variables
+from objectives.conditions import Axis, Condition, Line
+from objectives.scorecard import join_readings
+from studies.problem import Variable
+
+FREQUENCY_KEYS = ("frequency", "wavelength", "kappa", FREQUENCY_RATIO)
+
+
+class BuiltInModel(Model):
+    """Keys with units, ranges and formulas, from which each point makes a structure in bare numbers."""
+
+    is_user_solver = False
+    metric_units: BuiltInMetricUnits
+
+    def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
+        self.structure_class = structure_class(type_name)
+        self.schema = schema_of(self.structure_class)
+        self.accuracy = self.structure_class.default_accuracy
+        self.stage: Stage | None = None
+        self._family: Family | None = None
+        with under("structure"):
+            keys = self.schema.tidied(source.tables["structure"])
+            del keys["type"]
+            keys, self._scans = self._with_scans_read(keys, source)
+        super().__init__(type_name, keys, variables)
+
+    def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
+        super().configure(axes, limits)
+        with under("structure"):
+            refuse_contradictions(self.structure_class.own_unit, self.keys)
+        slots = sorted(self.template.slots, key=lambda slot: slot.path != self.structure_class.own_unit.size)
+        written = [slot.term.unit for slot in slots] + [axis.key.unit for _, axis in axes]
+        first = next((unit for unit in written if unit and unit.dimension == "length"), None)
+        has_size = any(key in self.keys for key in self.schema.sizes)
+        self.metric_units = BuiltInMetricUnits(
+            self.structure_class, first, limits if has_size else {}, self._fixed_unit()
+        )
+
+    def bare(self, point: Sequence[float], changes: Sequence[tuple[Swept, Any]] = ()) -> tuple[dict, Scale]:
+        """The structure's keys at a point, in its own unit."""
+        filled = self.template.fill(point, changes)
+        try:
+            return self.schema.bare(self.keys, filled + self._scans)
+        except InputError as error:
+            raise error.under("structure") from None
+
+    def build(self, point: Sequence[float], changes: Sequence[tuple[Swept, Any]]) -> tuple[Structure, Scale]:
+        """The structure at a point, with some keys changed."""
+        keys, scale = self.bare(point, changes)
+        try:
+            if self.stage is not None:
+                keys = self._beside_family(keys) | self.stage.build(self.stage_point(point))
+            return self.structure_class.parse(keys), scale
+        except InputError as error:
+            raise error.under("structure") from None
+
+    def part(self, point: Sequence[float], machining: Machining | None = None) -> "BuiltInPart":
+        return BuiltInPart(self, point, machining)
+
+    @property
+    def family_name(self) -> str | None:
+        return next((name for name in self.structure_class.families if name in self.keys), None)
+
+    def stages(self, axes: Sequence[Axis]) -> Sequence[Model]:
+        name = self.family_name
+        if name is None:
+            return [self]
+        self._refuse_moving_family(name)
+        keys, scale = self.bare(self.template.centre())
+        with under("structure"):
+            with under(name):
+                self._family = self.structure_class.families[name].parse(keys[name])
+            band = frequency_band(axes, keys.get("kappa"), scale) or (1.0, 1.0)
+            stages = self._family.stages(self._beside_family(keys), band)
+        models = [copy.copy(self) for _ in stages]
+        for model, stage in zip(models, stages, strict=True):
+            model.stage = stage
+        return models
+
+    def box(self) -> tuple[Variable, ...]:
+        parameters = self.stage.parameters if self.stage else ()
+        own = (
+            Variable(name, low, high, 1.0 if choice else None, choice)
+            for name, low, high, choice in parameters
+        )
+        return (*super().box(), *own)
+
+    def stage_point(self, point: Sequence[float]) -> Floats:
+        return np.array(point[len(self.template.ranges) :])
+
+    def guesses(self) -> list[Floats]:
+        return self.stage.guesses() if self.stage else []
+
+    def lift(self, earlier: Floats) -> list[Floats]:
+        own, of_stage = np.split(earlier, [len(self.template.ranges)])
+        return [np.concatenate([own, start]) for start in self.stage.lift(of_stage)] if self.stage else []
+
+    @property
+    def stage_name(self) -> str:
+        return self.stage.name if self.stage else ""
+
+    @property
+    def objective_defaults(self) -> Mapping[str, Any]:
+        return self._family.objective_defaults() if self._family else {}
+
+    def _beside_family(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in keys.items() if name not in self.structure_class.families}
+
+    def _refuse_moving_family(self, name: str) -> None:
+        for path, _, term in self.template.slots:
+            if path.startswith(f"{name}.") and (
+                self.template.moves(path) or (term.unit and self._scale_moves())
+            ):
+                problem = f"must be one number, in a size that stays fixed; '{name}' brings its own variables"
+                raise InputError(f"structure.{path}", problem)
+
+    def _fixed_unit(self) -> float | None:
+        """The structure's own unit in metres, if it has a size and that is the same at every point."""
+        with suppress(InputError):  # refused later, if every point has the fault
+            return None if self._scale_moves() else self.bare(self.template.centre())[1].unit
+        return None
+
+    def _scale_moves(self) -> bool:
+        size = self.structure_class.own_unit.size
+        setting = [size] if size in self.keys else ["frequency", "wavelength", "kappa"]
+        return any(self.template.moves(path) for path in setting)
+
+    def unit_of_key(self, key: Swept) -> str:
+        return super().unit_of_key(key) or self.schema.bare_unit(key.path)
+
+    def _key_of(self, path: str) -> Swept:
+        path = path.strip().lower()
+        if path == ERROR.path:
+            return ERROR
+        if path != FREQUENCY_RATIO:
+            self.schema.refuse_unknown(path, steps_of(path))
+        if path.partition(".")[0] in self.structure_class.families:
+            raise InputError("", "belongs to a family, which cannot be swept; run a study for each value")
+        return Swept(path, Role.FREQUENCY if path in FREQUENCY_KEYS else Role.KEY)
+
+    def _take_in(self, axis: Axis) -> None:
+        key = axis.key
+        if key.role is Role.FREQUENCY and min(axis.values) <= 0:
+            raise InputError("", f"must be above 0; got {min(axis.values):g}")
+        if key.role is Role.FREQUENCY and key.path not in self.schema.sizes and key.unit:
+            raise InputError("", f"takes bare numbers; remove the unit {key.unit.symbol}")
+        if key.role is not Role.NAME and key.path in self.schema.sizes:
+            try:
+                self.schema.size_in_si(key.path, Value(1, key.unit))
+            except InputError as error:
+                raise InputError("", error.problem) from None
+        if axis.band and self._is_whole(key.path):
+            raise InputError("", "takes whole numbers, with nothing between them; list them, as in [1, 2, 3]")
+        super()._take_in(axis)
+
+    def _is_given(self, key: Swept) -> bool:
+        if key.path in self.schema.sizes or key.path == "kappa":
+            return is_determined(self.structure_class.own_unit, self.keys, key.path)
+        return key.path == FREQUENCY_RATIO or super()._is_given(key)
+
+    def _is_whole(self, path: str) -> bool:
+        return self.schema.kind(steps_of(path)) is Kind.WHOLE
+
+    def _constant(self, path: str, written: Any) -> Term | None:
+        is_known = self.schema.kind(steps_of(path)) not in (None, Kind.SCAN)
+        if path in self.schema.sizes or (is_known and reads_as_number(written)):
+            return parse_value(written)
+        return None
+
+    def _with_scans_read(self, keys: dict[str, Any], source: Source) -> tuple[dict[str, Any], list[Filled]]:
+        """Each scan's rows, as a slot, and the keys without the ``unit`` that stood beside its file name."""
+        scans = []
+        for path, name in list(leaves(keys)):
+            steps = steps_of(path)
+            if self.schema.kind(steps) is Kind.SCAN:
+                table = dict(value_at(keys, steps[:-1]))
+                with under(path):
+                    file = source.data_file(f"structure.{path}", name)
+                with under(path.rpartition(".")[0]):
+                    rows = read_scan(file, table.pop("unit", None))
+                scans.append(Filled(steps, rows, parse_unit("m")))
+                keys = with_value(keys, steps[:-1], table)
+        return keys, scans
+
+
+def frequency_band(axes: Sequence[Axis], kappa: Any, scale: Scale) -> tuple[float, float] | None:
+    """The lowest and highest frequency that conditions ask for, as ratios to the nominal one."""
+    swept = [axis for axis in axes if axis.key.role is Role.FREQUENCY]
+    ratios = [frequency_ratio(axis.key, end, kappa, scale) for axis in swept for end in axis.extremes]
+    return (min(ratios), max(ratios)) if ratios else None
+
+
+class ScaledStructure(NamedTuple):
+    """A structure, its size at the nominal frequency, and the ratio of its frequency to that one."""
+
+    structure: Structure
+    scale: Scale
+    kappa: float | None  # the nominal one
+    ratio: float = 1.0
+
+
+class BuiltInPart(Part):
+    def __init__(self, model: BuiltInModel, point: Sequence[float], machining: Machining | None) -> None:
+        self.model = model
+        self.point = point
+        self.machining = machining
+        self._nominal: ScaledStructure | None = None
+
+    @property
+    def nominal(self) -> ScaledStructure:
+        """As drawn, at the working point."""
+        if self._nominal is None:
+            self._nominal = self._with_keys(())
+        return self._nominal
+
+    def structure(self, condition: Condition = ()) -> Structure:
+        return self._under(condition).structure
+
+    def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
+        if line.key is not None and not self._can_batch(line):
+            return join_readings(
+                [self.read(metrics, Line(condition), accuracy) for condition in line.conditions()]
+            )
+        built = self._under(line.fixed)
+        try:
+            readings = self._solve(built, metrics, line, accuracy)
+        except InputError as error:
+            raise error.under("structure") from None
+        if built.scale.unit is None and built.ratio == 1:
+            return readings
+        factors = [self.per_own_unit(metric.name, built) for metric in metrics]
+        return Readings(readings.values * factors, readings.error_estimate)
+
+    def resonances(self, line: Line) -> Complexes:
+        if line.key.role is not Role.FREQUENCY:
+            return np.empty(0, dtype=np.complex128)
+        built = self._under(line.fixed)
+        ratios = frequency_ratio(line.key, line.values, built.kappa, built.scale)
+        poles = built.structure.resonances((float(ratios.min()), float(ratios.max())))
+        exponent = -1 if line.key.path == "wavelength" else 1
+        return line.values[0] * (poles / ratios[0]) ** exponent
+
+    def variables(self) -> dict[str, ValueWithUnit]:
+        schema = self.model.schema
+        variables = {}
+        for each in self.model.template.ranges:
+            unit = each.unit.symbol if each.unit else schema.bare_unit(each.name)
+            variables[each.name] = ValueWithUnit(each.at(self.point, {}), unit)
+        if self.model.stage is not None:
+            for name, (value, is_length) in self.model.stage.dimensions(
+                self.model.stage_point(self.point)
+            ).items():
+                variables[name] = self.length(value) if is_length else ValueWithUnit(value)
+        return variables
+
+    def length(self, own: Any) -> ValueWithUnit:
+        """A length in the structure's own unit, as the user reads it."""
+        unit, metres = self.model.metric_units.length_unit, self.nominal.scale.unit
+        if unit is None or metres is None:
+            return ValueWithUnit(own, self.model.structure_class.own_unit.name)
+        return ValueWithUnit(own * (metres / unit.si), unit.symbol)
+
+    def in_users_units(self, output: Output) -> Output:
+        """An output with its lengths in the user's unit, and with a frequency beside ``kappa``."""
+        factor, unit = self.length(1.0)
+        names = {name: heading(name, unit) for name in output.lengths}
+
+        def converted(row: Mapping[str, Any]) -> dict[str, Any]:
+            shown = {
+                names.get(name, name): row[name] * factor if name in names else row[name] for name in row
+            }
+            if "kappa" in row and self.nominal.scale.frequency and self.nominal.kappa:
+                shown["frequency [GHz]"] = (
+                    row["kappa"] / self.nominal.kappa * self.nominal.scale.frequency / 1e9
+                )
+            return shown
+
+        charts = tuple(
+            replace(chart, x=names.get(chart.x, chart.x), y=names.get(chart.y, chart.y))
+            for chart in output.charts
+        )
+        return Output(converted(output.table), charts, tuple(map(converted, output.summary)))
+
+    def plain(self) -> dict[str, Any]:
+        return {"type": self.model.type_name, **self.nominal.structure.plain()}
+
+    def usual_metrics(self, conditions: Sequence[Condition] = ((),)) -> list[Metric]:
+        found = {metric for condition in conditions for metric in self.structure(condition).usual_metrics()}
+        names = [quantity.name for quantity in self.model.structure_class.quantities]
+        return sorted(found, key=lambda metric: (names.index(metric.name), metric.label))
+
+    def machined_lengths(self) -> Sequence[str]:
+        return self.nominal.structure.machined_lengths()
+
+    def refuse_peak(self, peak: Value) -> None:
+        self.nominal.scale.in_own_unit(peak)
+
+    def _solve(
+        self, built: ScaledStructure, metrics: Sequence[Metric], line: Line, accuracy: Accuracy
+    ) -> Readings:
+        if line.key is None:
+            return built.structure.measure(metrics, accuracy)
+        if line.key.role is Role.FREQUENCY:
+            ratios = frequency_ratio(line.key, line.values, built.kappa, built.scale)
+            return built.structure.sweep(metrics, accuracy, FREQUENCY_RATIO, ratios)
+        slot = Filled(steps_of(line.key.path), line.values.astype(float), line.key.unit)
+        values = self.model.schema.in_own_unit(slot, built.scale)
+        return built.structure.sweep(metrics, accuracy, line.key.path, values)
+
+    def _can_batch(self, line: Line) -> bool:
+        """Whether the solver can change the line's key itself, with the same result as a fresh start."""
+        if line.key.role is not Role.KEY:
+            return line.key.role is Role.FREQUENCY
+        is_as_drawn = self.machining is None and all(key.role is Role.KEY for key, _ in line.fixed)
+        written, kept = (value_at(keys, steps_of(line.key.path)) for keys in self._written_and_kept)
+        is_converted = line.key.path in (*self.model.schema.conductivities, *self.model.schema.sizes)
+        return is_as_drawn and not is_converted and written is not None and written == kept
+
+    @cached_property
+    def _written_and_kept(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        return self.model.bare(self.point)[0], self.nominal.structure.model_dump()
+
+    def _with_keys(self, changes: Condition) -> ScaledStructure:
+        structure, scale = self.model.build(self.point, changes)
+        return ScaledStructure(structure, scale, getattr(structure, "kappa", None))
+
+    def _under(self, condition: Condition) -> ScaledStructure:
+        if not condition and self.machining is None:
+            return self.nominal
+        try:
+            return self._changed(condition)
+        except InputError as error:
+            where = ", ".join(f"{key.path} = {_as_written(key, value)}" for key, value in condition)
+            raise InputError(error.key, f"{error.problem} (at {where})" if where else error.problem) from None
+
+    def _changed(self, condition: Condition) -> ScaledStructure:
+        """Keys change first. Then the part is machined, and last it meets another frequency."""
+        changes = tuple((key, value) for key, value in condition if key.role in (Role.KEY, Role.NAME))
+        structure, scale, kappa, ratio = self._with_keys(changes) if changes else self.nominal
+        machining = self.machining
+        for key, value in condition:
+            if key.role is Role.ERROR:
+                machining = value
+            elif key.role is Role.FREQUENCY:
+                ratio *= frequency_ratio(key, value, kappa, scale)
+        with under("structure"):
+            if machining is not None:
+                structure = structure.machined(scale.in_own_unit(machining.peak), self.draws(machining))
+            return ScaledStructure(
+                structure if ratio == 1 else structure.at_frequency(ratio), scale, kappa, ratio
+            )
+
+    def per_own_unit(self, name: str, built: ScaledStructure) -> float:
+        """The factor that takes a metric from the structure's own unit to the user's."""
+        power = built.structure.quantity(name).length_power
+        if power == 0:
+            return 1.0
+        unit = self.model.metric_units.shown_in(name)
+        factor = built.scale.unit / unit.si if unit and built.scale.unit else 1.0
+        shrinks_with_frequency = built.structure.own_unit.size == "wavelength"
+        return (factor / built.ratio if shrinks_with_frequency else factor) ** power
+
+
+def frequency_ratio(key: Swept, value: Any, kappa: Any, scale: Scale) -> Any:
+    """A value of a frequency key, or an array of them, as a ratio to the nominal frequency."""
+    if key.unit is None:
+        return value / (kappa if key.path == "kappa" else 1.0)
+    in_si = value * key.unit.si
+    return scale.wavelength / (SPEED_OF_LIGHT / in_si if key.path == "frequency" else in_si)
+
+
+def _as_written(key: Swept, value: Any) -> str:
+    if isinstance(value, Machining):
+        return str(value.peak)
+    return str(Value(value, key.unit)) if isinstance(value, int | float) else repr(value)

@@ -1,0 +1,163 @@
+"""What a ``[structure]`` table is to the rest of a study, whether the solver is ours or the user's."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from forward.arrays import Complexes, Floats
+from forward.errors import InputError
+from forward.metrics import Metric
+from forward.paths import steps_of
+from forward.refinement import Accuracy
+from forward.structure import Readings, Structure
+from inverse_design.study_file.conditions.over import MACHINING_SAMPLES
+from inverse_design.study_file.conditions.swept import Machining, Role, Swept
+from inverse_design.study_file.models.metric_units import MetricUnits
+from inverse_design.study_file.source import under
+from inverse_design.study_file.values.template import Template, value_at, with_key
+from inverse_design.study_file.values.terms import Range, Term, Value, is_range
+from inverse_design.study_file.values.variables import Variables
+from objectives.conditions import Axis, Condition, Line
+from studies.problem import Variable
+from studies.sampling import even_draws
+
+
+class ValueWithUnit(NamedTuple):
+    """A number with the name of its unit, which is empty for a pure number."""
+
+    value: float
+    unit: str = ""
+
+
+class Part(ABC):
+    """A model at one point. It is the ``ReadablePart`` that objectives read."""
+
+    @abstractmethod
+    def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
+        """Metrics, in the user's units, at each condition of a line."""
+
+    @abstractmethod
+    def resonances(self, line: Line) -> Complexes:
+        """The poles near a line, as complex values of its key."""
+
+    @abstractmethod
+    def structure(self, condition: Condition = ()) -> Structure | None:
+        """The structure under one condition, or None for a user's own solver."""
+
+    @abstractmethod
+    def variables(self) -> dict[str, ValueWithUnit]:
+        """The point, as the user reads it."""
+
+    @abstractmethod
+    def plain(self) -> dict[str, Any]:
+        """A plain input for ``solve``."""
+
+    @abstractmethod
+    def usual_metrics(self, conditions: Sequence[Condition] = ((),)) -> list[Metric]:
+        """The metrics that are reported unasked under any of these conditions."""
+
+    @abstractmethod
+    def machined_lengths(self) -> Sequence[str]:
+        """The names of the independent errors that machining makes."""
+
+    @abstractmethod
+    def refuse_peak(self, peak: Value) -> None:
+        """Raise ``InputError`` if this is no machining error that the part can have."""
+
+    def draws(self, machining: Machining) -> Floats:
+        """A number in [-1, 1] for each machined length."""
+        if isinstance(machining.sample, int):
+            return even_draws(MACHINING_SAMPLES, len(self.machined_lengths()))[machining.sample]
+        return machining.sample
+
+
+class Model(ABC):
+    """A ``[structure]`` table. It names the keys that can be swept, and is then configured, once."""
+
+    is_user_solver: bool
+    in_caller = False  # a function that was given in Python
+    accuracy: float  # of the final solves
+    template: Template
+    metric_units: MetricUnits
+
+    def __init__(self, type_name: str, keys: dict[str, Any], variables: Variables) -> None:
+        self.type_name = type_name
+        self.keys = keys
+        self.variables = variables
+
+    def key_of(self, path: str) -> Swept:
+        """The key that conditions change under this name."""
+        return Swept(path, Role.NAME) if path in self.variables.terms else self._key_of(path)
+
+    def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
+        """Take in the swept keys, each with the table that sweeps it, and the first limit on each metric."""
+        for table, axis in axes:
+            with under(table), under(axis.key.path):
+                self._take_in(axis)
+        self.template = Template(self.keys, self.variables, self._is_whole, self._constant)
+
+    def nominal(self, axis: Axis) -> Any:
+        """A swept key that was left out takes the middle of its range, or the first of its list."""
+        value = axis.centre if axis.band else axis.values[0]
+        if axis.key.unit is not None and not self.is_user_solver:
+            return f"{value:.17e} {axis.key.unit.symbol}"
+        return list(value) if isinstance(value, tuple) else value
+
+    def unit_of_key(self, key: Swept) -> str:
+        """The unit of a swept key's values."""
+        return key.unit.symbol if key.unit else ""
+
+    def check(self) -> None:  # noqa: B027 (ours need no check)
+        """Refuse a solver that cannot be found or loaded. This may run the user's code."""
+
+    def box(self) -> tuple[Variable, ...]:
+        """The variables of the search."""
+        return tuple(Variable(each.name, each.low, each.high, each.step) for each in self.template.ranges)
+
+    def stages(self, axes: Sequence[Axis]) -> Sequence["Model"]:
+        """The models to search one after another. This one is alone, unless it names a family."""
+        return [self]
+
+    def guesses(self) -> list[Floats]:
+        """First guesses for the variables that follow the user's own."""
+        return []
+
+    def lift(self, earlier: Floats) -> list[Floats]:
+        """Starts that are made from a good point of the stage before."""
+        return []
+
+    @property
+    def stage_name(self) -> str:
+        return ""
+
+    @property
+    def objective_defaults(self) -> Mapping[str, Any]:
+        return {}
+
+    @abstractmethod
+    def part(self, point: Sequence[float], machining: Machining | None = None) -> Part:
+        """The part at a point, perhaps as machined."""
+
+    @abstractmethod
+    def _key_of(self, path: str) -> Swept: ...
+
+    @abstractmethod
+    def _is_whole(self, path: str) -> bool: ...
+
+    @abstractmethod
+    def _constant(self, path: str, written: Any) -> Term | None: ...
+
+    def _is_given(self, key: Swept) -> bool:
+        return value_at(self.keys, steps_of(key.path)) is not None
+
+    def _take_in(self, axis: Axis) -> None:
+        key = axis.key
+        named = self.variables.terms[key.path] if key.role is Role.NAME else None
+        if isinstance(named, Range) or (named is None and is_range(value_at(self.keys, steps_of(key.path)))):
+            raise InputError("", "is both swept and a range to search; keep one of the two")
+        if named is not None:
+            if (named.unit and named.unit.dimension) != (key.unit and key.unit.dimension):
+                like = Value(1, named.unit)
+                raise InputError("", f"must be of the same kind as under [variables]; write it like {like}")
+        elif key.role is not Role.ERROR and not self._is_given(key):
+            self.keys = with_key(self.keys, key.path, self.nominal(axis))

@@ -1,0 +1,193 @@
+"""The ``[[objective]]`` and ``[[constraint]]`` tables, and the demands that they make."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from forward.errors import InputError
+from forward.metrics import Metric
+from inverse_design.study_file.conditions.measurements import Measurements, read_measurements
+from inverse_design.study_file.conditions.over import parse_over
+from inverse_design.study_file.models.model import Model, Part
+from inverse_design.study_file.source import Source, folded, type_of, under
+from inverse_design.study_file.values.terms import is_range, tidied
+from objectives.conditions import Conditions
+from objectives.constraint import Constraint
+from objectives.demands import Demand, Goal, Limit, ReadablePart, Remark, Shown, Target, first_metric
+from objectives.objective import MISS, Level, Objective, Setting
+from objectives.registry import OBJECTIVES
+
+MOST_TABLES = 200
+BY_WEIGHT = (Goal, Limit, Target, Demand)
+LEVEL_KEYS = ("value", "min", "max", "good_enough")
+# The keys whose text is a name of the user's, and so keeps its letter case.
+NAMING_KEYS = ("metric", "data")
+
+
+@dataclass(frozen=True)
+class ObjectiveTable:
+    """One ``[[objective]]`` or ``[[constraint]]``, parsed."""
+
+    key: str  # "objective.0"
+    objective: Objective
+    conditions: Conditions
+    measurements: Measurements | None = None
+
+    @property
+    def sweeping_table(self) -> str:
+        return f"{self.key}.{'data' if self.measurements else 'over'}"
+
+    def limits(self) -> dict[str, Any]:
+        """Its metric with a value that is written with a unit, which is then the unit to show."""
+        metric = getattr(self.objective, "metric", None)
+        levels = [getattr(self.objective, key, None) for key in LEVEL_KEYS]
+        with_unit = [level for level in levels if isinstance(level, str)]
+        return {metric: with_unit[0]} if metric and with_unit else {}
+
+
+def parse_objective_tables(source: Source, model: Model) -> list[ObjectiveTable]:
+    parsed = []
+    for kind in ("objective", "constraint"):
+        tables = source.tables.get(kind, [])
+        if len(tables) > MOST_TABLES:
+            raise InputError(
+                kind, f"there are {len(tables):,}, and the limit is {MOST_TABLES}; use 'over' instead"
+            )
+        for place, table in enumerate(tables):
+            with under(f"{kind}.{place}"):
+                parsed.append(_parse_table(f"{kind}.{place}", table, source, model))
+    return parsed
+
+
+def make_demands(
+    tables: Sequence[ObjectiveTable], model: Model, parts: Callable[[], Iterator[Part]]
+) -> tuple[list[Demand], list[Remark]]:
+    """Every table's demands, under distinct names. Targets come first, as others may ask for ``miss``."""
+    made: dict[str, Sequence[Demand | Remark]] = {}
+    targets: list[Target] = []
+    setting = StudySetting(conditions=Conditions(), design=next(parts()), parts=parts, model=model)
+    for table in sorted(tables, key=lambda table: not table.objective.is_target):
+        with under(table.key):
+            made[table.key] = table.objective.demands(setting.of(table, targets))
+        targets += [demand for demand in made[table.key] if isinstance(demand, Target)]
+    in_order = [(table.key, demand) for table in tables for demand in made[table.key]]
+    demands = [(key, demand) for key, demand in in_order if isinstance(demand, Demand)]
+    if len(targets) > 1:
+        _, signals = replace(setting, targets=targets).signals(MISS, "")
+        demands.append(("all", Shown(name=MISS, signals=signals, aim=0.0)))
+    remarks = [remark for _, remark in in_order if isinstance(remark, Remark)]
+    return _named_apart(demands, len(targets)), remarks
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudySetting(Setting):
+    model: Model
+    parts: Callable[[], Iterator[Part]]  # valid ones from all over the ranges
+
+    def of(self, table: ObjectiveTable, targets: Sequence[Target]) -> "StudySetting":
+        defaults = self.model.objective_defaults
+        setting = replace(self, conditions=table.conditions, defaults=defaults, targets=tuple(targets))
+        if table.measurements is None:
+            return setting
+        unit = table.measurements.unit
+        name = getattr(table.objective, "metric", "")
+        one = 1.0 if unit is None or self.model.is_user_solver else f"1 {unit.symbol}"
+        factor = self.level(one, name, "data")
+        return replace(setting, measured=[factor * value for value in table.measurements.values])
+
+    def metric(self, name: str, key: str, throughout: bool = True) -> Metric:
+        if name.strip().lower() == MISS and not self.model.is_user_solver:
+            raise InputError(
+                key, "'miss' is the norm of a target's residuals; add a target, or name another metric"
+            )
+        with under(key):
+            metric = self.model.metric_units.metric(name)
+        absence = self._absence(metric, self.design, throughout)
+        if absence and all(self._absence(metric, part, throughout) for part in self.parts()):
+            raise InputError(key, absence)
+        return metric
+
+    def period(self, name: str) -> float | None:
+        return self.model.metric_units.period(name)
+
+    def level(self, written: Level, name: str, key: str) -> float:
+        with under(key):
+            return self.model.metric_units.level(written, name)
+
+    def _absence(self, metric: Metric, design: ReadablePart, throughout: bool) -> str:
+        """Why a design lacks the metric, or nothing if it has it."""
+        reasons = []
+        for condition in self.conditions.extremes():
+            structure = design.structure(condition)
+            if structure is None:
+                return ""
+            try:
+                labels = structure.labels(structure.quantity(metric.name))
+            except InputError as error:
+                return f"{metric} is not defined here: {error.under('structure')}"
+            reasons.append("" if metric.label in labels else _cut_off(metric, labels, condition))
+        return next(filter(None, reasons)) if (any if throughout else all)(reasons) else ""
+
+
+def _cut_off(metric: Metric, labels: Sequence[Any], condition: Any) -> str:
+    numeric = [f"{key.heading} = {value:g}" for key, value in condition if isinstance(value, int | float)]
+    where = f" at {', '.join(numeric)}" if numeric else ""
+    there = ", ".join(str(Metric(metric.name, label)) for label in labels[:12])
+    fix = f"raise the frequency, or use one of: {there}"
+    return f"{metric} does not propagate{where}, as it is below cut-off; {fix}"
+
+
+def _parse_table(name: str, table: dict[str, Any], source: Source, model: Model) -> ObjectiveTable:
+    is_constraint = name.startswith("constraint")
+    kind = Constraint if is_constraint else OBJECTIVES[type_of(table, OBJECTIVES)]
+    keys = folded(table, [*kind.model_fields, "over", *([] if is_constraint else ["type"])])
+    keys.pop("type", None)
+    over = keys.pop("over", None)
+    objective = kind.parse({key: _tidied(key, value) for key, value in keys.items()})
+    named = objective.measurements()
+    if named is None:
+        with under("over"):
+            return ObjectiveTable(
+                name, objective, parse_over(over or {}, model.key_of, not model.is_user_solver)
+            )
+    if over is not None:
+        raise InputError("over", "contradicts 'data', whose columns are the conditions; remove it")
+    with under("data"):
+        path = source.data_file(f"{name}.data", named[0])
+    measurements = read_measurements(path, named[1], model.key_of, not model.is_user_solver)
+    return ObjectiveTable(name, objective, measurements.conditions, measurements)
+
+
+def _tidied(key: str, written: Any) -> Any:
+    if is_range(written):
+        raise InputError(key, "must be one value; only the structure's numbers may be ranges")
+    with under(key):
+        return written if key in NAMING_KEYS else tidied(written)
+
+
+def _named_apart(demands: Sequence[tuple[str, Demand]], targets: int) -> list[Demand]:
+    """Where figures of one name can differ, the weightiest keeps it and the others become ``name@table``."""
+
+    def weight(demand: Demand) -> int:
+        if isinstance(demand, Target) and targets > 1:
+            return len(BY_WEIGHT)  # "miss" is then the worst of them all
+        return next(place for place, kind in enumerate(BY_WEIGHT) if isinstance(demand, kind))
+
+    namesakes = defaultdict(list)
+    for _, demand in demands:
+        namesakes[demand.name].append(demand)
+    keepers = {name: min(group, key=weight) for name, group in namesakes.items()}
+    return [
+        demand
+        if _same_figure(demand, keepers[demand.name])
+        else replace(demand, name=f"{demand.name}@{table}")
+        for table, demand in demands
+    ]
+
+
+def _same_figure(demand: Demand, other: Demand) -> bool:
+    """A metric that is read once has one value, whatever is asked of it."""
+    first = demand.signals[0]
+    is_read_once = len(demand.signals) == 1 and len(first.conditions) == 1 and first.compute is first_metric
+    return demand is other or (is_read_once and demand.signals == other.signals)

@@ -1,0 +1,110 @@
+"""A study as a problem for ``studies``, which knows only numbers."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from forward.arrays import Floats
+from forward.errors import InputError
+from forward.metrics import Metric
+from forward.refinement import DRAFT, Accuracy
+from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
+from inverse_design.study_file.points import first_points
+from inverse_design.study_file.study import Study
+from inverse_design.user_solvers import SolverFault
+from objectives import demands
+from objectives.conditions import Line
+from objectives.scorecard import Judgement, Scorecard
+from studies.problem import Goal, LeadIn, Outcome, Problem, Verdict
+
+
+@dataclass(frozen=True)
+class Verified:
+    """What may be reported of a design."""
+
+    variables: dict[str, ValueWithUnit]
+    structure: dict[str, Any]
+    metrics: dict[str, float]
+    error_estimate: float | None
+
+
+@dataclass(frozen=True)
+class PointScorer:
+    """Scores points at one accuracy, and judges them at the final one."""
+
+    model: Model
+    scorecard: Scorecard
+    remarks: tuple[demands.Remark, ...]
+    accuracy: Accuracy
+    final_accuracy: float
+
+    def evaluate(self, point: Floats) -> Outcome:
+        try:
+            return Outcome(*self.scorecard.score(self.model.part(point.tolist()), self.accuracy))
+        except (InputError, SolverFault) as error:
+            return _failed(error)
+
+    def verify(self, point: Floats) -> Verdict:
+        part = self.model.part(point.tolist())
+        try:
+            metrics, estimate, judgement = self.figures(part, part.usual_metrics())
+            metrics |= {remark.name: remark.of(part) for remark in self.remarks}
+        except (InputError, SolverFault) as error:
+            return Verdict(_failed(error))
+        verified = Verified(
+            part.variables(), part.plain(), metrics, None if math.isnan(estimate) else estimate
+        )
+        refined = replace(self, scorecard=judgement.refined, accuracy=self.final_accuracy)
+        samples = repr([conditions.axes for conditions in judgement.refined.conditions])
+        name = f"{self.model.stage_name} fine {hashlib.sha256(samples.encode()).hexdigest()[:8]}".strip()
+        return Verdict(Outcome(*judgement.score), refined.problem(name), verified)
+
+    def problem(self, name: str) -> Problem:
+        return Problem(
+            variables=self.model.box(),
+            evaluate=self.evaluate,
+            goals=tuple(map(_minimised, self.scorecard.goals)),
+            has_targets=bool(self.scorecard.targets),
+            verify=self.verify,
+            foreign=self.model.is_user_solver,
+            in_caller=self.model.in_caller,
+            name=name,
+        )
+
+    def figures(self, part: Part, metrics: Sequence[Metric]) -> tuple[dict[str, float], float, Judgement]:
+        """The demands' checked figures, then other metrics at the working point; and the error estimate."""
+        judgement = self.scorecard.judge(part, self.final_accuracy)
+        others = [metric for metric in dict.fromkeys(metrics) if str(metric) not in judgement.figures]
+        if not others:
+            return dict(judgement.figures), judgement.error_estimate, judgement
+        values, estimates = part.read(others, Line(), self.final_accuracy)
+        figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
+        return figures, max(judgement.error_estimate, float(estimates[0])), judgement
+
+
+def _minimised(goal: demands.Goal) -> Goal:
+    good_enough = None if goal.good_enough is None else goal.sign * goal.good_enough
+    return Goal(goal.name, isinstance(goal, demands.Misfit), good_enough)
+
+
+def _failed(error: InputError | SolverFault) -> Outcome:
+    return Outcome(failure=str(error), impossible=isinstance(error, InputError))
+
+
+def make_problem(study: Study) -> Problem:
+    """The study's own problem, with each earlier stage as the lead-in of the next."""
+    problem = None
+    for model in study.stages:
+        scorer = replace(final_scorer(study), model=model, accuracy=DRAFT)
+        lead_in = None if problem is None else LeadIn(problem, model.lift)
+        own = scorer.problem("" if model is study.model else model.stage_name)
+        problem = replace(own, starts=tuple(first_points(model)), lead_in=lead_in)
+    assert problem is not None
+    return problem
+
+
+def final_scorer(study: Study) -> PointScorer:
+    """Scores points at the accuracy of the reported figures."""
+    return PointScorer(study.model, study.scorecard, tuple(study.remarks), study.accuracy, study.accuracy)

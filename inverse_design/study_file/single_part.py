@@ -1,0 +1,60 @@
+"""A study as one structure, for ``solve`` and ``sweep``."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from forward.errors import InputError
+from forward.paths import steps_of, with_value
+from inverse_design.study_file.conditions.swept import Role
+from inverse_design.study_file.models.built_in import BuiltInModel
+from inverse_design.study_file.models.model import Model, Part
+from inverse_design.study_file.objective_tables import ObjectiveTable
+from inverse_design.study_file.study import configure
+from inverse_design.study_file.values.template import value_at
+from inverse_design.study_file.values.terms import Range, Value, is_number, is_range
+from objectives.conditions import Axis
+
+
+def single_part(model: Model, tables: Sequence[ObjectiveTable], sweeps: Sequence[Axis] = ()) -> Part:
+    """The one part that a model stands for. Each range must be swept, fixed or given a ``start``."""
+    if isinstance(model, BuiltInModel) and model.family_name:
+        problem = "stands for many structures; search it with run, and solve a design from the result"
+        raise InputError(f"structure.{model.family_name}", problem)
+    for axis in sweeps:
+        _pin_range(model, axis)
+    configure(model, tables, [("over", axis) for axis in sweeps])
+    swept = {axis.key.path for axis in sweeps}
+    for each in model.template.ranges:
+        if each.start is None and each.low < each.high and each.name not in swept:
+            table = "variables" if each in model.variables.ranges else "structure"
+            problem = "is a range, and one value is needed here; write a number, add a 'start', or use run"
+            raise InputError(f"{table}.{each.name}", problem)
+    model.check()
+    return model.part(model.template.centre())
+
+
+def checked_accuracy(accuracy: Any, default: float) -> float:
+    if accuracy is None:
+        return default
+    if not (is_number(accuracy) and 0 < accuracy < 1):
+        raise InputError("accuracy", f"must lie between 0 and 1, such as 1e-6; got {accuracy!r}")
+    return float(accuracy)
+
+
+def warn_if_inaccurate(estimate: float, accuracy: float) -> None:
+    if estimate > accuracy and not math.isnan(estimate):
+        message = f"an accuracy of {accuracy:g} is out of reach; the error estimate is {estimate:.2e}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def _pin_range(model: Model, axis: Axis) -> None:
+    """A range that is swept needs no value of its own."""
+    key = axis.key
+    if key.role is Role.NAME:
+        term = model.variables.terms[key.path]
+        if isinstance(term, Range):
+            model.variables.terms[key.path] = Value(term.within(0.5), term.unit)
+    elif is_range(value_at(model.keys, steps_of(key.path))):
+        model.keys = with_value(model.keys, steps_of(key.path), model.nominal(axis))

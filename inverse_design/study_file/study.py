@@ -1,0 +1,90 @@
+"""A study, understood and checked: what is built, what is asked of it, and how to search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from forward.errors import InputError
+from forward.registry import STRUCTURES
+from inverse_design.study_file.conditions.swept import ERROR
+from inverse_design.study_file.models.built_in import BuiltInModel
+from inverse_design.study_file.models.model import Model
+from inverse_design.study_file.models.user_solver import USER_SOLVER_TYPES, UserModel
+from inverse_design.study_file.objective_tables import ObjectiveTable, make_demands, parse_objective_tables
+from inverse_design.study_file.points import valid_parts
+from inverse_design.study_file.source import Source, type_of, under
+from inverse_design.study_file.values.variables import Variables
+from objectives.conditions import Axis, Conditions
+from objectives.demands import Remark
+from objectives.scorecard import Scorecard
+
+MOST_VARIABLES = 1_000
+# The final solves are at least this much more accurate than the tightest target.
+MARGIN_OF_TARGETS = 10
+
+
+@dataclass(frozen=True)
+class Study:
+    """Opening one solves nothing and runs none of the user's code."""
+
+    source: Source
+    stages: Sequence[Model]  # the last is the study's own
+    scorecard: Scorecard
+    remarks: Sequence[Remark]
+
+    @property
+    def model(self) -> Model:
+        return self.stages[-1]
+
+    @property
+    def accuracy(self) -> float:
+        """That of every reported figure."""
+        tolerances = [target.tolerance / MARGIN_OF_TARGETS for target in self.scorecard.targets]
+        return min([self.model.accuracy, *tolerances])
+
+    @property
+    def axes(self) -> list[Axis]:
+        return [axis for conditions in self.scorecard.conditions for axis in conditions.axes]
+
+
+def open_model(source: Source) -> Model:
+    """The study's structure, not yet configured."""
+    with under("structure"):
+        type_name = type_of(source.tables["structure"], [*STRUCTURES, *USER_SOLVER_TYPES])
+    variables = Variables(source.tables.get("variables", {}))
+    return (UserModel if type_name in USER_SOLVER_TYPES else BuiltInModel)(type_name, source, variables)
+
+
+def configure(
+    model: Model, tables: Sequence[ObjectiveTable], sweeps: Sequence[tuple[str, Axis]] = ()
+) -> None:
+    """Tell a model which of its keys are swept, and in which units its metrics are wanted."""
+    axes = [(table.sweeping_table, axis) for table in tables for axis in table.conditions.axes]
+    limits = {name: limit for table in reversed(tables) for name, limit in table.limits().items()}
+    model.configure([*axes, *sweeps], limits)
+    if len(model.template.ranges) > MOST_VARIABLES:
+        raise InputError(
+            "structure", f"has over {MOST_VARIABLES:,} ranges, which is the limit; fix some of them"
+        )
+
+
+def open_study(source: Source, as_drawn: bool = False) -> Study:
+    """Check a whole study. With ``as_drawn``, its ``over.error`` conditions are left out."""
+    with source.blamed():
+        model = open_model(source)
+        tables = parse_objective_tables(source, model)
+        if not source.tables.get("objective"):
+            raise InputError(
+                "objective", "is missing; add an [[objective]], or use solve for the structure alone"
+            )
+        if as_drawn:
+            tables = [replace(table, conditions=_without_errors(table.conditions)) for table in tables]
+        configure(model, tables)
+        axes = [axis for table in tables for axis in table.conditions.axes]
+        stages = model.stages(axes)
+        demands, remarks = make_demands(tables, stages[-1], partial(valid_parts, stages[-1], tables))
+        return Study(source, stages, Scorecard(demands), remarks)
+
+
+def _without_errors(conditions: Conditions) -> Conditions:
+    return replace(conditions, axes=tuple(axis for axis in conditions.axes if axis.key != ERROR))
