@@ -32,9 +32,10 @@ class InputError(ValueError):
 def suggest(name: str, known: Iterable[str]) -> str:
     """The fix for a name that is not known: the nearest right one, or else the choices."""
     choices = list(known)
-    nearest = difflib.get_close_matches(name[:100].lower(), choices, n=1)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1)
     if nearest:
-        return f"did you mean '{nearest[0]}'?"
+        return f"did you mean '{by_lower_case[nearest[0]]}'?"
     if not choices:
         return "remove it"
     more = ", ..." if len(choices) > MOST_NAMES_LISTED else ""

@@ -4,13 +4,35 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from forward.errors import InputError
+from forward.errors import InputError, suggest
 from forward.keys import Complex, Keys, Kind, Real
 
 SIGN_CONVENTION = "with our time factor exp(-iωt), loss is a positive imaginary part"
 
 # σ Z₀ times the structure's own unit of length. The front door converts it from S/m.
 Conductivity = Annotated[Real, Field(gt=0), Kind.CONDUCTIVITY]
+
+# In S/m, for the smooth bulk metal at room temperature. The alloys' values are typical ones.
+CONDUCTIVITIES = {
+    "silver": 6.2e7,
+    "copper": 5.8e7,
+    "gold": 4.1e7,
+    "aluminium": 3.5e7,
+    "aluminum": 3.5e7,
+    "brass": 1.5e7,
+    "stainless steel": 1.4e6,
+}
+_SYMBOLS = {"ag": "silver", "cu": "copper", "au": "gold", "al": "aluminium"}
+
+
+def conductivity_of(metal: str) -> float:
+    """The conductivity of a metal, by its name or chemical symbol, in S/m."""
+    name = " ".join(metal.lower().replace("_", " ").replace("-", " ").split())
+    name = _SYMBOLS.get(name, name)
+    if name not in CONDUCTIVITIES:
+        fix = suggest(name, CONDUCTIVITIES)
+        raise InputError("", f"'{metal[:80]}' is neither a number in S/m nor a known metal; {fix}")
+    return CONDUCTIVITIES[name]
 
 
 class Dielectric(Keys):

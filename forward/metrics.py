@@ -2,11 +2,18 @@
 
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from forward.errors import InputError
 
 Label = tuple[int, ...]
+
+# What a metric is, which decides the units that it takes and what ``db`` makes of it:
+# - power: a share of the incident power, never negative;
+# - wave: a complex amplitude, with the time factor exp(+jωt) of a network analyser;
+# - db: a level that is in decibels already;
+# - delay: a time, given as the length that light travels in it, so with ``length_power=1``.
+MetricKind = Literal["number", "power", "wave", "db", "delay"]
 
 _METRIC = re.compile(r"\s*([^\[\]]*[^\[\]\s])\s*(?:\[\s*([+-]?\d{1,9}(?:\s*,\s*[+-]?\d{1,9})*)\s*\]\s*)?")
 LONGEST_NAME = 200
@@ -41,3 +48,4 @@ class Quantity:
     period: float | None = None  # of a phase, which wraps
     geometric: bool = False  # known without a solve
     on_request: bool = False  # costly or seldom wanted, so reported only where a study names it
+    kind: MetricKind = "number"

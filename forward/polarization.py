@@ -9,15 +9,16 @@ from pydantic import PlainValidator
 from forward.arrays import Complexes, Floats
 from forward.outputs import Chart, Output, rows_of
 
+POLARIZATIONS = {"s": "s", "p": "p", "te": "s", "tm": "p"}
 SPECULAR_PORTS = ("order 0, s-polarised", "order 0, p-polarised")
 
 
 def _polarization(value: Any) -> str | float:
-    if isinstance(value, str) and value.lower() in ("s", "p"):
-        return value.lower()
+    if isinstance(value, str) and value.lower() in POLARIZATIONS:
+        return POLARIZATIONS[value.lower()]
     if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
         return float(value)
-    raise ValueError('write "s", "p", or an angle from s towards p in degrees')
+    raise ValueError('write "s" or "TE", "p" or "TM", or an angle from s towards p in degrees')
 
 
 Polarization = Annotated[Any, PlainValidator(_polarization)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forward.arrays import Complexes, Floats
 from forward.errors import InputError
@@ -43,14 +44,14 @@ class Response(Protocol):
     def to_dict(self) -> dict[str, Any]:
         """The numbers in JSON's types, with [re, im] for a complex one. The estimate is not among them."""
 
-    def read(self, metric: Metric) -> float:
-        """A metric that is not geometric. An order or mode that does not propagate carries 0."""
+    def read(self, metric: Metric) -> complex:
+        """A metric that is not geometric, real unless it is a wave. What does not propagate carries 0."""
 
 
 class Readings(NamedTuple):
     """Metrics at several points."""
 
-    values: Floats  # (points, metrics)
+    values: NDArray[Any]  # (points, metrics); complex only if one of the metrics is a wave
     error_estimate: Floats  # (points,); NaN for a draft
 
 
@@ -67,6 +68,8 @@ class Structure(Keys):
     families: ClassVar[Mapping[str, type[Family]]] = {}  # by the name of their table
     default_accuracy: ClassVar[float] = 1e-6
     idealisations: ClassVar[Mapping[str, str]] = {}  # a key: what is assumed while it is None
+    # The widths that may be written as a standard guide, each with the key of its height, if it has one.
+    guide_widths: ClassVar[Mapping[str, str | None]] = {}
 
     @abstractmethod
     def solve(self, accuracy: Accuracy) -> Response:
