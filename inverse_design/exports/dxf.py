@@ -8,7 +8,7 @@ from ezdxf import colors, units, zoom
 from ezdxf.filemanagement import new
 
 from forward.arrays import Floats
-from forward.outline import Outline, View
+from forward.outline import ArcPath, Outline, View
 from inverse_design.exports.destination import writing
 
 DXF_VERSION = "R2010"
@@ -17,7 +17,7 @@ LAYER_COLOURS = {"metal": colors.WHITE, "dielectric": colors.CYAN, "air": colors
 
 
 def write_dxf(outline: Outline, path: Path, millimetres_per_unit: float) -> None:
-    """Write each shape as a polyline, on a layer for its view and material.
+    """Write each shape as a polyline with true arcs, on a layer for its view and material.
 
     The first view keeps its true coordinates. Each further one is moved straight down, below the one before.
     """
@@ -29,10 +29,9 @@ def write_dxf(outline: Outline, path: Path, millimetres_per_unit: float) -> None
             layer = _layer_name(number, view.title, shape.material)
             if layer not in drawing.layers:
                 drawing.layers.add(layer, color=LAYER_COLOURS[shape.material])
-            points = (shape.points + shift) * millimetres_per_unit
-            space.add_lwpolyline(
-                points.tolist(), format="xy", close=shape.closed, dxfattribs={"layer": layer}
-            )
+            border = shape.arcs or ArcPath(shape.points, np.zeros(len(shape.points)))
+            rows = np.column_stack([(border.vertices + shift) * millimetres_per_unit, border.bulges])
+            space.add_lwpolyline(rows.tolist(), format="xyb", close=shape.closed, dxfattribs={"layer": layer})
     zoom.extents(space, factor=1.1)
     with writing(path):
         drawing.saveas(path)
