@@ -16,7 +16,7 @@ import numpy as np
 
 import inverse_design
 from inverse_design import Run
-from studies.pareto.measures import hypervolume, non_dominated
+from studies.dominance import hypervolume, non_dominated
 
 # Two modes, a band, and the best worst efficiency known for three periodic diaphragms with gaps up to 1.5.
 PAIRS = (

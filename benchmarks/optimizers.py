@@ -11,9 +11,9 @@ from inverse_design.folders.comparison_folder import ComparisonFolder
 from inverse_design.study_file.problem import make_problem
 from inverse_design.study_file.source import EXAMPLES, open_source
 from inverse_design.study_file.study import open_study
-from studies.comparison.heats import Entry
-from studies.comparison.marks import Mark
-from studies.comparison.standings import Standing, rank
+from studies.comparison.ranking import RankedOptimizer, rank
+from studies.comparison.runs import BenchmarkCase
+from studies.comparison.success import SuccessCriterion
 from studies.optimizers.registry import OPTIMIZERS
 
 SEEDS = 15
@@ -40,20 +40,22 @@ def _study(name: str) -> dict[str, Any]:
     return study
 
 
-def _standings(name: str, folder: Path) -> dict[str, Standing]:
+def _standings(name: str, folder: Path) -> dict[str, RankedOptimizer]:
     """``compare`` keeps budgets equal, so it runs once for each, and the heats are then ranked together."""
     study, heats = _study(name), []
     for budget in dict.fromkeys(BUDGETS.values()):
         optimizers = [optimizer for optimizer in BUDGETS if BUDGETS[optimizer] == budget]
         result = inverse_design.compare(study, optimizers=optimizers, seeds=SEEDS, budget=budget, out=folder)
-        entries = (Entry(run.study, run.optimizer, run.seed, budget) for run in result.runs.itertuples())
+        entries = (
+            BenchmarkCase(run.study, run.optimizer, run.seed, budget) for run in result.runs.itertuples()
+        )
         heats += map(ComparisonFolder(folder).heat, entries)
-    mark = Mark(make_problem(open_study(open_source(study))), heats)
-    return {standing.showing.optimizer: standing for standing in rank(heats, mark)}
+    mark = SuccessCriterion(make_problem(open_study(open_source(study))), heats)
+    return {standing.performance.optimizer: standing for standing in rank(heats, mark)}
 
 
-def _cell(standing: Standing) -> str:
-    showing = standing.showing
+def _cell(standing: RankedOptimizer) -> str:
+    showing = standing.performance
     successes = f"{showing.succeeded.sum():.0f}/{SEEDS}"
     if math.isinf(showing.expected_time):
         return successes

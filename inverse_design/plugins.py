@@ -13,7 +13,7 @@ from inverse_design.study_file.models.user_solver import USER_SOLVER_TYPES
 from objectives.demands import Goal, Limit, Signal, Target
 from objectives.objective import Objective, Setting
 from objectives.registry import OBJECTIVES
-from studies.optimizers.base import Search
+from studies.interface import Search
 from studies.optimizers.registry import OPTIMIZERS, Entry
 
 __all__ = [

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from studies.execution.pool import WorkerDied
-from studies.execution.spread import spread
+from studies.parallel.map import parallel_map
+from studies.parallel.pool import WorkerDied
 from studies.problem import Floats
 
 CONFIDENCE = 0.95
@@ -40,7 +40,7 @@ def simulate(
     draws = np.concatenate([np.random.default_rng(seed).uniform(-1, 1, (samples, inputs)), alone])
     jobs = [draws[start : start + SAMPLES_PER_JOB] for start in range(0, len(draws), SAMPLES_PER_JOB)]
     answers: list[Floats | str] = []
-    for job, answer in zip(jobs, spread(_answers, figures, jobs, workers), strict=True):
+    for job, answer in zip(jobs, parallel_map(_answers, figures, jobs, workers), strict=True):
         answers += [str(answer)] * len(job) if isinstance(answer, WorkerDied) else answer
         on_progress(len(answers), len(draws))
     table = np.array([np.full(count, np.nan) if isinstance(answer, str) else answer for answer in answers])

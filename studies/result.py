@@ -19,7 +19,7 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Design:
+class Candidate:
     """A reported point."""
 
     point: Floats  # a value for every variable
@@ -37,7 +37,7 @@ class SearchResult:
     evaluations: int
     budget: int
     seconds: float
-    designs: tuple[Design, ...]  # best first; a front is in order of its first goal
+    designs: tuple[Candidate, ...]  # best first; a front is in order of its first goal
     failures: int  # evaluations on which the solver failed; an impossible point is not one
     first_failure: str | None  # or, if there are no designs and no failures, why the points were impossible
     notes: tuple[str, ...]

@@ -15,7 +15,7 @@ from inverse_design.study_file.problem import make_problem
 from inverse_design.study_file.settings import checked_count, checked_optimizer, parse_settings
 from inverse_design.study_file.source import StudyLike, open_source
 from inverse_design.study_file.study import Study, open_study
-from studies.comparison.heats import Entry, Field, Heat, run_heats
+from studies.comparison.runs import Benchmark, BenchmarkCase, BenchmarkRun, run_benchmark
 from studies.optimizers.registry import OPTIMIZERS, find_optimizer
 from studies.problem import Problem
 from studies.space import Space
@@ -51,7 +51,10 @@ def compare(
         for name, study in opened.items()
     }
     entries = [
-        Entry(name, each, seed, budgets[name]) for name in opened for seed in range(seeds) for each in chosen
+        BenchmarkCase(name, each, seed, budgets[name])
+        for name in opened
+        for seed in range(seeds)
+        for each in chosen
     ]
     folder = ComparisonFolder(out or RUNS / "-".join(["compare", *opened])[:100])
     with folder.claimed({name: Record.of(study, {}) for name, study in opened.items()}):
@@ -59,7 +62,7 @@ def compare(
         LOGGER.info(f"Comparing into {folder.path}: {work}.")
         logs = folder.heats.absolute() if cluster is None else None
         heats = _heats(
-            folder, Field(problems, chosen, logs, isolate=workers is None), entries, workers, cluster
+            folder, Benchmark(problems, chosen, logs, isolate=workers is None), entries, workers, cluster
         )
         comparison = make_comparison(opened, problems, heats, folder.path)
         folder.save(comparison)
@@ -107,11 +110,15 @@ def _choose_optimizers(
 
 
 def _heats(
-    folder: ComparisonFolder, field: Field, entries: Sequence[Entry], workers: int | None, cluster: str | None
-) -> list[Heat]:
+    folder: ComparisonFolder,
+    field: Benchmark,
+    entries: Sequence[BenchmarkCase],
+    workers: int | None,
+    cluster: str | None,
+) -> list[BenchmarkRun]:
     done = {entry: heat for entry in entries if (heat := folder.heat(entry)) is not None}
     with Meter("runs") as meter, search_errors():
-        for heat in run_heats(field, [entry for entry in entries if entry not in done], workers, cluster):
+        for heat in run_benchmark(field, [entry for entry in entries if entry not in done], workers, cluster):
             folder.keep(heat)
             done[heat.entry] = heat
             meter(len(done), len(entries))

@@ -135,8 +135,8 @@ def _write_touchstone(order: _Order, path: Path) -> None:
 
 
 def _write_journal(stored: RunFolder, study: Study, path: Path) -> None:
-    from studies.journal import write_journal
     from studies.log import read_history
+    from studies.optuna_export import write_journal
 
     problem = make_problem(study)
     with search_errors(), writing(path):

@@ -8,8 +8,8 @@ from inverse_design.reading.units import heading
 from inverse_design.results.run import Run
 from inverse_design.study_file.study import Study
 from objectives.demands import Goal, Limit
+from studies.dominance import hypervolume, non_dominated
 from studies.log import History
-from studies.pareto.measures import hypervolume, non_dominated
 
 # A graph's size does not grow with the log.
 MOST_STEPS = 400

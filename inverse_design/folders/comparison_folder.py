@@ -20,7 +20,7 @@ from inverse_design.folders.files import (
 )
 from inverse_design.folders.record import Record
 from inverse_design.results.comparison import TABLES, Comparison, restore_comparison
-from studies.comparison.heats import Entry, Heat, Step
+from studies.comparison.runs import BenchmarkCase, BenchmarkRun, Snapshot
 
 
 class ComparisonFolder:
@@ -41,19 +41,20 @@ class ComparisonFolder:
                 self._keep_study(name, record)
             yield
 
-    def heat(self, entry: Entry) -> Heat | None:
+    def heat(self, entry: BenchmarkCase) -> BenchmarkRun | None:
         """A heat that was finished before."""
         with suppress(InputError, KeyError, TypeError, ValueError):  # then it is run again, from its log
             stored = read_json(self._heat_file(entry))
             if stored["budget"] == entry.budget:
                 *steps, final = (
-                    Step(count, number_or_infinite(miss), scores) for count, miss, scores in stored["steps"]
+                    Snapshot(count, number_or_infinite(miss), scores)
+                    for count, miss, scores in stored["steps"]
                 )
                 seconds = math.nan if stored["seconds"] is None else stored["seconds"]
-                return Heat(entry, seconds, steps, final, stored["failure"])
+                return BenchmarkRun(entry, seconds, steps, final, stored["failure"])
         return None
 
-    def keep(self, heat: Heat) -> None:
+    def keep(self, heat: BenchmarkRun) -> None:
         steps = [list(step) for step in (*heat.steps, heat.final)]
         stored = {
             "budget": heat.entry.budget,
@@ -75,7 +76,7 @@ class ComparisonFolder:
         except (KeyError, TypeError, ValueError):
             raise damaged(self.result_file) from None
 
-    def _heat_file(self, entry: Entry) -> Path:
+    def _heat_file(self, entry: BenchmarkCase) -> Path:
         return self.heats / entry.problem / f"{entry.optimizer}-{entry.seed}.json"
 
     def _keep_study(self, name: str, record: Record) -> None:

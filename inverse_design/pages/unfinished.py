@@ -10,7 +10,7 @@ from inverse_design.results.run import Run
 from inverse_design.study_file.problem import make_problem
 from studies.log import decode, read_rows
 from studies.problem import Verdict
-from studies.result import Design, SearchResult
+from studies.result import Candidate, SearchResult
 from studies.trial import better, judge
 
 STOPPED = "The run has saved no result: it was killed, or it is still going. This page is made from its log."
@@ -33,7 +33,7 @@ def run_so_far(folder: RunFolder) -> Run:
         evaluations=evaluations,
         budget=study.source.tables["search"]["budget"],
         seconds=math.nan,
-        designs=() if best is None else (Design(best.point, Verdict(best.outcome), best.outcome, False),),
+        designs=() if best is None else (Candidate(best.point, Verdict(best.outcome), best.outcome, False),),
         failures=len(failures),
         first_failure=failures[0] if failures else None,
         notes=(),

@@ -12,7 +12,7 @@ from inverse_design.study_file.problem import Verified, final_scorer
 from inverse_design.study_file.study import Study
 from objectives.demands import Misfit
 from studies import result as searched
-from studies.pareto.measures import hypervolume, knee, reference_point
+from studies.dominance import hypervolume, knee, reference_point
 from studies.problem import Outcome
 from studies.sensitivity import standard_errors
 
@@ -44,12 +44,14 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> Run:
     )
 
 
-def _unverified(study: Study, design: searched.Design) -> Verified:
+def _unverified(study: Study, design: searched.Candidate) -> Verified:
     part = study.model.part(design.point.tolist())
     return Verified(part.variables(), part.plain(), as_searched(study, design.searched), None)
 
 
-def _design(study: Study, found: searched.SearchResult, design: searched.Design, details: Verified) -> Design:
+def _design(
+    study: Study, found: searched.SearchResult, design: searched.Candidate, details: Verified
+) -> Design:
     figures = details.metrics
     demands = [demand for demand in study.scorecard.demands if demand.name in figures]
     return Design(
@@ -72,7 +74,7 @@ def as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
     return misses | {goal.name: goal.figure(goal.sign * samples) for goal, samples in goals}
 
 
-def _standard_errors(study: Study, design: searched.Design) -> dict[str, float]:
+def _standard_errors(study: Study, design: searched.Candidate) -> dict[str, float]:
     fits = [place for place, goal in enumerate(study.scorecard.goals) if isinstance(goal, Misfit)]
     if not fits:
         return {}

@@ -10,15 +10,15 @@ import pandas as pd
 
 from inverse_design.results.comparison import Comparison
 from inverse_design.study_file.study import Study
-from studies.comparison.heats import Heat
-from studies.comparison.marks import CONVERGENCE_LEVEL, Mark
-from studies.comparison.standings import convergence, data_profile, rank
+from studies.comparison.ranking import convergence, data_profile, rank
+from studies.comparison.runs import BenchmarkRun
+from studies.comparison.success import CONVERGENCE_LEVEL, SuccessCriterion
 from studies.problem import Problem
 from studies.space import Space
 
 
 def make_comparison(
-    studies: Mapping[str, Study], problems: Mapping[str, Problem], heats: Sequence[Heat], folder: Path
+    studies: Mapping[str, Study], problems: Mapping[str, Problem], heats: Sequence[BenchmarkRun], folder: Path
 ) -> Comparison:
     sheets = [
         _Sheet(name, studies[name], problems[name], [heat for heat in heats if heat.entry.problem == name])
@@ -37,17 +37,17 @@ def make_comparison(
 class _Sheet:
     """One study's heats, with figures as the user reads them."""
 
-    def __init__(self, name: str, study: Study, problem: Problem, heats: Sequence[Heat]) -> None:
+    def __init__(self, name: str, study: Study, problem: Problem, heats: Sequence[BenchmarkRun]) -> None:
         self.name = name
         self.study = study
         self.heats = heats
-        self.mark = Mark(problem, heats)
+        self.mark = SuccessCriterion(problem, heats)
         self.gradient_cost = Space(problem).dimension + 1
         self.optimizers = list(dict.fromkeys(heat.entry.optimizer for heat in heats))
         self.goals = study.scorecard.goals
         self.sign = -1.0 if len(self.goals) > 1 else self.goals[0].sign if self.goals else 1.0
 
-    def heats_of(self, optimizer: str) -> list[Heat]:
+    def heats_of(self, optimizer: str) -> list[BenchmarkRun]:
         return [heat for heat in self.heats if heat.entry.optimizer == optimizer]
 
     def description(self) -> dict[str, Any]:
@@ -69,7 +69,7 @@ class _Sheet:
     def ranking(self) -> list[dict[str, Any]]:
         rows = []
         for standing in rank(self.heats, self.mark):
-            showing = standing.showing
+            showing = standing.performance
             low, high = showing.expected_time_interval()
             rows.append(
                 {
@@ -95,7 +95,7 @@ class _Sheet:
                 "seed": heat.entry.seed,
                 "success": math.isfinite(self.mark.time_to_success(heat)),
                 "evaluations": heat.final.evaluations,
-                "best": float(self._shown(self.mark.courses[heat.entry].final)),
+                "best": float(self._shown(self.mark.curves[heat.entry].final)),
                 "seconds": heat.seconds,
                 "failure": heat.failure or "",
             }

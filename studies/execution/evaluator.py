@@ -5,18 +5,17 @@ from collections.abc import Iterator, Sequence
 
 from studies.errors import SearchError
 from studies.execution import calls
-from studies.execution.ledger import Ledger, Stop
-from studies.execution.logbook import Logbook
-from studies.execution.pool import MOST_DEATHS, Job, Pool, WorkerDied
-from studies.execution.probe import Request
-from studies.execution.workers import Workers
-from studies.log import encode
-from studies.optimizers.base import SearchOver
+from studies.execution.budget import Budget, StopReason
+from studies.execution.cube_evaluator import Request
+from studies.execution.worker_policy import WorkerPolicy
+from studies.interface import SearchOver
+from studies.log import EvaluationLog, encode
+from studies.parallel.pool import MOST_DEATHS, Job, Pool, WorkerDied
 from studies.problem import Floats, Outcome, Problem, Verdict
 from studies.space import Space
 from studies.trial import Trial, judge
 
-PULSE_SECONDS = 0.25
+POLL_SECONDS = 0.25
 BACK_TO_BACK = 16
 FIRST_ANSWER_SECONDS = 10.0  # past the time limit, so that even a tiny limit yields a design
 
@@ -24,54 +23,54 @@ Call = tuple[Problem | None, Floats]  # None for the main problem
 Timed = tuple[Outcome, float]  # with the solver's own seconds, without the trip to it
 
 
-class LeftTheLog(SearchOver):
+class ReplayDiverged(SearchOver):
     """The optimizer asked for a new point while the log still held others."""
 
 
 class Evaluator:
     """Every evaluation passes through here, to be counted and logged."""
 
-    def __init__(self, ledger: Ledger, logbook: Logbook, workers: Workers) -> None:
-        self.ledger = ledger
-        self.logbook = logbook
+    def __init__(self, budget: Budget, log: EvaluationLog, workers: WorkerPolicy) -> None:
+        self.budget = budget
+        self.log = log
         self.workers = workers
         self._crashed = False
-        self._next_pulse = 0.0
+        self._next_poll = 0.0
         self._grace = FIRST_ANSWER_SECONDS
 
     def evaluate(self, requests: Sequence[Request]) -> list[Trial]:
         """A trial for each request. If the budget covers only some, they are made before SearchOver."""
         trials: list[Trial] = []
         while len(trials) < len(requests):
-            room = self.ledger.room()
+            room = self.budget.available()
             trials += self._answer(requests[len(trials) : len(trials) + room])
         return trials
 
     def _answer(self, requests: Sequence[Request]) -> list[Trial]:
-        trials = [self._recall(request) for request in requests]
+        trials = [self._replay(request) for request in requests]
         missing = [index for index, trial in enumerate(trials) if trial is None]
         try:
-            if missing and self.logbook.unplayed and not self.ledger.polishing:
-                raise LeftTheLog
+            if missing and self.log.unplayed and not self.budget.polishing:
+                raise ReplayDiverged
             if missing:
                 self._solve(requests, missing, trials)
             else:
-                self.pulse()
+                self.poll()
         finally:
             for (space, _, _), trial in zip(requests, trials, strict=True):
                 if trial is not None:
-                    self.ledger.enter(space.label, trial)
+                    self.budget.add(space.label, trial)
         return [trial for trial in trials if trial is not None]
 
-    def _recall(self, request: Request) -> Trial | None:
+    def _replay(self, request: Request) -> Trial | None:
         space, point, values = request
-        outcome = self.logbook.recall(space.label, self.ledger.polishing, values)
+        outcome = self.log.replay(space.label, self.budget.polishing, values)
         return None if outcome is None else self.judge_logged(space, point, outcome)
 
     def judge_logged(self, space: Space, point: Floats, outcome: Outcome) -> Trial:
         """Rank an outcome from the log."""
         if outcome.failure is None and len(outcome.goals) != len(space.goals):
-            raise SearchError(str(self.logbook.path), "the log is of another study; run into a new folder")
+            raise SearchError(str(self.log.path), "the log is of another study; run into a new folder")
         return judge(point, outcome, space.goals)
 
     def _solve(self, requests: Sequence[Request], missing: list[int], trials: list[Trial | None]) -> None:
@@ -82,11 +81,11 @@ class Evaluator:
             space, point, values = requests[index]
             self._grace = 0.0
             trials[index] = trial = judge(point, outcome, space.goals)
-            if self.logbook.path is not None:
-                line = encode(space.label, self.ledger.polishing, values, trial)
-                self.logbook.append(self.ledger.count + index + 1, line)
+            if self.log.path is not None:
+                line = encode(space.label, self.budget.polishing, values, trial)
+                self.log.append(self.budget.spent + index + 1, line)
                 if space.problem.foreign:  # dear, and it may take this process down
-                    self.logbook.flush()
+                    self.log.flush()
 
         def job_for(index: int) -> Job:
             space, _, values = requests[index]
@@ -138,7 +137,7 @@ class Evaluator:
 
     def verify(self, problem: Problem, points: Sequence[Floats]) -> list[Verdict]:
         """The verdicts on some values of the variables. They are neither counted nor logged."""
-        self.logbook.flush()
+        self.log.flush()
         pool = self.workers.for_verdicts(len(points))
         if pool is None:
             return [calls.verify(problem, values) for values in points]
@@ -149,20 +148,20 @@ class Evaluator:
         """The argument of a job. Workers have the main problem already."""
         return None if problem is self.workers.problem else problem, values
 
-    def pulse(self) -> None:
+    def poll(self) -> None:
         """A few times a second: write the log out, tend the workers and report progress."""
         now = time.monotonic()
-        if now >= self._next_pulse:
-            self._next_pulse = now + PULSE_SECONDS
-            self.logbook.flush()
+        if now >= self._next_poll:
+            self._next_poll = now + POLL_SECONDS
+            self.log.flush()
             self.workers.keep_busy()
-            self.ledger.report_progress()
+            self.budget.report_progress()
 
     def check_time(self) -> None:
         """Raise SearchOver if the time limit has passed."""
-        if time.time() >= self.ledger.deadline + self._grace:
-            raise self.ledger.stop(Stop.TIME)
-        self.pulse()
+        if time.time() >= self.budget.deadline + self._grace:
+            raise self.budget.stop(StopReason.TIME)
+        self.poll()
 
 
 def _death(job: Job) -> Outcome | None:

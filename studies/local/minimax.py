@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from studies.local.program import Program
-from studies.local.progress import Halt
+from studies.local.stopping import StopDescent
+from studies.local.subproblem import Subproblem
 from studies.problem import Floats
 
 MOST_ITERATIONS = 1000
@@ -16,17 +16,17 @@ FAILED = 1e3  # stands for the scaled value where there is none; the line search
 MOST_FAILURES = 5  # it cannot slide along the edge of a region that fails, and would only creep
 
 
-def slsqp(program: Program, reach: float) -> None:
+def slsqp(subproblem: Subproblem, radius: float) -> None:
     """Sequential quadratic programming on the vector of samples."""
-    if program.steepness == 0:
+    if subproblem.steepness == 0:
         return
-    size = len(program.origin)
+    size = len(subproblem.origin)
     # SLSQP's first step is minus the gradient, so the scale sets its length.
-    first_step = reach * max(1.0, size / FEW_VARIABLES) ** 0.5
-    epigraph = _Epigraph(program, scale=program.steepness / first_step)
+    first_step = radius * max(1.0, size / FEW_VARIABLES) ** 0.5
+    epigraph = _Epigraph(subproblem, scale=subproblem.steepness / first_step)
     minimize(
         epigraph.value,
-        np.append(program.origin, 0.0),
+        np.append(subproblem.origin, 0.0),
         jac=epigraph.gradient,
         method="SLSQP",
         bounds=[(0, 1)] * size + [(None, None)],
@@ -42,55 +42,55 @@ class _Epigraph:
     case, and cannot step onto a resonance in a sample that was slack.
     """
 
-    def __init__(self, program: Program, scale: float) -> None:
-        self._program = program
-        self._landscape = program.landscape
+    def __init__(self, subproblem: Subproblem, scale: float) -> None:
+        self._subproblem = subproblem
+        self._problem = subproblem.problem
         self._scale = scale
-        self._offset = program.first.worst
-        self._sample_count = len(program.first.samples)
-        self._slack_count = self._sample_count + len(program.first.limits)
+        self._offset = subproblem.first.worst
+        self._sample_count = len(subproblem.first.samples)
+        self._slack_count = self._sample_count + len(subproblem.first.limits)
         self._failures = 0
         self._iterate: Floats | None = None
 
     def value(self, z: Floats) -> float:
         if self._iterate is not None and self._is_futile(self._iterate, z):
-            raise Halt
-        if (reading := self._program.read(z[:-1])) is not None:
-            return (reading.worst - self._offset) / self._scale
+            raise StopDescent
+        if (here := self._subproblem.read(z[:-1])) is not None:
+            return (here.worst - self._offset) / self._scale
         self._failures += 1
         if self._failures > MOST_FAILURES:
-            raise Halt
+            raise StopDescent
         return FAILED
 
     def gradient(self, z: Floats) -> Floats:
-        if (reading := self._program.read(z[:-1])) is None:
-            raise Halt
-        self._program.end_iteration(promise=reading.worst)
+        if (here := self._subproblem.read(z[:-1])) is None:
+            raise StopDescent
+        self._subproblem.end_iteration(promise=here.worst)
         self._iterate = z.copy()
         gradient = np.zeros(len(z))
         gradient[-1] = 1.0
         return gradient
 
     def slacks(self, z: Floats) -> Floats:
-        if (reading := self._program.read(z[:-1])) is None:
+        if (here := self._subproblem.read(z[:-1])) is None:
             return np.zeros(self._slack_count)
-        return np.concatenate(((reading.worst - reading.samples) / self._scale, -reading.limits))
+        return np.concatenate(((here.worst - here.samples) / self._scale, -here.limits))
 
     def slack_slopes(self, z: Floats) -> Floats:
         slopes = np.zeros((self._slack_count, len(z)))
-        slopes[:, :-1] = -self._landscape.slopes_of(self._figures, z[:-1])
+        slopes[:, :-1] = -self._problem.slopes_of(self._figures, z[:-1])
         slopes[: self._sample_count, -1] = 1.0
         return slopes
 
     def _figures(self, values: Floats) -> Floats:
-        samples = self._program.samples(values) / self._scale
-        return np.concatenate((samples, self._program.limits(values)), axis=-1)
+        samples = self._subproblem.samples(values) / self._scale
+        return np.concatenate((samples, self._subproblem.limits(values)), axis=-1)
 
     def _is_futile(self, iterate: Floats, z: Floats) -> bool:
         """Whether a step is too short to resolve, or promises next to nothing: its change of t."""
         *moves, promise = np.abs(z - iterate).tolist()
         if not max(moves) > SHORTEST_STEP:
             return True
-        program = self._program
-        futile = program.progress.negligible(CAUTION * promise * self._scale, program.least)
-        return futile and program.limits.hold(self._landscape.values(iterate[:-1]))
+        subproblem = self._subproblem
+        futile = subproblem.stopping.negligible(CAUTION * promise * self._scale, subproblem.least)
+        return futile and subproblem.limits.hold(self._problem.values(iterate[:-1]))

@@ -3,23 +3,25 @@
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
-from studies.local.course import POLISH_REACH, Course
-from studies.local.direct import nelder_mead
+from studies.interface import Search, Task
+from studies.local.derivative_free import nelder_mead
+from studies.local.options import POLISH_RADIUS, DescentOptions
 from studies.multistart.optima import Optima
-from studies.multistart.picking import Picker
-from studies.multistart.starts import Given, Hop, Report, Run, evaluated
-from studies.multistart.tally import DEAR, LEAD_IN, THOROUGH, Tally
-from studies.optimizers.base import Search, Task
+from studies.multistart.starts import GivenPoint, Hop, LocalRun, LocalRunResult, StartSelector, evaluated
+from studies.multistart.stopping import DEAR, LEAD_IN, THOROUGH, Stagnation
 from studies.problem import Floats
-from studies.space import Space
+from studies.space import Space, distinct
 from studies.trial import Trial
 
-EXPLORING = Course(fallback=nelder_mead, precision=3e-5)
+EXPLORING = DescentOptions(fallback=nelder_mead, precision=3e-5)
 # A last, lone descent would leave the workers idle, so those on a user's solver go all the way at once.
 DEAR_EXPLORING = EXPLORING._replace(precision=1e-6)
-REFINING = Course(fallback=nelder_mead, precision=1e-7, reach=POLISH_REACH)
+REFINING = DescentOptions(fallback=nelder_mead, precision=1e-7, radius=POLISH_RADIUS)
 PURSUIT_INTERVAL = 16  # descents between those that follow the nearest miss to its end
 DISAPPOINTMENT = 30  # notable gains that a leader may lose in verifying before the search goes on
+
+LIFTED = 3  # the best optimum of one stage is often not the one that leads furthest
+QUICK_DESCENTS = 4
 
 
 class Explorer:
@@ -31,8 +33,8 @@ class Explorer:
         self._search = search
         self._is_main = space is search.space
         patience = DEAR if space.problem.foreign else THOROUGH if self._is_main else LEAD_IN
-        self._tally = Tally(patience, space.dimension, wanted)
-        self._picker = Picker(space, search.rng)
+        self._stagnation = Stagnation(patience, space.dimension, wanted)
+        self._selector = StartSelector(space, search.rng)
         self._guesses: list[Trial] = []
         self._open_guesses = 0  # waiting or under way
         self._pursued: Trial | None = None
@@ -42,7 +44,7 @@ class Explorer:
         trials = [trial for trial in evaluated(self._search, self.space, points) if not trial.failed]
         self._guesses = trials[:1] + sorted(trials[1:] + self._guesses, key=lambda trial: trial.rank)
         self._open_guesses = len(self._guesses)
-        self._picker.guided |= len(trials) > 1
+        self._selector.guided |= len(trials) > 1
 
     def sample(self, descents: int) -> None:
         """Run so many descents."""
@@ -56,14 +58,16 @@ class Explorer:
     def confirm(self) -> bool:
         """Take the leaders to full precision and verify them. False if one then proves notably worse."""
         if not self.space.problem.foreign:
-            self._run([Run(Given(trial), REFINING).task(self.space) for trial in self._unverified()])
+            self._run(
+                [LocalRun(GivenPoint(trial), REFINING).task(self.space) for trial in self._unverified()]
+            )
         stood = True
         for draft in self._unverified():
             verified = self._search.verify(draft)
             self.optima.correct(draft, verified)
-            stood &= not self._tally.beats(draft, verified, DISAPPOINTMENT)
+            stood &= not self._stagnation.beats(draft, verified, DISAPPOINTMENT)
         if not stood:
-            self._tally.forget(self.optima.leaders)
+            self._stagnation.forget(self.optima.leaders)
         return stood
 
     def _unverified(self) -> list[Trial]:
@@ -75,18 +79,18 @@ class Explorer:
         reached = bool(leaders) and self.space.reached(leaders[0])
         if self._is_main and (reached or not leaders or leaders[0].violation > 0):
             return False
-        return reached or (self._open_guesses == 0 and self._tally.settled)
+        return reached or (self._open_guesses == 0 and self._stagnation.settled)
 
     def _run(self, tasks: Iterable[Task], until_settled: bool = False) -> None:
         for finished in self._search.run(tasks):
-            report: Report = finished.value
-            self.optima.add(report.ending)
-            self._tally.count(report, finished.evaluations, self.optima.leaders)
-            if report.kind is Given and self._open_guesses:
+            run: LocalRunResult = finished.value
+            self.optima.add(run.result)
+            self._stagnation.count(run, finished.evaluations, self.optima.leaders)
+            if run.kind is GivenPoint and self._open_guesses:
                 self._open_guesses -= 1
-                self._tally.restart(self.optima.leaders)
-            if self._is_main and not report.ending.abandoned:
-                self._search.propose(report.ending.trial)
+                self._stagnation.restart(self.optima.leaders)
+            if self._is_main and not run.result.abandoned:
+                self._search.propose(run.result.trial)
             if until_settled and self._settled():
                 return
 
@@ -94,16 +98,56 @@ class Explorer:
         for turn in itertools.count(1):
             yield self._next_run(turn).task(self.space)
 
-    def _next_run(self, turn: int) -> Run:
-        course = DEAR_EXPLORING if self.space.problem.foreign else EXPLORING
-        course = course._replace(rivals=self.optima.rivals)
+    def _next_run(self, turn: int) -> LocalRun:
+        options = DEAR_EXPLORING if self.space.problem.foreign else EXPLORING
+        options = options._replace(known_optima=self.optima.known_optima)
         if self._guesses:
-            return Run(Given(self._guesses.pop(0)), course)
-        best = [ending.trial for ending in self.optima.endings]
+            return LocalRun(GivenPoint(self._guesses.pop(0)), options)
+        best = [result.trial for result in self.optima.results]
         if turn % PURSUIT_INTERVAL == 0 and best and best[0].violation > 0 and best[0] is not self._pursued:
             self._pursued = best[0]
-            return Run(Given(best[0]), course._replace(patient=True))
-        start = self._picker.pick(best)
+            return LocalRun(GivenPoint(best[0]), options._replace(patient=True))
+        start = self._selector.pick(best)
         if isinstance(start, Hop):
-            course = course._replace(reach=min(course.reach, start.size))
-        return Run(start, course)
+            options = options._replace(radius=min(options.radius, start.size))
+        return LocalRun(start, options)
+
+
+class LeadInChain:
+    """The lead-ins of a search, the easiest first."""
+
+    def __init__(self, search: Search) -> None:
+        self._spaces: list[Space] = [search.space]
+        while (easier := self._spaces[0].lead_in) is not None:
+            self._spaces.insert(0, easier)
+        self._explorers = [Explorer(search, space, LIFTED) for space in self._spaces[:-1]]
+        self._lifted: list[list[Floats]] = [[] for _ in self._explorers]
+        self._search = search
+        self._begun = False
+
+    def __bool__(self) -> bool:
+        return bool(self._explorers)
+
+    def guesses(self, thorough: bool) -> list[Floats]:
+        """Search each lead-in further, and give the new starts that they lead to in the main problem."""
+        guesses: list[Floats] = []
+        for explorer, later, lifted in zip(self._explorers, self._spaces[1:], self._lifted, strict=True):
+            if not self._begun:
+                self._carry_to_the_end(explorer.space, guesses or explorer.space.starts)
+            explorer.add_guesses(guesses if self._begun else guesses + explorer.space.starts)
+            if thorough:
+                explorer.settle()
+            else:
+                explorer.sample(QUICK_DESCENTS)
+            leaders = [trial.point for trial in explorer.optima.leaders][: LIFTED if thorough else 1]
+            fresh = [point for point in leaders if all(distinct(point, old) for old in lifted)]
+            lifted += fresh
+            guesses = [start for point in fresh for start in later.lift(point)]
+        self._begun = True
+        return guesses
+
+    def _carry_to_the_end(self, space: Space, guesses: list[Floats]) -> None:
+        """Evaluate a stage's first guess as a design, in case the budget ends before the last stage."""
+        for later in self._spaces[self._spaces.index(space) + 1 :]:
+            guesses = later.lift(guesses[0]) if guesses else []
+        self._search.evaluate(guesses[:1])

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from studies.local.course import Course
-from studies.multistart.starts import Given, Run, evaluated
-from studies.optimizers.base import Search
+from studies.interface import Search
+from studies.local.options import DescentOptions
+from studies.multistart.starts import GivenPoint, LocalRun, evaluated
 from studies.trial import Trial
 
 FIRST_INTERVALS = 32
@@ -28,11 +28,11 @@ def scan(search: Search) -> None:
         trials |= {float(trial.point[0]): trial for trial in evaluated(search, space, fresh)}
         peaks = _new_peaks([trials[place] for place in sorted(trials)], optima)
 
-        course = Course(reach=0.5 / intervals, precision=PRECISION, patient=True)
+        options = DescentOptions(radius=0.5 / intervals, precision=PRECISION, patient=True)
         chosen = peaks[: search.solutions + MOST_PEAKS]
-        for finished in search.run([Run(Given(peak), course).task(space) for peak in chosen]):
-            optima += [finished.value.start, finished.value.ending.trial]
-            search.propose(finished.value.ending.trial)
+        for finished in search.run([LocalRun(GivenPoint(peak), options).task(space) for peak in chosen]):
+            optima += [finished.value.start, finished.value.result.trial]
+            search.propose(finished.value.result.trial)
         if intervals >= least and not peaks and space.goals and any(trial.violation == 0 for trial in optima):
             return
         intervals *= 2

@@ -1,49 +1,65 @@
 """Ways to begin a descent. Each is called inside a task, with its probe, and gives the start."""
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
 
-from studies.local.course import Course, Ending
+from studies.interface import PointEvaluator, Search, Task
 from studies.local.descent import descend
-from studies.optimizers.base import Probe, Search, Task
+from studies.local.options import DescentOptions, DescentResult
 from studies.problem import Floats
 from studies.space import Space
 from studies.trial import Trial
 
 MOST_ITERATIONS = 300  # a descent's allowance, in Jacobians
-SMALLEST_LEAP = 0.05  # of a range; a nearer point would lead straight back
+SMALLEST_JUMP = 0.05  # of a range; a nearer point would lead straight back
 FAILED_REDRAWS = 3
 POINTS_IN_A_TASK = 32
 
-Start = Callable[[Probe], Trial]
+Start = Callable[[PointEvaluator], Trial]
+
+FRESH_BLOCK = 16  # points of one Latin hypercube
+# In turn, a start is the best of so many points for each variable. With 0 it is taken unseen.
+GOAL_SCOUTING = (1, 4, 0, 12, 40)  # many points find narrow peaks, and few keep the starts varied
+DEAR_SCOUTING = (2, 2, 4, 40, 12)
+TARGET_SCOUTING = (0, 0, 0, 2)  # a small miss says little about whether a target can be met from there
+
+FRESH_FIRST = 12  # starts before the first hop
+HOP_SHARE = 0.4
+GUIDED_HOP_SHARE = 0.75  # where the physics gives guesses, blind starts seldom do as well
+TARGET_HOP_SHARE = 0.2
+JUMP_SHARE = 0.35  # of the hops
+JUMP_PLACES = 12
+HOP_SIZES = (0.03, 0.1, 0.25)
+ELITE = 5
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenPoint:
     """A point that is known beforehand, or its trial."""
 
     start: Trial | Floats
 
-    def __call__(self, probe: Probe) -> Trial:
-        return self.start if isinstance(self.start, Trial) else probe.evaluate_one(self.start)
+    def __call__(self, evaluator: PointEvaluator) -> Trial:
+        return self.start if isinstance(self.start, Trial) else evaluator.evaluate_one(self.start)
 
 
-class Fresh(Given):
+class RandomPoint(GivenPoint):
     """A point of a space-filling sample."""
 
 
 @dataclass(frozen=True)
-class Scout:
+class BestOfSample:
     """The best of a few points that are spread over the whole cube."""
 
     count: int
 
-    def __call__(self, probe: Probe) -> Trial:
-        return _best_of(probe, latin_hypercube(probe.space, self.count, probe.rng))
+    def __call__(self, evaluator: PointEvaluator) -> Trial:
+        return _best_of(evaluator, latin_hypercube(evaluator.space, self.count, evaluator.rng))
 
 
 @dataclass(frozen=True)
@@ -53,50 +69,54 @@ class Hop:
     centre: Floats
     size: float
 
-    def __call__(self, probe: Probe) -> Trial:
+    def __call__(self, evaluator: PointEvaluator) -> Trial:
         for shrink in 0.5 ** np.arange(FAILED_REDRAWS):
-            step = shrink * self.size * probe.rng.standard_normal(len(self.centre)) * probe.space.movable
-            trial = probe.evaluate_one(1 - np.abs(1 - np.abs(self.centre + step)))  # mirrored at the bounds
+            step = (
+                shrink * self.size * evaluator.rng.standard_normal(len(self.centre)) * evaluator.space.movable
+            )
+            trial = evaluator.evaluate_one(
+                1 - np.abs(1 - np.abs(self.centre + step))
+            )  # mirrored at the bounds
             if not trial.failed:
                 break
         return trial
 
 
 @dataclass(frozen=True)
-class Leap:
+class CoordinateJump:
     """The best other place along one variable of a good point, such as the next resonance."""
 
     centre: Floats
     count: int
 
-    def __call__(self, probe: Probe) -> Trial:
-        along = probe.rng.integers(len(self.centre))
-        places = latin_hypercube(probe.space, self.count, probe.rng)[:, along]
+    def __call__(self, evaluator: PointEvaluator) -> Trial:
+        along = evaluator.rng.integers(len(self.centre))
+        places = latin_hypercube(evaluator.space, self.count, evaluator.rng)[:, along]
         distances = np.abs(places - self.centre[along])
-        places = np.unique(places[distances >= min(SMALLEST_LEAP, distances.max())])
+        places = np.unique(places[distances >= min(SMALLEST_JUMP, distances.max())])
         points = np.repeat(self.centre[None], len(places), axis=0)
         points[:, along] = places
-        return _best_of(probe, points)
+        return _best_of(evaluator, points)
 
 
-class Report(NamedTuple):
+class LocalRunResult(NamedTuple):
     """What a run hands back."""
 
     kind: type  # of its start
     start: Trial
-    ending: Ending
+    result: DescentResult
 
 
 @dataclass(frozen=True)
-class Run:
+class LocalRun:
     """A task's work: one start, and the descent from it."""
 
     start: Start
-    course: Course
+    options: DescentOptions
 
-    def __call__(self, probe: Probe) -> Report:
-        start = self.start(probe)
-        return Report(type(self.start), start, descend(probe, start, self.course))
+    def __call__(self, evaluator: PointEvaluator) -> LocalRunResult:
+        start = self.start(evaluator)
+        return LocalRunResult(type(self.start), start, descend(evaluator, start, self.options))
 
     def task(self, space: Space, iterations: int = MOST_ITERATIONS) -> Task:
         return Task(self, iterations * (space.dimension + 2), space)
@@ -121,5 +141,40 @@ def latin_hypercube(space: Space, count: int, rng: np.random.Generator) -> Float
     return points
 
 
-def _best_of(probe: Probe, points: Floats) -> Trial:
-    return min(probe.evaluate(points), key=lambda trial: trial.rank)
+def _best_of(evaluator: PointEvaluator, points: Floats) -> Trial:
+    return min(evaluator.evaluate(points), key=lambda trial: trial.rank)
+
+
+def independent_starts(space: Space, rng: np.random.Generator) -> Iterator[RandomPoint | BestOfSample]:
+    """Starts without end that owe nothing to earlier descents."""
+    scouting = DEAR_SCOUTING if space.problem.foreign else GOAL_SCOUTING
+    points = (point for _ in itertools.count() for point in latin_hypercube(space, FRESH_BLOCK, rng))
+    for count in itertools.cycle(TARGET_SCOUTING if space.has_targets else scouting):
+        yield BestOfSample(count * space.dimension) if count else RandomPoint(next(points))
+
+
+class StartSelector:
+    """Mixes independent starts with hops from the best endings."""
+
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        self.guided = False  # the problem came with guesses
+        self._space = space
+        self._rng = rng
+        self._independent = independent_starts(space, rng)
+        self._turns = itertools.count()
+
+    def pick(self, best_first: list[Trial]) -> Start:
+        centres = [trial.point for trial in best_first if not self._space.reached(trial)][:ELITE]
+        if self._rng.random() >= self._hop_share(next(self._turns)) or not centres:
+            return next(self._independent)
+        centre = centres[min(self._rng.geometric(0.5), len(centres)) - 1]
+        if self._rng.random() < JUMP_SHARE:
+            return CoordinateJump(centre, JUMP_PLACES)
+        return Hop(centre, float(self._rng.choice(HOP_SIZES)))
+
+    def _hop_share(self, turn: int) -> float:
+        if self.guided:
+            return GUIDED_HOP_SHARE
+        if turn < FRESH_FIRST:
+            return 0.0
+        return HOP_SHARE if self._space.goals else TARGET_HOP_SHARE

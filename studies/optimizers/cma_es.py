@@ -7,7 +7,7 @@ from itertools import chain, cycle, repeat
 
 import numpy as np
 
-from studies.optimizers.base import Probe, Search, Task
+from studies.interface import PointEvaluator, Search, Task
 from studies.optimizers.populations import LONGEST_RUN, Convergence, restart, whole_batches
 from studies.problem import Floats
 
@@ -28,21 +28,21 @@ def _runs(search: Search) -> Iterator[Task]:
         yield Task(partial(_evolve, start, size), LONGEST_RUN)
 
 
-def _evolve(start: Floats | None, size: int, probe: Probe) -> bool:
+def _evolve(start: Floats | None, size: int, evaluator: PointEvaluator) -> bool:
     """One run. It is told places in the ranking, which is all that the method uses."""
     from cmaes import CMA
 
-    space = probe.space
-    mean = probe.rng.random(space.dimension) if start is None else start.copy()
+    space = evaluator.space
+    mean = evaluator.rng.random(space.dimension) if start is None else start.copy()
     sigma = SIGMA_AT_RANDOM if start is None else SIGMA_AT_GUESS
-    strategy = CMA(mean, sigma, population_size=size, seed=int(probe.rng.integers(2**32)))
+    strategy = CMA(mean, sigma, population_size=size, seed=int(evaluator.rng.integers(2**32)))
     convergence = Convergence(space.dimension, size)
     while True:
         samples = np.array([strategy.ask() for _ in range(size)])
         if start is not None and strategy.generation == 0:
             samples[0] = start
-        generation = probe.evaluate(_fold(samples))
-        if convergence.reached(generation) or (probe.best is not None and space.reached(probe.best)):
+        generation = evaluator.evaluate(_fold(samples))
+        if convergence.reached(generation) or (evaluator.best is not None and space.reached(evaluator.best)):
             return True
         order = sorted(range(size), key=lambda member: generation[member].rank)
         strategy.tell([(samples[member], float(place)) for place, member in enumerate(order)])

@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from studies.optimizers.base import Probe, Search, Task
+from studies.interface import PointEvaluator, Search, Task
 from studies.optimizers.populations import LONGEST_RUN, Convergence, restart, whole_batches
 from studies.problem import Floats
 from studies.trial import Trial
@@ -32,16 +32,16 @@ def _runs(search: Search) -> Iterator[Task]:
         yield Task(partial(_evolve, search.space.starts[first : first + guesses], size), LONGEST_RUN)
 
 
-def _evolve(starts: Sequence[Floats], size: int, probe: Probe) -> bool:
-    space = probe.space
-    points = _latin_hypercube(size, space.dimension, probe.rng)
+def _evolve(starts: Sequence[Floats], size: int, evaluator: PointEvaluator) -> bool:
+    space = evaluator.space
+    points = _latin_hypercube(size, space.dimension, evaluator.rng)
     for member, start in enumerate(starts):
         points[member] = start
-    population = probe.evaluate(points)
+    population = evaluator.evaluate(points)
     convergence = Convergence(space.dimension, size)
-    while probe.best is not None and not space.reached(probe.best):
-        offspring = _breed(points, population, probe.rng)
-        children = probe.evaluate(offspring)
+    while evaluator.best is not None and not space.reached(evaluator.best):
+        offspring = _breed(points, population, evaluator.rng)
+        children = evaluator.evaluate(offspring)
         for member, child in enumerate(children):
             if child.rank <= population[member].rank:
                 points[member], population[member] = offspring[member], child

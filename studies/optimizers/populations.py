@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from studies.optimizers.base import Search, Task
+from studies.interface import Search, Task
 from studies.trial import Trial
 
 LONGEST_RUN = 50_000  # evaluations between restarts

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from studies.errors import SearchError
-from studies.optimizers.base import Optimizer
+from studies.interface import Optimizer
 from studies.problem import Problem
 
 
@@ -24,10 +24,10 @@ class Entry:
 
 OPTIMIZERS: dict[str, Entry] = {
     "auto": Entry("studies.optimizers.auto:auto", several_goals=True),
-    "least-squares": Entry("studies.optimizers.least_squares:least_squares"),
-    "slsqp": Entry("studies.optimizers.slsqp:slsqp"),
-    "nelder-mead": Entry("studies.optimizers.nelder_mead:nelder_mead"),
-    "cobyqa": Entry("studies.optimizers.cobyqa:cobyqa"),
+    "least-squares": Entry("studies.optimizers.restarted:least_squares"),
+    "slsqp": Entry("studies.optimizers.restarted:slsqp"),
+    "nelder-mead": Entry("studies.optimizers.restarted:nelder_mead"),
+    "cobyqa": Entry("studies.optimizers.restarted:cobyqa"),
     "cma-es": Entry("studies.optimizers.cma_es:cma_es"),
     "differential-evolution": Entry("studies.optimizers.differential_evolution:differential_evolution"),
     "tpe": Entry("studies.optimizers.samplers:tpe", several_goals=True),
@@ -36,7 +36,7 @@ OPTIMIZERS: dict[str, Entry] = {
 }
 
 # The local method with which verification mends a design: polish(probe, start).
-POLISH = Entry("studies.local.polish:polish")
+POLISH = Entry("studies.local.descent:polish")
 _ANY_SAMPLER = Entry("studies.optimizers.samplers:with_sampler")
 
 

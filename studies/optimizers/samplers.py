@@ -11,7 +11,7 @@ import optuna
 from optuna.distributions import BaseDistribution, FloatDistribution
 from optuna.samplers import BaseSampler, NSGAIISampler, RandomSampler, TPESampler
 
-from studies.optimizers.base import Search
+from studies.interface import Search
 from studies.optimizers.populations import whole_batches
 from studies.trial import Trial
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from studies.local.course import REACH, Course
-from studies.local.progress import Rivals
-from studies.multistart.starts import Given, Run
+from studies.local.options import RADIUS, DescentOptions
+from studies.local.stopping import KnownOptima
+from studies.multistart.starts import GivenPoint, LocalRun
 from studies.pareto.front import NOTABLE_GAIN, Front
 from studies.pareto.lattice import Cell, Lattice, neighbours
 from studies.problem import Floats
@@ -20,7 +20,7 @@ OTHER_BRANCH = 0.15  # members that differ by this share of a variable's range a
 MOST_STARTS = 6  # for one cell, counting the ends of its own descents
 
 
-class Filler:
+class FrontFiller:
     """Remembers which starts each cell has had, so that a gap in the front is not tried for ever."""
 
     def __init__(self, front: Front) -> None:
@@ -41,30 +41,32 @@ class Filler:
             for (cell, _), end in zip(due, ends, strict=True):
                 self._tried[cell].add(end.point.tobytes())
 
-    def _due(self, lattice: Lattice, across_gaps: bool) -> Iterator[tuple[Cell, Run]]:
+    def _due(self, lattice: Lattice, across_gaps: bool) -> Iterator[tuple[Cell, LocalRun]]:
         occupied = self._front.by_cell(lattice)
         cells = {*occupied, *(near for cell in occupied for near in neighbours(cell))}
         for cell in sorted(cells.union(lattice.simplex() if across_gaps else ())):
             beside = [occupied[near] for near in neighbours(cell) if near in occupied]
             yield from ((cell, run) for run in self._cell_runs(lattice, cell, beside))
 
-    def _cell_runs(self, lattice: Lattice, cell: Cell, beside: list[Trial]) -> Iterator[Run]:
+    def _cell_runs(self, lattice: Lattice, cell: Cell, beside: list[Trial]) -> Iterator[LocalRun]:
         """One from the cell's best member if that is off its line, and one from each other branch beside."""
-        aim = lattice.aim(cell)
-        best = self._front.best(aim)
-        course = Course(aim=aim, precision=PRECISION, reach=min(REACH, 1 / lattice.divisions))
+        scalarization = lattice.scalarization(cell)
+        best = self._front.best(scalarization)
+        options = DescentOptions(
+            scalarization=scalarization, precision=PRECISION, radius=min(RADIUS, 1 / lattice.divisions)
+        )
         offset = lattice.places(np.array(best.scores)) - cell
         if np.abs(offset).max() > ON_LINE or not self._front.is_optimal(best):
             between = None if self._tried[cell] else self._between(best, offset, lattice, cell)
             if self._admit(cell, best.point if between is None else between):
-                yield Run(Given(best if between is None else between), course)
+                yield LocalRun(GivenPoint(best if between is None else between), options)
         if lattice.divisions <= len(cell):  # on so coarse a lattice, even one branch's members lie far apart
             return
-        value = aim.value(best)
-        challenge = course._replace(rivals=Rivals(value, ((best.point, value),)))
+        value = scalarization.value(best)
+        challenge = options._replace(known_optima=KnownOptima(value, ((best.point, value),)))
         for other in beside:
             if np.abs(other.point - best.point).max() > OTHER_BRANCH and self._admit(cell, other.point):
-                yield Run(Given(other), challenge)
+                yield LocalRun(GivenPoint(other), challenge)
 
     def _between(self, member: Trial, offset: Floats, lattice: Lattice, cell: Cell) -> Floats | None:
         """A point for the cell, interpolated from a member and the nearest one beyond, if on one branch."""
@@ -80,7 +82,7 @@ class Filler:
         chord = offsets[index] - offset
         return member.point - move * (offset @ chord) / (chord @ chord)
 
-    def _end_runs(self) -> Iterator[Run]:
+    def _end_runs(self) -> Iterator[LocalRun]:
         """Many designs may share a goal's best value. One reached from the front is good in the others."""
         front, lattice = self._front, self._front.lattice()
         for goal, scores in enumerate(front.scores.T):
@@ -89,7 +91,10 @@ class Filler:
                 continue
             start = front.members[inner[scores[inner].argmin()]]
             if self._admit(goal, start.point):
-                yield Run(Given(start), Course(aim=lattice.end(goal), precision=END_PRECISION))
+                yield LocalRun(
+                    GivenPoint(start),
+                    DescentOptions(scalarization=lattice.end(goal), precision=END_PRECISION),
+                )
 
     def _admit(self, place: Cell | int, start: Floats) -> bool:
         tried = self._tried[place]

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from studies.local.aim import Aim
-from studies.local.course import Ending
-from studies.multistart.starts import Run
-from studies.optimizers.base import Search
+from studies.dominance import non_dominated, spans
+from studies.interface import Search
+from studies.local.options import DescentResult, Scalarization
+from studies.multistart.starts import LocalRun
 from studies.pareto.lattice import Cell, Lattice
-from studies.pareto.measures import non_dominated, spans
 from studies.trial import Trial
 
 MOST_ITERATIONS = 60  # of one descent
@@ -36,15 +35,15 @@ class Front:
     def lattice(self, divisions: int = 1) -> Lattice:
         return replace(self._lattice, divisions=divisions)
 
-    def descend(self, runs: list[Run]) -> list[Trial]:
+    def descend(self, runs: list[LocalRun]) -> list[Trial]:
         """Run descents side by side, and take in their ends."""
         ends = []
         for finished in self.search.run([run.task(self.search.space, MOST_ITERATIONS) for run in runs]):
-            ending: Ending = finished.value.ending
-            ends.append(ending.trial)
-            self._add([ending.trial])
-            if not ending.abandoned:
-                self._optimal.add(ending.trial.point.tobytes())
+            result: DescentResult = finished.value.result
+            ends.append(result.trial)
+            self._add([result.trial])
+            if not result.abandoned:
+                self._optimal.add(result.trial.point.tobytes())
         return ends
 
     def is_optimal(self, member: Trial) -> bool:
@@ -61,9 +60,9 @@ class Front:
             self._lattice = Lattice(ideal, span)
         return bool(moved)
 
-    def best(self, aim: Aim) -> Trial:
-        weights = np.array(aim.weights)
-        terms = (self.scores - aim.anchor) * weights
+    def best(self, scalarization: Scalarization) -> Trial:
+        weights = np.array(scalarization.weights)
+        terms = (self.scores - scalarization.anchor) * weights
         return self.members[int(terms[:, weights > 0].max(axis=1).argmin())]
 
     def by_cell(self, lattice: Lattice) -> dict[Cell, Trial]:

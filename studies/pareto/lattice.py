@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from studies.local.aim import Aim
+from studies.local.options import Scalarization
 from studies.problem import Floats
 
 Cell = tuple[int, ...]
@@ -35,15 +35,15 @@ class Lattice:
         cell[np.argsort(cell - place, kind="stable")[:short]] += 1
         return tuple(cell.tolist())
 
-    def aim(self, cell: Cell) -> Aim:
+    def scalarization(self, cell: Cell) -> Scalarization:
         """The figure that is least where the cell's line meets the front. It is near 1 there."""
         anchor = self.ideal + self.span * (np.array(cell) / self.divisions - 1)
-        return Aim(tuple(anchor.tolist()), tuple((1 / self.span).tolist()))
+        return Scalarization(tuple(anchor.tolist()), tuple((1 / self.span).tolist()))
 
-    def end(self, goal: int) -> Aim:
+    def end(self, goal: int) -> Scalarization:
         """One goal alone, on the same scale."""
         weights = np.eye(len(self.span))[goal] / self.span
-        return Aim(tuple((self.ideal - self.span).tolist()), tuple(weights.tolist()))
+        return Scalarization(tuple((self.ideal - self.span).tolist()), tuple(weights.tolist()))
 
     def simplex(self) -> list[Cell]:
         """The cells between the ends: those with no negative number."""

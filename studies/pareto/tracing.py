@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from studies.local.aim import Aim
-from studies.local.course import Course
-from studies.local.progress import NO_RIVALS, Rivals
-from studies.multistart.starts import Given, Hop, Run, Scout, Start, evaluated, latin_hypercube
-from studies.optimizers.base import Search
-from studies.pareto.filling import END_PRECISION, Filler
+from studies.interface import Search
+from studies.local.options import DescentOptions, Scalarization
+from studies.local.stopping import NONE_KNOWN, KnownOptima
+from studies.multistart.starts import (
+    BestOfSample,
+    GivenPoint,
+    Hop,
+    LocalRun,
+    Start,
+    evaluated,
+    latin_hypercube,
+)
+from studies.pareto.filling import END_PRECISION, FrontFiller
 from studies.pareto.front import NOTABLE_GAIN, Front
 from studies.pareto.lattice import divisions_for
 from studies.problem import Floats
@@ -56,21 +63,22 @@ class _Tracer:
         self._goals = len(search.space.goals)
         self._finest = divisions_for(FRONT_SIZE, self._goals)
         self.levels = sorted({max(self._finest // REFINEMENT**power, 1) for power in range(3)})
-        self._filler = Filler(self.front)
+        self._filler = FrontFiller(self.front)
         self._guesses = list(guesses)
         self._rng = search.rng
 
     def seed_ends(self) -> None:
         """The ends come first, since they give the goals their scales."""
         ends = [self.front.lattice().end(goal) for goal in range(self._goals)]
-        self.front.descend([self._challenge(aim) for aim in FIRST_SEEDS * ends])
+        self.front.descend([self._challenge(scalarization) for scalarization in FIRST_SEEDS * ends])
 
     def seed(self) -> bool:
         """Descend from new starts, to the ends and to places between. Whether the front is still gaining."""
-        runs = [self._challenge(aim) for aim in self._aims()]
+        runs = [self._challenge(scalarization) for scalarization in self._scalarizations()]
         ends = self.front.descend(runs)
         return not self.front.members or any(
-            end.violation == 0 and run.course.aim.value(end) < run.course.rivals.bar - NOTABLE_GAIN
+            end.violation == 0
+            and run.options.scalarization.value(end) < run.options.known_optima.cutoff - NOTABLE_GAIN
             for run, end in zip(runs, ends, strict=True)
         )
 
@@ -86,7 +94,7 @@ class _Tracer:
             self.levels.append(REFINEMENT * self._finest)
             self._filler.fill(self.levels[-1], across_gaps=False)
 
-    def _aims(self) -> Iterator[Aim]:
+    def _scalarizations(self) -> Iterator[Scalarization]:
         lattice = self.front.lattice(self.levels[0])
         cells = lattice.simplex()
         for turn in range(max(SEEDS_IN_A_ROUND, self._goals + 1)):
@@ -94,19 +102,22 @@ class _Tracer:
             yield (
                 lattice.end(goal)
                 if goal < self._goals
-                else lattice.aim(cells[self._rng.integers(len(cells))])
+                else lattice.scalarization(cells[self._rng.integers(len(cells))])
             )
 
-    def _challenge(self, aim: Aim) -> Run:
+    def _challenge(self, scalarization: Scalarization) -> LocalRun:
         """A new start, and a descent that gives up unless it can beat the front."""
-        best = self.front.best(aim) if self.front.members else None
-        start: Start = Scout(1)
+        best = self.front.best(scalarization) if self.front.members else None
+        start: Start = BestOfSample(1)
         if self._guesses:
-            start = Given(self._guesses.pop(0))
+            start = GivenPoint(self._guesses.pop(0))
         elif best is not None and self._rng.random() < HOP_SHARE:
             start = Hop(best.point, HOP_SIZE)
-        rivals = NO_RIVALS if best is None else Rivals(aim.value(best))
-        return Run(start, Course(aim=aim, rivals=rivals, precision=END_PRECISION))
+        known_optima = NONE_KNOWN if best is None else KnownOptima(scalarization.value(best))
+        return LocalRun(
+            start,
+            DescentOptions(scalarization=scalarization, known_optima=known_optima, precision=END_PRECISION),
+        )
 
 
 def _first_sample(search: Search, guesses: Sequence[Floats]) -> list[Trial]:

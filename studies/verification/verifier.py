@@ -5,16 +5,18 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
+import numpy as np
+
+from studies.execution.cube_evaluator import CubeEvaluator
 from studies.execution.evaluator import Evaluator
-from studies.execution.probe import SourceProbe
-from studies.optimizers.base import AllowanceSpent, Probe, SearchOver
+from studies.interface import AllowanceSpent, PointEvaluator, SearchOver
 from studies.optimizers.registry import POLISH
 from studies.problem import Floats, Problem, Verdict
-from studies.result import Design
+from studies.result import Candidate
 from studies.space import Space
 from studies.trial import Trial, judge
-from studies.verification.settling import settle
 
 NOTABLE = 1e-4  # a relative change of a goal that is more than the noise of a draft solve
 POLISH_ROUNDS = 6
@@ -22,12 +24,15 @@ POLISH_ROUNDS = 6
 POLISH_EVALUATIONS = 100
 FRONT_POLISH_EVALUATIONS = 15
 
+MOST_WITH_DIAGONALS = 4  # stepped variables: 3^4 − 1 neighbours
+NEIGHBOURS_POLISHED = 4
+
 
 @dataclass(frozen=True)
-class Judged:
+class RankedCandidate:
     """A design, with its verdict ranked."""
 
-    design: Design
+    design: Candidate
     trial: Trial
 
 
@@ -38,41 +43,44 @@ class Verifier:
         self._space = space
         self._evaluator = evaluator
         self._front = len(space.goals) > 1
-        self.slides = bool((space.movable & (space.intervals > 0)).any())  # there are neighbours on a grid
+        self.has_grid = bool((space.movable & (space.intervals > 0)).any())  # there are neighbours on a grid
 
     def may_polish(self, trial: Trial) -> bool:
         """Whether verifying a candidate like this one could call for evaluations."""
         outcome, problem = trial.outcome, self._space.problem
         if self._front and not (trial.violation == 0 and (outcome.targets or outcome.constraints.size)):
             return False
-        if self.slides and not self._front:
+        if self.has_grid and not self._front:
             return True
         # A user's solver has no finer solve, so it can slip only between the samples of a band.
         banded = any(len(array) > 1 for array in (*outcome.targets, *outcome.goals, outcome.constraints))
         return problem.verify is not None and (banded or not problem.foreign)
 
-    def confirm(self, candidates: Sequence[Trial]) -> list[Judged]:
+    def confirm(self, candidates: Sequence[Trial]) -> list[RankedCandidate]:
         """The best verified design at or near each candidate, which lies on the grid."""
         verdicts = self._verdicts(self._space.problem, candidates)
-        return [self._mend(trial, verdict) for trial, verdict in zip(candidates, verdicts, strict=True)]
+        return [
+            self._polish_until_confirmed(trial, verdict)
+            for trial, verdict in zip(candidates, verdicts, strict=True)
+        ]
 
-    def unverified(self, trial: Trial) -> Judged:
+    def unverified(self, trial: Trial) -> RankedCandidate:
         """A candidate on the search's word, for when the user will not wait."""
         verified = self._space.problem.verify is None
         values = self._space.values(trial.point)
-        return Judged(Design(values, Verdict(trial.outcome), trial.outcome, verified), trial)
+        return RankedCandidate(Candidate(values, Verdict(trial.outcome), trial.outcome, verified), trial)
 
     def settle(self, start: Floats, space: Space | None = None) -> Trial | None:
         """The best grid point found near a point, or None if none could be evaluated."""
         space = space or self._space
-        return self._spend(space.holding_steps(), partial(settle, space, start))
+        return self._spend(space.holding_steps(), partial(search_grid, space, start))
 
     def _verdicts(self, problem: Problem, trials: Sequence[Trial]) -> list[Verdict]:
         if problem.verify is None:
             return [Verdict(trial.outcome) for trial in trials]
         return self._evaluator.verify(problem, [self._space.values(trial.point) for trial in trials])
 
-    def _mend(self, searched: Trial, verdict: Verdict) -> Judged:
+    def _polish_until_confirmed(self, searched: Trial, verdict: Verdict) -> RankedCandidate:
         """Polish on ever sharper problems, until a verdict bears the search out."""
         best = latest = self._judged(searched, verdict)
         space = self._space
@@ -90,9 +98,9 @@ class Verifier:
             best = min(best, latest, key=lambda judged: judged.trial.rank)
         return best
 
-    def _judged(self, searched: Trial, verdict: Verdict) -> Judged:
-        design = Design(self._space.values(searched.point), verdict, searched.outcome)
-        return Judged(design, judge(searched.point, verdict.outcome, self._space.goals))
+    def _judged(self, searched: Trial, verdict: Verdict) -> RankedCandidate:
+        design = Candidate(self._space.values(searched.point), verdict, searched.outcome)
+        return RankedCandidate(design, judge(searched.point, verdict.outcome, self._space.goals))
 
     def _slipped(self, searched: Trial, verified: Trial) -> bool:
         if searched.violation > 0:
@@ -109,25 +117,25 @@ class Verifier:
         return self._space.beside(sharper, f"{sharper.name or 'sharper'} {origin}")
 
     def _polish(self, space: Space, start: Floats) -> Trial | None:
-        if self.slides:
+        if self.has_grid:
             return self.settle(start, space)
         if not space.movable.any():
             return None
-        return self._spend(space, lambda probe: POLISH.load()(probe, start))
+        return self._spend(space, lambda cube: POLISH.load()(cube, start))
 
-    def _spend(self, space: Space, work: Callable[[Probe], object]) -> Trial | None:
+    def _spend(self, space: Space, work: Callable[[PointEvaluator], object]) -> Trial | None:
         """The best trial of some work, which goes as far as its allowance and the budget let it."""
         allowance = (space.dimension + 1) * (FRONT_POLISH_EVALUATIONS if self._front else POLISH_EVALUATIONS)
-        probe = SourceProbe(space, self._evaluator.evaluate, (0,), allowance)
-        ledger = self._evaluator.ledger
-        ledger.polishing = True
+        cube = CubeEvaluator(space, self._evaluator.evaluate, (0,), allowance)
+        budget = self._evaluator.budget
+        budget.polishing = True
         try:
             with suppress(AllowanceSpent, SearchOver):
-                ledger.room()
-                work(probe)
+                budget.available()
+                work(cube)
         finally:
-            ledger.polishing = False
-        return probe.best
+            budget.polishing = False
+        return cube.best
 
 
 def notably_better(first: Trial, second: Trial) -> bool:
@@ -138,3 +146,45 @@ def notably_better(first: Trial, second: Trial) -> bool:
         return False
     ours, theirs = first.scores[0], second.scores[0]
     return theirs - ours > NOTABLE * max(abs(ours), abs(theirs))
+
+
+def search_grid(space: Space, start: Floats, evaluator: PointEvaluator) -> None:
+    """Go to the nearest grid point, and on to its neighbours while they are better. See ``probe.best``.
+
+    The probe is of ``space.holding_steps()``, so that polishing lets the other variables make up for a step.
+    """
+    polish = POLISH.load()
+    mixed = evaluator.space.movable.any()
+    here = evaluator.evaluate_one(start)
+    if mixed and not _enough(space, here):
+        polish(evaluator, here.point)
+    while evaluator.best is not None and not _enough(space, evaluator.best):
+        here = evaluator.best
+        neighbours = sorted(evaluator.evaluate(_neighbours(space, here.point)), key=lambda trial: trial.rank)
+        for neighbour in neighbours[: NEIGHBOURS_POLISHED if mixed else 0]:
+            if not neighbour.failed:
+                polish(evaluator, neighbour.point)
+            if evaluator.best is not here:
+                break
+        if np.array_equal(evaluator.best.point[space.stepped], here.point[space.stepped]):
+            return
+
+
+def _enough(space: Space, trial: Trial) -> bool:
+    """A member of a front stays where it is, if it can."""
+    return trial.violation == 0 if len(space.goals) > 1 else space.reached(trial)
+
+
+def _neighbours(space: Space, point: Floats) -> Floats:
+    """The grid points one step away that lie in the cube."""
+    sliding = np.flatnonzero(space.movable & (space.intervals > 0))
+    if len(sliding) <= MOST_WITH_DIAGONALS:
+        steps = np.array([step for step in product((0, -1, 1), repeat=len(sliding)) if any(step)])
+    else:
+        steps = np.vstack([-np.eye(len(sliding)), np.eye(len(sliding))])
+    intervals = space.intervals[sliding]
+    indices = np.rint(point[sliding] * intervals) + steps
+    indices = indices[np.all((indices >= 0) & (indices <= intervals), axis=1)]
+    points = np.tile(point, (len(indices), 1))
+    points[:, sliding] = indices / intervals
+    return points

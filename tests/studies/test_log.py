@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from optuna.storages.journal import JournalFileBackend
 
 from studies.errors import SearchError
-from studies.journal import write_journal
 from studies.log import _TYPES, decode, encode, numbered, read_history
+from studies.optuna_export import write_journal
 from studies.problem import Goal, Outcome, Problem
 from studies.search import search
 from studies.settings import Settings

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from studies.errors import SearchError
+from studies.interface import Task
 from studies.log import read_history
-from studies.optimizers.base import Task
 from studies.problem import Goal, LeadIn, Outcome, Problem, Variable, Verdict
 from studies.search import search
 from studies.settings import Settings

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from studies.comparison.heats import Entry, Heat, Step
-from studies.comparison.marks import Mark
-from studies.comparison.standings import data_profile, rank
+from studies.comparison.ranking import data_profile, rank
+from studies.comparison.runs import BenchmarkCase, BenchmarkRun, Snapshot
+from studies.comparison.success import SuccessCriterion
 from studies.monte_carlo import share_interval
 from studies.problem import Goal, Problem, Variable
 from studies.sampling import even_draws
@@ -20,18 +20,21 @@ TARGET = Problem((Variable("x", 0, 1),), evaluate=None, has_targets=True)
 
 def heats(optimizer, times):
     """A time of None is a heat that failed."""
-    finals = [Step(BUDGET, 1.0, []) if time is None else Step(int(time), 0.0, [[]]) for time in times]
-    return [Heat(Entry("p", optimizer, seed, BUDGET), 0.0, [], final) for seed, final in enumerate(finals)]
+    finals = [Snapshot(BUDGET, 1.0, []) if time is None else Snapshot(int(time), 0.0, [[]]) for time in times]
+    return [
+        BenchmarkRun(BenchmarkCase("p", optimizer, seed, BUDGET), 0.0, [], final)
+        for seed, final in enumerate(finals)
+    ]
 
 
 def standings(all_heats, problem=TARGET):
-    return rank(all_heats, Mark(problem, all_heats))
+    return rank(all_heats, SuccessCriterion(problem, all_heats))
 
 
 def test_the_expected_time_charges_failures_to_the_successes():
     (standing,) = standings(heats("a", [100, 300, None, None]))
-    assert standing.showing.expected_time == (100 + 300 + 2 * BUDGET) / 2
-    assert standing.showing.expected_time_interval() == (pytest.approx(200, abs=100), math.inf)
+    assert standing.performance.expected_time == (100 + 300 + 2 * BUDGET) / 2
+    assert standing.performance.expected_time_interval() == (pytest.approx(200, abs=100), math.inf)
 
 
 def test_equal_optimizers_are_seldom_told_apart_and_unequal_ones_nearly_always():
@@ -51,19 +54,19 @@ def test_two_seeds_prove_nothing():
 
 def test_a_success_on_the_searchs_word_alone_does_not_count():
     problem = Problem(TARGET.variables, evaluate=None, goals=(Goal("loss"),))
-    honest = Heat(
-        Entry("p", "a", 0, BUDGET),
+    honest = BenchmarkRun(
+        BenchmarkCase("p", "a", 0, BUDGET),
         0.0,
-        [Step(1, 0.0, [[9.0]]), Step(50, 0.0, [[1.0]])],
-        Step(99, 0.0, [[1.0]]),
+        [Snapshot(1, 0.0, [[9.0]]), Snapshot(50, 0.0, [[1.0]])],
+        Snapshot(99, 0.0, [[1.0]]),
     )
-    fooled = Heat(
-        Entry("p", "b", 0, BUDGET),
+    fooled = BenchmarkRun(
+        BenchmarkCase("p", "b", 0, BUDGET),
         0.0,
-        [Step(1, 0.0, [[9.0]]), Step(5, 0.0, [[0.0]])],
-        Step(99, 0.0, [[2.0]]),
+        [Snapshot(1, 0.0, [[9.0]]), Snapshot(5, 0.0, [[0.0]])],
+        Snapshot(99, 0.0, [[2.0]]),
     )
-    mark = Mark(problem, [honest, fooled])
+    mark = SuccessCriterion(problem, [honest, fooled])
     assert mark.level == pytest.approx(1.008)
     assert (mark.time_to_success(honest), mark.time_to_success(fooled)) == (50, math.inf)
 

@@ -106,7 +106,7 @@ def test_a_worker_that_dies_once_changes_nothing(tmp_path, foreign, workers):
 
 
 def test_a_crash_among_quick_evaluations_fails_only_its_own(monkeypatch, tmp_path):
-    monkeypatch.setattr("studies.execution.workers.SLOW_FOREIGN_SECONDS", 60)
+    monkeypatch.setattr("studies.execution.worker_policy.SLOW_FOREIGN_SECONDS", 60)
     search(minimise(bowl, box(2), foreign=True), settings(1), tmp_path / "whole")
     fatal = read_history(tmp_path / "whole").points[39].tolist()
     problem = minimise(lambda x: os._exit(1) if x.tolist() == fatal else bowl(x), box(2), foreign=True)

@@ -6,10 +6,10 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from studies.errors import SearchError
-from studies.execution import workers
-from studies.execution.pool import Job
-from studies.execution.processes import ProcessPool
-from studies.execution.worker import publish, recalled
+from studies.execution import worker_policy
+from studies.parallel.pool import Job
+from studies.parallel.processes import ProcessPool
+from studies.parallel.worker import cancelled, publish
 from studies.problem import Verdict
 from studies.search import search
 from studies.settings import Settings
@@ -45,13 +45,13 @@ def test_workers_change_neither_the_result_nor_the_log(tmp_path, optimizer, fore
 
 
 def test_a_short_study_starts_no_worker(monkeypatch):
-    monkeypatch.setattr(workers, "ProcessPool", None)
+    monkeypatch.setattr(worker_policy, "ProcessPool", None)
     assert search(minimise(ripples, box(2)), Settings("differential-evolution", 3000)).evaluations == 3000
 
 
 def test_long_work_starts_workers_by_itself(monkeypatch, tmp_path):
-    monkeypatch.setattr(workers, "LONG_SECONDS", 0.0)
-    monkeypatch.setattr(workers, "SLOW_FOREIGN_SECONDS", 0.0)
+    monkeypatch.setattr(worker_policy, "LONG_SECONDS", 0.0)
+    monkeypatch.setattr(worker_policy, "SLOW_FOREIGN_SECONDS", 0.0)
     monkeypatch.setattr("joblib.cpu_count", lambda: 3)
     problem = minimise(lambda x: (tmp_path / str(os.getpid())).touch() or bowl(x), box(2), foreign=True)
     search(problem, Settings("differential-evolution", 2000))
@@ -71,7 +71,7 @@ def test_workers_that_join_in_mid_run_change_nothing(monkeypatch, tmp_path):
             time.sleep(0.01)
         return ripples(x)
 
-    monkeypatch.setattr(workers, "LONG_SECONDS", 0.1)
+    monkeypatch.setattr(worker_policy, "LONG_SECONDS", 0.1)
     monkeypatch.setattr("joblib.cpu_count", lambda: 2)
     search(minimise(solver, box(2)), Settings("differential-evolution", 6000), tmp_path / "late")
     search(minimise(ripples, box(2)), Settings("differential-evolution", 6000, workers=1), tmp_path / "alone")
@@ -79,19 +79,19 @@ def test_workers_that_join_in_mid_run_change_nothing(monkeypatch, tmp_path):
     assert (tmp_path / "late").read_bytes() == (tmp_path / "alone").read_bytes()
 
 
-def test_a_recalled_job_returns_and_its_worker_serves_on():
-    def wait_for_recall(shared, waits):
+def test_a_cancelled_job_returns_and_its_worker_serves_on():
+    def wait_for_cancel(shared, waits):
         publish(os.getpid())
-        while waits and not recalled():
+        while waits and not cancelled():
             time.sleep(0.01)
-        return os.getpid(), recalled()
+        return os.getpid(), cancelled()
 
     with ProcessPool(None, 1, fork=True) as pool:
-        endless = pool.submit(Job(wait_for_recall, True, recallable=True))
+        endless = pool.submit(Job(wait_for_cancel, True, cancellable=True))
         while not endless.news:
             pool.advance()
         pool.cancel([endless])
-        (following,) = pool.map(wait_for_recall, [False])
+        (following,) = pool.map(wait_for_cancel, [False])
     assert following.result() == (endless.news[0], False)
 
 

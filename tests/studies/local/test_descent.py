@@ -1,35 +1,36 @@
 import numpy as np
 import pytest
 
-from studies.execution.probe import SourceProbe
-from studies.local.course import Course
-from studies.local.descent import descend
-from studies.local.direct import cobyqa, nelder_mead
-from studies.local.levels import levels
+from studies.execution.cube_evaluator import CubeEvaluator
+from studies.local.derivative_free import cobyqa, nelder_mead
+from studies.local.descent import descend, polish
+from studies.local.least_squares import method_of_levels
 from studies.local.minimax import slsqp
-from studies.local.polish import polish
-from studies.local.progress import Rivals
+from studies.local.options import DescentOptions
+from studies.local.stopping import KnownOptima
 from studies.problem import Goal, Outcome, Problem, Variable, Verdict
 from studies.space import Space
 from studies.trial import judge
 from tests.studies.toys import Recorded, bowl, box, minimise, miss
 
 GOAL = (Goal("loss"),)
-METHODS = [slsqp, levels, nelder_mead, cobyqa]
+METHODS = [slsqp, method_of_levels, nelder_mead, cobyqa]
 
 
 def probe_for(problem, allowance=5000):
     def source(requests):
         return [judge(point, problem.evaluate(values), problem.goals) for _, point, values in requests]
 
-    return SourceProbe(Space(problem), source, (0,), allowance)
+    return CubeEvaluator(Space(problem), source, (0,), allowance)
 
 
 def run(problem, start, allowance=5000, **choices):
-    """The ending, and its values."""
-    probe = probe_for(problem, allowance)
-    ending = descend(probe, probe.evaluate_one(probe.space.point(start)), Course(**choices))
-    return ending, probe.space.values(ending.trial.point)
+    """The result, and its values."""
+    evaluator = probe_for(problem, allowance)
+    result = descend(
+        evaluator, evaluator.evaluate_one(evaluator.space.point(start)), DescentOptions(**choices)
+    )
+    return result, evaluator.space.values(result.trial.point)
 
 
 def line_through_parabola(x, scale=1.0):
@@ -43,8 +44,8 @@ def line_through_parabola(x, scale=1.0):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_finds_a_least_worst_case_at_any_scale(method, scale):
     problem = Problem(box(2), lambda x: line_through_parabola(x, scale), GOAL)
-    ending, _ = run(problem, [1.5, -1.0], method=method, precision=1e-4)
-    assert ending.trial.scores[0] / scale == pytest.approx(1 / 8, abs=1e-3)
+    result, _ = run(problem, [1.5, -1.0], method=method, precision=1e-4)
+    assert result.trial.scores[0] / scale == pytest.approx(1 / 8, abs=1e-3)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -52,9 +53,11 @@ def test_an_optimum_on_a_constraint_is_inside_it(method):
     def evaluate(x):
         return Outcome(goals=(np.array([3 * x[0] + 4 * x[1]]),), constraints=np.array([x @ x - 1]))
 
-    ending, x = run(Problem(box(2), evaluate, GOAL), [2.0, 1.5], method=method, squares=method is levels)
+    result, x = run(
+        Problem(box(2), evaluate, GOAL), [2.0, 1.5], method=method, squares=method is method_of_levels
+    )
     assert x @ x < 1
-    assert ending.trial.scores[0] == pytest.approx(-5, abs=2e-3)
+    assert result.trial.scores[0] == pytest.approx(-5, abs=2e-3)
 
 
 def on_circle(x, tolerance):
@@ -77,15 +80,15 @@ def test_a_goal_uses_the_whole_of_a_loose_tolerance():
 
 def test_a_target_is_met_well_inside_its_tolerance():
     problem = Problem(box(3), lambda x: miss([x @ x - 1, x[0] - x[1] ** 3]), has_targets=True)
-    ending, _ = run(problem, [2.0, -1.0, 2.0])
-    assert ending.trial.rank <= (0, 0.25)
+    result, _ = run(problem, [2.0, -1.0, 2.0])
+    assert result.trial.rank <= (0, 0.25)
 
 
 def test_a_target_holds_at_its_worst_condition_where_least_squares_alone_would_miss():
     wanted = np.array([[0.0], [0.0], [0.0], [1.0]])  # the mean misses the last by 0.75
     problem = Problem(box(1), lambda x: Outcome(targets=((x - wanted) / 0.55,)), has_targets=True)
-    ending, x = run(problem, [-1.0])
-    assert ending.trial.violation == 0
+    result, x = run(problem, [-1.0])
+    assert result.trial.violation == 0
     assert 0.45 <= x[0] <= 0.55
 
 
@@ -113,8 +116,8 @@ def test_a_choice_stays_and_an_idle_variable_is_seldom_differenced():
 
 
 def test_a_variable_that_was_idle_wakes_when_another_stops_mattering():
-    ending, _ = run(minimise(lambda x: np.abs(x - 0.3).max(), box(4)), [2.0, 1.2, -0.4, 0.8])
-    assert ending.trial.scores[0] < 1e-3
+    result, _ = run(minimise(lambda x: np.abs(x - 0.3).max(), box(4)), [2.0, 1.2, -0.4, 0.8])
+    assert result.trial.scores[0] < 1e-3
 
 
 @pytest.mark.parametrize(
@@ -131,13 +134,13 @@ def test_the_fallback_slides_along_the_edge_of_a_region_that_fails():
     assert x == pytest.approx([0.5, 0.5], abs=0.01)
 
 
-def test_a_start_that_cannot_beat_its_rivals_is_abandoned_early():
+def test_a_start_that_cannot_beat_the_known_optima_is_abandoned_early():
     def cost(**choices):
         function = Recorded(lambda x: 1 + np.sum((x - 0.3) ** 4 * [1, 10, 100]))
-        ending, _ = run(minimise(function, box(3)), [1.0, 0.8, 0.6], **choices)
-        return ending.abandoned, len(function.calls)
+        result, _ = run(minimise(function, box(3)), [1.0, 0.8, 0.6], **choices)
+        return result.abandoned, len(function.calls)
 
-    (abandoned, few), (also, many) = cost(rivals=Rivals(bar=0.0)), cost()
+    (abandoned, few), (also, many) = cost(known_optima=KnownOptima(cutoff=0.0)), cost()
     assert abandoned and not also
     assert few < many / 2
 
@@ -145,21 +148,21 @@ def test_a_start_that_cannot_beat_its_rivals_is_abandoned_early():
 def test_a_tight_target_is_met_on_a_grid_where_rounding_alone_would_miss():
     variables = tuple(Variable(f"x{index}", 0, 1, step=0.01) for index in range(3))
     problem = Problem(variables, lambda x: miss([x @ [1, 2**0.5, np.pi] - 2.7183], 1e-4), has_targets=True)
-    ending, x = run(problem, [0.1, 0.9, 0.2])
-    assert ending.trial.violation == 0
+    result, x = run(problem, [0.1, 0.9, 0.2])
+    assert result.trial.violation == 0
     assert x * 100 == pytest.approx(np.rint(x * 100), abs=1e-9)
 
 
 def test_a_smooth_variable_makes_up_for_a_stepped_one():
     variables = (Variable("count", 0, 10, step=1), Variable("length", 0, 1))
-    ending, x = run(Problem(variables, lambda x: miss([x.sum() - 6.4]), has_targets=True), [1, 0.9])
-    assert ending.trial.violation == 0
+    result, x = run(Problem(variables, lambda x: miss([x.sum() - 6.4]), has_targets=True), [1, 0.9])
+    assert result.trial.violation == 0
     assert x == pytest.approx([6, 0.4], abs=1e-3)
 
 
 def test_a_spent_allowance_leaves_the_best_point_so_far():
-    ending, x = run(minimise(bowl, box(3)), [2.0, 2.0, 2.0], allowance=7)
-    assert ending.unfinished
+    result, x = run(minimise(bowl, box(3)), [2.0, 2.0, 2.0], allowance=7)
+    assert result.unfinished
     assert bowl(x) < bowl(np.full(3, 2.0))
 
 
@@ -167,7 +170,7 @@ def test_polishing_keeps_a_member_of_a_front_in_its_place():
     def evaluate(x):
         return Outcome(targets=miss([x.sum() - 1]).targets, goals=(x[:1], x[1:]))
 
-    probe = probe_for(Problem(box(2, 0, 1), evaluate, (Goal("a"), Goal("b")), True))
-    polished = polish(probe, np.array([0.3, 0.704]))
+    evaluator = probe_for(Problem(box(2, 0, 1), evaluate, (Goal("a"), Goal("b")), True))
+    polished = polish(evaluator, np.array([0.3, 0.704]))
     assert polished.violation == 0
     assert polished.point == pytest.approx([0.3, 0.7], abs=3e-3)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from studies.pareto.measures import hypervolume, non_dominated
+from studies.dominance import hypervolume, non_dominated
 from studies.problem import Goal, Outcome, Problem
 from studies.search import search
 from studies.settings import Settings

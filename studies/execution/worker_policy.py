@@ -1,0 +1,141 @@
+"""When a search uses workers, and of which kind. The choice changes its speed, never its result."""
+
+import importlib
+import multiprocessing
+import sys
+from functools import partial
+
+import cloudpickle
+import numpy as np
+
+from studies.errors import SearchError
+from studies.execution import calls
+from studies.parallel.cluster import ClusterPool
+from studies.parallel.pool import LONG_SECONDS, Pool
+from studies.parallel.processes import CAN_FORK, ProcessPool
+from studies.problem import Problem
+from studies.settings import Settings
+from studies.space import Space
+
+SLOW_FOREIGN_SECONDS = 1e-3  # an evaluation that is worth a trip to a worker
+SLOW_BUILT_IN_SECONDS = 1e-2
+SLOW_IMPORTS = ("scipy.optimize", "cmaes", "cobyqa")
+
+
+class WorkerPolicy:
+    """Holds the pool of one search, in which the main problem is shared."""
+
+    def __init__(self, problem: Problem, settings: Settings, budget: int) -> None:
+        self.problem = problem
+        self._budget = budget
+        self._pool: Pool | None = None
+        self._automatic = settings.workers is None and settings.cluster is None
+        self._may_grow = self._automatic
+        self._seconds = 0.0
+        self._evaluations = 0
+        if self._automatic:
+            self._start_small()
+        elif settings.cluster is not None:
+            self._require_pickle("cluster")
+            self._pool = ClusterPool(problem, settings.cluster)
+        elif settings.workers is not None and settings.workers > 1:
+            self._require_pickle("workers")
+            self._pool = ProcessPool(problem, settings.workers, fork=problem.foreign)
+
+    def _start_small(self) -> None:
+        """A user's solver runs in one forked process, so that its crash costs one evaluation."""
+        if multiprocessing.current_process().daemon:  # it may have no children
+            self._may_grow = False
+        elif self.problem.foreign and not self.problem.in_caller and CAN_FORK and not self._pickle_fault():
+            self._pool = ProcessPool(self.problem, 1, fork=True)
+
+    def _pickle_fault(self) -> str | None:
+        try:
+            cloudpickle.dumps(self.problem)
+        except Exception as error:  # each object refuses in its own way
+            return str(error)
+        return None
+
+    def _require_pickle(self, key: str) -> None:
+        if fault := self._pickle_fault():
+            raise SearchError(key, f"the solver cannot be sent to a worker ({fault}); use workers = 1")
+
+    @property
+    def mean_seconds(self) -> float:
+        """How long an evaluation has taken."""
+        return self._seconds / max(1, self._evaluations)
+
+    @property
+    def slow(self) -> bool:
+        """Whether single evaluations are worth spreading."""
+        threshold = SLOW_FOREIGN_SECONDS if self.problem.foreign else SLOW_BUILT_IN_SECONDS
+        return self.mean_seconds > threshold
+
+    @property
+    def quick(self) -> bool:
+        """Whether evaluations are known not to be slow."""
+        return self._evaluations > 0 and not self.slow
+
+    def record(self, seconds: float) -> None:
+        """Note how long an evaluation took. A built-in solver's first only loads or compiles its kernels."""
+        if self._evaluations or self.problem.foreign:
+            self._seconds += seconds
+        self._evaluations += 1
+
+    def for_evaluations(self, count: int) -> Pool | None:
+        """The pool for this many evaluations, or None if they are better made here."""
+        if self.problem.foreign:
+            if self.slow:
+                self._grow()
+            return self._pool
+        pool = self.for_tasks() if count > 1 and self.slow else None
+        return pool if pool is not None and pool.idle else None
+
+    def for_verdicts(self, count: int) -> Pool | None:
+        """The pool for finer solves, which are always worth a trip to a worker that is free."""
+        if self.problem.foreign:
+            return self._pool
+        pool = self._pool
+        return pool if count > 1 and pool is not None and pool.ready and pool.idle else None
+
+    def for_tasks(self) -> Pool | None:
+        """The pool for whole tasks. While workers that nobody asked for are starting, work goes on here."""
+        self._grow()
+        if self._automatic and self._pool is not None and not self._pool.ready:
+            self._pool.advance(0)
+            return self._pool if self._pool.ready else None
+        return self._pool
+
+    def keep_busy(self) -> None:
+        """Let workers hand in and take jobs while this process does something else."""
+        if self._pool is not None and not self._pool.idle:
+            self._pool.advance(0)
+
+    def _grow(self) -> None:
+        seconds_left = self.mean_seconds * (self._budget - self._evaluations)
+        if not self._may_grow or min(self._seconds, seconds_left) < LONG_SECONDS:
+            return
+        from joblib import cpu_count  # it heeds affinity and a container's quota
+
+        self._may_grow = False
+        if self._pool is not None:
+            self._pool.size = cpu_count()
+        elif cpu_count() > 1 and self._pickle_fault() is None:
+            loaded = [name for name in SLOW_IMPORTS if name in sys.modules]
+            warm_up = None if self.problem.foreign else partial(_warm_up, loaded)
+            self._pool = ProcessPool(self.problem, cpu_count(), fork=self.problem.foreign, warm_up=warm_up)
+
+    def close(self) -> None:
+        """Release the workers. Any further work is done in this process."""
+        pool, self._pool, self._may_grow = self._pool, None, False
+        if pool is not None:
+            pool.close()
+
+
+def _warm_up(modules: list[str], problem: Problem) -> None:
+    """Load libraries and kernels while the parent still works, so that it never waits for them."""
+    for name in modules:
+        importlib.import_module(name)
+    space = Space(problem)
+    middle = space.snap(np.full(space.dimension, 0.5))
+    calls.evaluate(problem, space.values(space.starts[0] if space.starts else middle))

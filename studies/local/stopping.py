@@ -1,0 +1,71 @@
+"""When a run should end: it has converged, or cannot catch up with what is already known."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from studies.problem import Floats
+
+SAME_OPTIMUM = 0.01  # of each range; half of what makes two designs distinct
+HORIZON = 8  # a run goes on if its present pace would reach the bar within this many windows
+LONGEST_WINDOW = 8
+RESOLUTION = 1e-10  # of a value; differences cannot steer by less
+
+
+class StopDescent(Exception):
+    """Raised through a library's loop to end it."""
+
+
+class KnownOptima(NamedTuple):
+    """What earlier descents have found."""
+
+    cutoff: float = math.inf  # a result above this is of no use
+    optima: tuple[tuple[Floats, float], ...] = ()  # points and their values
+
+
+NONE_KNOWN = KnownOptima()
+
+
+@dataclass
+class StoppingRule:
+    """The best value at each iteration of a run. All its tests are free of the value's scale."""
+
+    window: int  # iterations over which the pace is measured
+    precision: float
+    known_optima: KnownOptima = NONE_KNOWN
+    first: float | None = None  # the value at the start, which may lie before this run
+    abandoned: bool = False
+    converged: bool = False
+    _history: list[float] = field(default_factory=list)
+
+    def record(self, point: Floats, best: float, promise: float = math.inf) -> None:
+        """Note one iteration, and raise ``StopDescent`` if it should be the last.
+
+        A method that strides along a curved limit stays outside it for a while, with the value ``promise``.
+        """
+        self._history.append(best)
+        if self.first is None:
+            self.first = best
+        self.abandoned = self._joins_known_optimum(point, best)
+        if len(self._history) > self.window:
+            gain = self._history[-1 - self.window] - min(best, promise)
+            self.abandoned |= best - self.known_optima.cutoff > HORIZON * gain
+            self.converged = self.negligible(gain, best)
+        if self.abandoned or self.converged:
+            raise StopDescent
+
+    def negligible(self, gain: float, value: float) -> bool:
+        """A gain is measured against the value, or against the whole gain if that is less."""
+        whole = math.inf if self.first is None else max(self.first - value, 0.0)
+        return gain <= max(self.precision * min(abs(value), whole), RESOLUTION * abs(value))
+
+    def _joins_known_optimum(self, point: Floats, value: float) -> bool:
+        better = [optimum for optimum, known in self.known_optima.optima if known < value]
+        return bool(better) and bool(np.abs(np.array(better) - point).max(axis=1).min() < SAME_OPTIMUM)
+
+
+def window_for(variables: int) -> int:
+    """A quasi-Newton method needs more iterations to learn the curvature of more variables."""
+    return min(3 + variables // 3, LONGEST_WINDOW)

@@ -1,0 +1,90 @@
+"""Whether more descents are likely to find anything better."""
+
+import statistics
+from typing import NamedTuple
+
+from studies.multistart.starts import BestOfSample, LocalRunResult, RandomPoint
+from studies.space import distinct
+from studies.trial import Trial
+
+NOTABLE = 1e-4  # a gain counts if it is this share of the value, or of the spread of values if that is less
+NEGLIGIBLE = 1e-7  # of the spread of values: a value this near to 0 is 0
+AGREEMENT = 10  # descents agree within so many notable gains
+SPREAD_SAMPLE = 50  # starts whose median gives the spread
+
+
+class Patience(NamedTuple):
+    """A search is settled by a spell with no gain, or sooner if fresh starts keep finding the leader."""
+
+    descents: int  # of a spell, and as many again for every two variables
+    evaluations: int  # of a spell; with many variables, descents are long and this comes first
+    repeats: int  # of the leader
+    unanimous_repeats: int  # if no independent start has ended elsewhere
+    least_evaluations: int  # before repeats count
+
+
+THOROUGH = Patience(descents=30, evaluations=10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500)
+LEAD_IN = Patience(descents=10, evaluations=4000, repeats=12, unanimous_repeats=12, least_evaluations=1500)
+DEAR = Patience(descents=16, evaluations=10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
+
+
+class Stagnation:
+    """Counts the descents since the leaders last gained."""
+
+    def __init__(self, patience: Patience, variables: int, wanted: int) -> None:
+        self._patience = patience
+        self._wanted = wanted
+        self._spell = patience.descents * (1 + variables / 2 + (wanted - 1) / 3)
+        self._evaluations = 0
+        self._fruitless_descents = 0
+        self._fruitless_evaluations = 0
+        self._independent = 0  # descents whose start owed nothing to earlier ones
+        self._repeats = 0  # those of them that ended as well as the best
+        self._leaders_at_gain: list[Trial] = []  # the leaders at the last gain
+        self._start_values: list[float] = []
+
+    def count(self, run: LocalRunResult, evaluations: int, leaders: list[Trial]) -> None:
+        """Note a descent, and the leaders after it."""
+        self._evaluations += evaluations
+        self._fruitless_descents += 1
+        self._fruitless_evaluations += evaluations
+        if not leaders or run.start.failed:
+            return
+        if len(self._start_values) < SPREAD_SAMPLE:
+            self._start_values.append(run.start.rank[1])
+        if self._leaders_at_gain and self.beats(leaders[0], self._leaders_at_gain[0], AGREEMENT):
+            self._repeats = 0
+        if len(leaders) > len(self._leaders_at_gain) or any(map(self.beats, leaders, self._leaders_at_gain)):
+            self.restart(leaders)
+        if run.kind in (RandomPoint, BestOfSample):
+            end, best = run.result.trial, leaders[0]
+            self._independent += 1
+            self._repeats += not (distinct(end.point, best.point) and self.beats(best, end, AGREEMENT))
+
+    def restart(self, leaders: list[Trial]) -> None:
+        """Begin a new spell, from these leaders."""
+        self._leaders_at_gain = leaders
+        self._fruitless_descents = self._fruitless_evaluations = 0
+
+    def forget(self, leaders: list[Trial]) -> None:
+        """The leader that was repeated has proved false."""
+        self.restart(leaders)
+        self._repeats = 0
+
+    def beats(self, trial: Trial, other: Trial, times: float = 1.0) -> bool:
+        """Whether a trial is better than another by so many notable gains."""
+        if trial.violation or other.violation:
+            return trial.violation < other.violation * (1 - times * NOTABLE)
+        value = trial.rank[1]
+        spread = abs(statistics.median(self._start_values) - value) if self._start_values else abs(value)
+        return other.rank[1] - value > times * (NOTABLE * min(abs(value), spread) + NEGLIGIBLE * spread)
+
+    @property
+    def settled(self) -> bool:
+        patience = self._patience
+        if self._fruitless_descents >= self._spell or self._fruitless_evaluations >= patience.evaluations:
+            return True
+        if self._wanted > 1 or self._evaluations < patience.least_evaluations:
+            return False
+        unanimous = self._repeats == self._independent
+        return self._repeats >= (patience.unanimous_repeats if unanimous else patience.repeats)
