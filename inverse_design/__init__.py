@@ -5,6 +5,9 @@
     >>> result.designs[0].variables
 
 ``__all__`` is the whole public API. Each name is imported on first use, to keep start-up short.
+
+Inside, each package imports only those after it: ``cli``, ``commands``, ``pages``, ``figures``, ``folders``,
+``results``, ``exports``, ``study_file``, ``user_solvers``, ``reading``. Start with ``commands/run.py``.
 """
 
 import importlib
@@ -15,19 +18,15 @@ from inverse_design.shadowing import refuse_shadowing
 if TYPE_CHECKING:
     from forward.errors import InputError
     from inverse_design import plugins
-    from inverse_design.commands.compare import compare
+    from inverse_design.commands.compare import Comparison, compare
     from inverse_design.commands.examples import examples
     from inverse_design.commands.export import export
     from inverse_design.commands.report import report
-    from inverse_design.commands.run import run
-    from inverse_design.commands.solve import solve
-    from inverse_design.commands.sweep import sweep
-    from inverse_design.commands.tolerance import tolerance
-    from inverse_design.results.comparison import Comparison
-    from inverse_design.results.run import Design, Run
-    from inverse_design.results.solution import Solution
-    from inverse_design.results.sweep import Sweep
-    from inverse_design.results.tolerance import Tolerance
+    from inverse_design.commands.run import Run, run
+    from inverse_design.commands.solve import Solution, solve
+    from inverse_design.commands.sweep import Sweep, sweep
+    from inverse_design.commands.tolerance import Tolerance, tolerance
+    from inverse_design.results.run import Design
 
 __all__ = [
     "Comparison",
@@ -51,6 +50,8 @@ __all__ = [
 _HOMES = {
     "InputError": "forward.errors",
     "Design": "inverse_design.results.run",
+    "Comparison": "inverse_design.commands.compare",
+    "Solution": "inverse_design.commands.solve",
 }
 
 
@@ -60,8 +61,7 @@ def __getattr__(name: str) -> Any:
     refuse_shadowing()
     if name == "plugins":
         return importlib.import_module("inverse_design.plugins")
-    room = "commands" if name.islower() else "results"
-    home = importlib.import_module(_HOMES.get(name, f"inverse_design.{room}.{name.lower()}"))
+    home = importlib.import_module(_HOMES.get(name, f"inverse_design.commands.{name.lower()}"))
     globals()[name] = getattr(home, name)
     return globals()[name]
 

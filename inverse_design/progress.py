@@ -12,7 +12,7 @@ SECONDS_BETWEEN_LINES = 5.0
 LOGGER = logging.getLogger("inverse_design")
 
 
-class Meter:
+class ProgressMeter:
     """Call it with the count so far, the total, and a remark."""
 
     def __init__(self, counted: str) -> None:

@@ -2,7 +2,7 @@
 
 from inverse_design.cli.tables import estimate, figure, names_in, print_columns
 from inverse_design.reading.units import heading
-from inverse_design.results.run import Design, Run
+from inverse_design.results.run import Design, RunData
 
 VERDICTS = {
     "met": "Target met.",
@@ -15,7 +15,7 @@ MOST_SIDE_BY_SIDE = 4
 MOST_OTHER_METRICS = 12
 
 
-def print_run(run: Run) -> None:
+def print_run(run: RunData) -> None:
     print(VERDICTS[run.status] + (" The nearest miss:" if run.status == "not_met" and run.designs else ""))
     if run.pareto is not None or len(run.designs) > MOST_SIDE_BY_SIDE:
         _print_designs_in_rows(run)
@@ -28,7 +28,7 @@ def print_run(run: Run) -> None:
         print(f"Note: {note}")
 
 
-def _print_designs_side_by_side(run: Run) -> None:
+def _print_designs_side_by_side(run: RunData) -> None:
     designs = run.designs
     titles = ["value"] if len(designs) == 1 else [f"design {number}" for number in range(len(designs))]
 
@@ -51,7 +51,7 @@ def _print_designs_side_by_side(run: Run) -> None:
     print_columns(["metric", *titles, "wanted"], rows)
 
 
-def _print_designs_in_rows(run: Run) -> None:
+def _print_designs_in_rows(run: RunData) -> None:
     goals = run.pareto["goals"] if run.pareto else []
     judged = [name for name, wanted in run.wanted.items() if name not in goals and wanted[0] in "≤≥lg"]
     variables = names_in(design.variables for design in run.designs)

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from forward.errors import InputError
 from inverse_design.commands.run import RUNS, search_errors
 from inverse_design.folders.comparison_folder import ComparisonFolder
-from inverse_design.folders.record import Record
-from inverse_design.progress import LOGGER, Meter
-from inverse_design.results.comparison import Comparison
-from inverse_design.results.rankings import make_comparison
+from inverse_design.folders.record import StudyRecord
+from inverse_design.progress import LOGGER, ProgressMeter
+from inverse_design.results.comparison import ComparisonData
+from inverse_design.results.comparison_tables import make_comparison
 from inverse_design.study_file.problem import make_problem
 from inverse_design.study_file.settings import checked_count, checked_optimizer, parse_settings
 from inverse_design.study_file.source import StudyLike, open_source
@@ -23,6 +24,21 @@ from studies.space import Space
 MOST_SEEDS = 10_000
 # The default budget, for each free variable and one more.
 EVALUATIONS = 200
+
+
+class Comparison(ComparisonData):
+    """What ``compare`` gives. Where a figure is infinite or absent, its JSON has null."""
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the convergence and the data profiles, and save them if given a path. Returns the figure."""
+        from inverse_design.figures.plots import plot_comparison
+
+        return plot_comparison(self, None if path is None else Path(path))
+
+    def _repr_html_(self) -> str:
+        from inverse_design.pages.notebook import comparison_html
+
+        return comparison_html(self)
 
 
 def compare(
@@ -57,14 +73,14 @@ def compare(
         for each in chosen
     ]
     folder = ComparisonFolder(out or RUNS / "-".join(["compare", *opened])[:100])
-    with folder.claimed({name: Record.of(study, {}) for name, study in opened.items()}):
+    with folder.claimed({name: StudyRecord.of(study, {}) for name, study in opened.items()}):
         work = f"{len(entries):,} runs of up to {max(budgets.values()):,} evaluations"
         LOGGER.info(f"Comparing into {folder.path}: {work}.")
         logs = folder.heats.absolute() if cluster is None else None
         heats = _heats(
             folder, Benchmark(problems, chosen, logs, isolate=workers is None), entries, workers, cluster
         )
-        comparison = make_comparison(opened, problems, heats, folder.path)
+        comparison = Comparison(**vars(make_comparison(opened, problems, heats, folder.path)))
         folder.save(comparison)
         comparison.plot(folder.plot_file)
     return comparison
@@ -76,7 +92,7 @@ def _open_studies(studies: Sequence[StudyLike]) -> dict[str, Study]:
         study = open_study(open_source(written))
         with study.source.blamed():
             study.model.check()
-        name = study.source.name or f"{study.model.type_name}-{Record.of(study, {}).digest()}"
+        name = study.source.name or f"{study.model.type_name}-{StudyRecord.of(study, {}).digest()}"
         opened[f"{name}-{place}" if name in opened else name] = study
     if not opened:
         raise InputError("studies", "is empty; name at least one study")
@@ -117,7 +133,7 @@ def _heats(
     cluster: str | None,
 ) -> list[BenchmarkRun]:
     done = {entry: heat for entry in entries if (heat := folder.heat(entry)) is not None}
-    with Meter("runs") as meter, search_errors():
+    with ProgressMeter("runs") as meter, search_errors():
         for heat in run_benchmark(field, [entry for entry in entries if entry not in done], workers, cluster):
             folder.keep(heat)
             done[heat.entry] = heat

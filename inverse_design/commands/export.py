@@ -57,12 +57,12 @@ def export(
             "format", "your own solver declares no shape and no ports; only 'optuna' applies to it"
         )
     title = f"{study.model.type_name}, design {design} of {study.source.name or 'a study'}"
-    _WRITERS[name](_Order(study, part, _scale(part, frequency), periods, title), path)
+    _WRITERS[name](_ExportJob(study, part, _scale(part, frequency), periods, title), path)
     return path
 
 
 @dataclass(frozen=True)
-class _Order:
+class _ExportJob:
     """A design, with all that a writer may need."""
 
     study: Study
@@ -96,42 +96,42 @@ def _scale(part: BuiltInPart, frequency: str | None) -> Scale:
     return resolve_scale(structure.own_unit, {"frequency": hertz}, kappa)[0]
 
 
-def _write_csv(order: _Order, path: Path) -> None:
+def _write_csv(job: _ExportJob, path: Path) -> None:
     from inverse_design.exports.outline_csv import write_outline
 
-    factor, unit = order.part.length(1.0)
-    if order.part.model.metric_units.length_unit is None and order.scale.unit is not None:
-        factor, unit = order.millimetres_per_unit(), "mm"
-    write_outline(order.outline(), path, factor, unit, [order.title])
+    factor, unit = job.part.length(1.0)
+    if job.part.model.metric_units.length_unit is None and job.scale.unit is not None:
+        factor, unit = job.millimetres_per_unit(), "mm"
+    write_outline(job.outline(), path, factor, unit, [job.title])
 
 
-def _write_dxf(order: _Order, path: Path) -> None:
+def _write_dxf(job: _ExportJob, path: Path) -> None:
     from inverse_design.exports.dxf import write_dxf
 
-    write_dxf(order.outline(), path, order.millimetres_per_unit())
+    write_dxf(job.outline(), path, job.millimetres_per_unit())
 
 
-def _write_stl(order: _Order, path: Path) -> None:
+def _write_stl(job: _ExportJob, path: Path) -> None:
     from inverse_design.exports.stl import write_stl
 
-    block = order.outline().block
+    block = job.outline().block
     if block is None:
         raise InputError("format", "the metal of this structure has no thickness, so it is no solid; use dxf")
-    write_stl(block, path, order.millimetres_per_unit())
+    write_stl(block, path, job.millimetres_per_unit())
 
 
-def _write_touchstone(order: _Order, path: Path) -> None:
+def _write_touchstone(job: _ExportJob, path: Path) -> None:
     from inverse_design.exports.touchstone import write_touchstone
 
-    structure, scale, kappa, _ = order.part.nominal
-    low, high = frequency_band(order.study.axes, kappa, scale) or (1.0, 1.0)
+    structure, scale, kappa, _ = job.part.nominal
+    low, high = frequency_band(job.study.axes, kappa, scale) or (1.0, 1.0)
     if low == high:
         low, high = low * DEFAULT_BAND[0], high * DEFAULT_BAND[1]
     ratios = np.linspace(low, high, TOUCHSTONE_POINTS)
-    network = structure.network(ratios, order.study.accuracy)
+    network = structure.network(ratios, job.study.accuracy)
     if network is None:
         raise InputError("format", "this structure has no ports, so it has no S-matrix; use csv, dxf or stl")
-    write_touchstone(network, ratios * _known(order.scale.frequency), path, [order.title])
+    write_touchstone(network, ratios * _known(job.scale.frequency), path, [job.title])
 
 
 def _write_journal(stored: RunFolder, study: Study, path: Path) -> None:
@@ -143,7 +143,7 @@ def _write_journal(stored: RunFolder, study: Study, path: Path) -> None:
         write_journal(read_history(stored.log_file), problem.variables, problem.goals, path)
 
 
-_WRITERS: dict[str, Callable[[_Order, Path], None]] = {
+_WRITERS: dict[str, Callable[[_ExportJob, Path], None]] = {
     "csv": _write_csv,
     "dxf": _write_dxf,
     "stl": _write_stl,

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from forward.errors import InputError
-from inverse_design.folders.record import Record
+from inverse_design.folders.record import StudyRecord
 from inverse_design.folders.run_folder import RunFolder
-from inverse_design.progress import LOGGER, Meter
-from inverse_design.results.findings import make_run
-from inverse_design.results.run import Run
+from inverse_design.progress import LOGGER, ProgressMeter
+from inverse_design.results.run import RunData
+from inverse_design.results.run_summary import make_run
 from inverse_design.study_file.problem import make_problem
 from inverse_design.study_file.settings import parse_settings, search_table
 from inverse_design.study_file.source import StudyLike, open_source
@@ -25,6 +25,21 @@ from studies.search import search
 from studies.settings import default_budget
 
 RUNS = Path("runs")
+
+
+class Run(RunData):
+    """What ``run`` found. ``designs`` come best first, or along the first goal of a Pareto set."""
+
+    def plot(self, design: int = 0, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw a design, its response and any Pareto set, and save them to a path. Returns the figure."""
+        from inverse_design.figures.plots import plot_run
+
+        return plot_run(self, design, None if path is None else Path(path))
+
+    def _repr_html_(self) -> str:
+        from inverse_design.pages.notebook import run_html
+
+        return run_html(self)
 
 
 def run(
@@ -54,14 +69,14 @@ def run(
         opened.model.check()
     problem = make_problem(opened)
     settings = replace(settings, budget=settings.budget or default_budget(problem, settings.solutions))
-    record = Record.of(opened, search_table(settings))
+    record = StudyRecord.of(opened, search_table(settings))
     folder = RunFolder(out or RUNS / (source.name or f"{opened.model.type_name}-{record.digest()}"))
     with folder.claimed(record, source):
         verb = "Resuming" if folder.log_file.exists() else "Searching into"
         LOGGER.info(f"{verb} {folder.path}, with a budget of {settings.budget:,} evaluations.")
-        with Meter("evaluations") as meter, search_errors():
+        with ProgressMeter("evaluations") as meter, search_errors():
             found = search(problem, settings, folder.log_file, partial(_show_progress, meter, opened))
-        result = make_run(opened, found, folder.path)
+        result = Run(**vars(make_run(opened, found, folder.path)))
         try:
             folder.save(result)
         except InputError as error:
@@ -80,7 +95,7 @@ def search_errors() -> Iterator[None]:
         raise InputError(error.key, error.problem) from None
 
 
-def _show_progress(meter: Meter, study: Study, progress: Progress) -> None:
+def _show_progress(meter: ProgressMeter, study: Study, progress: Progress) -> None:
     goals = study.scorecard.goals
     remark = ""
     if 0 < progress.violation < math.inf:

@@ -1,15 +1,16 @@
 """Solve one structure."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
-from typing import Any
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from forward.errors import InputError, suggest
 from forward.outputs import Output
 from forward.registry import STRUCTURES, structure_class
 from forward.structure import Response, Structure
-from inverse_design.results.solution import Solution
 from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
 from inverse_design.study_file.models.key_schema import schema_of
 from inverse_design.study_file.models.model import ValueWithUnit
@@ -21,6 +22,66 @@ from inverse_design.study_file.source import StudyLike, open_source, under
 from inverse_design.study_file.study import open_model
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """What ``solve`` gives. ``error_estimate`` is None from a user's own solver, which gives none."""
+
+    error_estimate: float | None
+    notes: tuple[str, ...]  # on how the input was taken, such as what was done to a scan
+    # Both are worked out when they are first wanted, since that can take longer than the solve.
+    _numbers: Callable[[], Mapping[str, Any]]
+    _read_metrics: Callable[[], Mapping[str, ValueWithUnit]]
+    _output_name: str = ""
+    _output: Output | None = None  # in the user's units
+
+    @cached_property
+    def _readings(self) -> Mapping[str, ValueWithUnit]:
+        return self._read_metrics()
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """By name, in the units that ``units`` names."""
+        return {name: reading.value for name, reading in self._readings.items()}
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {name: reading.unit for name, reading in self._readings.items() if reading.unit}
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """The table of the output that was asked for, or else the metrics."""
+        import pandas as pd
+
+        if self._output is not None:
+            return pd.DataFrame(self._output.table)
+        rows = [(name, *reading) for name, reading in self._readings.items()]
+        return pd.DataFrame(rows, columns=["metric", "value", "unit"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The response in the structure's own unit, with [re, im] for a complex number, and any output."""
+        numbers = {**self._numbers(), "error_estimate": self.error_estimate}
+        if self.notes:
+            numbers["notes"] = list(self.notes)
+        if self._output is not None:
+            table = {name: column.tolist() for name, column in self._output.table.items()}
+            numbers[self._output_name] = {"summary": list(map(dict, self._output.summary)), "table": table}
+        return numbers
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the output, and save it if a path is given. Returns the matplotlib figure."""
+        from inverse_design.figures.plots import plot_output
+
+        if self._output is None:
+            raise InputError("output", "is missing; a plot shows an output, such as far_field or poles")
+        return plot_output(self._output, None if path is None else Path(path))
+
+    def __repr__(self) -> str:
+        return f"Solution(metrics={self.metrics}, error_estimate={self.error_estimate})"
 
 
 def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | None = None) -> Solution:

@@ -1,17 +1,18 @@
 """Solve a structure over one key or two."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.structure import Readings
-from inverse_design.progress import Meter
+from inverse_design.progress import ProgressMeter
 from inverse_design.reading.documents import checked_copy
-from inverse_design.results.sweep import Sweep
 from inverse_design.study_file.conditions.over import BAND_KEYS, listed_axis, product, spaced_axis
 from inverse_design.study_file.conditions.swept import ERROR
 from inverse_design.study_file.models.model import Model, Part
@@ -23,15 +24,38 @@ from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis, Conditions, Line
 from objectives.scorecard import join_readings
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 MOST_POINTS = 1_000_000
 MOST_CELLS = 50_000_000
 # Orders and modes are looked for at so many values of each key.
-VALUES_SURVEYED = 9
+VALUES_CHECKED = 9
 # A line is solved in pieces, so that progress shows. They double in length, up to the longest.
 FIRST_PIECE = 16
 LONGEST_PIECE = 2048
 
 Over = str | Sequence[str] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What ``sweep`` gives."""
+
+    table: "pd.DataFrame"  # a row for each point: the swept keys, the metrics, and the error estimate
+    keys: tuple[str, ...]  # the swept ones
+    units: dict[str, str]  # of each column that has one
+
+    def to_dict(self) -> dict[str, Any]:
+        """The table by its columns."""
+        return {"keys": list(self.keys), "units": self.units, "table": self.table.to_dict("list")}
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw curves over one key or maps over two, and save them if a path is given. Returns the figure."""
+        from inverse_design.figures.plots import plot_sweep
+        from inverse_design.figures.tables import SweepTable
+
+        return plot_sweep(SweepTable(self.table, self.keys, self.units), None if path is None else Path(path))
 
 
 def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) -> Sweep:
@@ -49,7 +73,7 @@ def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) ->
         part = single_part(model, parse_objective_tables(source, model), axes)
         accuracy = checked_accuracy(accuracy, model.accuracy)
         try:
-            metrics = part.usual_metrics([line.fixed for line in _surveyed(conditions)])
+            metrics = part.usual_metrics([line.fixed for line in _thinned(conditions)])
             readings = _read(part, metrics, conditions, accuracy)
         except SolverFault as fault:
             raise InputError("structure", f"the solver failed: {fault}") from None
@@ -87,9 +111,9 @@ def _entry(text: str) -> tuple[str, dict[str, Any]]:
     return path.strip(), {"from": parts[0], "to": parts[1], "points": points}
 
 
-def _surveyed(conditions: Conditions) -> Iterator[Line]:
+def _thinned(conditions: Conditions) -> Iterator[Line]:
     def thinned(axis: Axis) -> Axis:
-        places = np.linspace(0, len(axis.values) - 1, VALUES_SURVEYED).round().astype(int)
+        places = np.linspace(0, len(axis.values) - 1, VALUES_CHECKED).round().astype(int)
         return replace(axis, values=tuple(dict.fromkeys(axis.values[place] for place in places)))
 
     for line in Conditions(tuple(map(thinned, conditions.axes))).lines():
@@ -103,7 +127,7 @@ def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accurac
         )
     pieces: list[Readings] = []
     done = 0
-    with Meter("points") as meter:
+    with ProgressMeter("points") as meter:
         for line in conditions.lines():
             for piece in _pieces(line):
                 pieces.append(part.read(metrics, piece, accuracy))

@@ -1,8 +1,10 @@
 """How a design fares when it is machined with errors."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,10 @@ from forward.metrics import Metric
 from inverse_design.commands.run import search_errors
 from inverse_design.folders.files import to_json, write_whole
 from inverse_design.folders.run_folder import FolderLike, RunFolder
-from inverse_design.progress import Meter
+from inverse_design.progress import ProgressMeter
 from inverse_design.reading.documents import checked_copy
-from inverse_design.results.spreads import good_parts, sensitivity_table, spread_table, unwrapped
-from inverse_design.results.tolerance import Tolerance
+from inverse_design.results.tolerance import ToleranceData
+from inverse_design.results.tolerance_tables import good_parts, sensitivity_table, spread_table, unwrapped
 from inverse_design.study_file.conditions.over import parse_peak
 from inverse_design.study_file.conditions.swept import Machining
 from inverse_design.study_file.models.model import Part
@@ -34,6 +36,21 @@ from studies.monte_carlo import share_interval, simulate
 MOST_SAMPLES = 1_000_000
 
 LimitsLike = str | Sequence[str] | Mapping[str, Sequence[Any]]
+
+
+class Tolerance(ToleranceData):
+    """What ``tolerance`` gives. Figures are in the units that ``units`` names."""
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the spreads and the lengths that matter most, and save them to a path. Returns the figure."""
+        from inverse_design.figures.plots import plot_tolerance
+
+        return plot_tolerance(self, None if path is None else Path(path))
+
+    def _repr_html_(self) -> str:
+        from inverse_design.pages.notebook import tolerance_html
+
+        return tolerance_html(self)
 
 
 def tolerance(
@@ -63,10 +80,10 @@ def tolerance(
         drawn.refuse_peak(peak)
     with under("limit"):
         limits = _parse_limits(limit or [], study, drawn)
-    parts = _Parts.of(study, point, peak, list(limits))
+    parts = _MachinedParts.of(study, point, peak, list(limits))
     lengths = drawn.machined_lengths()
     shape = (len(lengths), len(parts.nominal))
-    with Meter("parts") as meter, search_errors():
+    with ProgressMeter("parts") as meter, search_errors():
         simulation = simulate(parts.figures, shape, samples, seed, workers, meter)
     figures = unwrapped(study.model, parts.nominal, simulation.samples)
     table = pd.DataFrame(figures, columns=list(parts.nominal))
@@ -95,7 +112,7 @@ def _notes(samples: pd.DataFrame, first_failure: str | None) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Parts:
+class _MachinedParts:
     """One design, as drawn and as machined."""
 
     scorer: PointScorer
@@ -105,7 +122,7 @@ class _Parts:
     nominal: dict[str, float]
 
     @classmethod
-    def of(cls, study: Study, point: list[float], peak: Value, limited: Sequence[str]) -> "_Parts":
+    def of(cls, study: Study, point: list[float], peak: Value, limited: Sequence[str]) -> "_MachinedParts":
         scorer = final_scorer(study)
         drawn = study.model.part(point)
         own = {demand.name for demand in study.scorecard.demands}

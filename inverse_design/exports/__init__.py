@@ -1,1 +1,4 @@
-"""Write a design, or a table, in the formats of other tools. The writers take data and know no structure."""
+"""Files for other tools: one module for each format, and ``destination`` for the errors of writing.
+
+The writers take outlines, networks and tables, and know no study. ``commands/export.py`` calls them.
+"""

@@ -1,5 +1,7 @@
 """Figures, for Python and for the pages alike.
 
-A figure is a grid of panels. ``graph``, ``heat_map``, ``bars`` and ``drawing`` are the kinds of panel, and
-``sheet`` lays them out. The other modules turn a result into panels, and ``plots`` is their way in.
+A figure is a grid of ``panels``. ``plots`` chooses them for each kind of result, and ``run_view`` for a
+design: its ``response``, its ``demands`` along their bands, or what is ``logged`` of a user's solver.
+``sampling`` solves for the curves. ``convergence``, ``pareto``, ``comparison``, ``tolerance`` and ``tables``
+draw what their names say.
 """

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from inverse_design.figures.graph import Graph, Mark, Series, spans_decades
+from inverse_design.figures.panels.graph import Graph, Mark, Series, spans_decades
 from inverse_design.reading.units import heading
-from inverse_design.results.comparison import Comparison
+from inverse_design.results.comparison import ComparisonData
 
 
-def band_graph(comparison: Comparison, study: str) -> Graph:
+def band_graph(comparison: ComparisonData, study: str) -> Graph:
     """The median over the seeds of the best figure so far, within its quartiles."""
     about = comparison.studies[study]
     curves = comparison.convergence[comparison.convergence["study"] == study]
@@ -34,7 +34,7 @@ def band_graph(comparison: Comparison, study: str) -> Graph:
     )
 
 
-def profile_graph(comparison: Comparison) -> Graph:
+def profile_graph(comparison: ComparisonData) -> Graph:
     """A profile starts at half the least cost, since a logarithmic axis has no 0."""
     cheapest = comparison.profiles["cost"][comparison.profiles["cost"] > 0].min()
     series = []
@@ -52,5 +52,5 @@ def profile_graph(comparison: Comparison) -> Graph:
     )
 
 
-def _optimizers(comparison: Comparison) -> list[str]:
+def _optimizers(comparison: ComparisonData) -> list[str]:
     return list(dict.fromkeys(comparison.runs["optimizer"]))

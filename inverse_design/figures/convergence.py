@@ -3,9 +3,9 @@
 import numpy as np
 
 from forward.arrays import Floats
-from inverse_design.figures.graph import Graph, Mark, Series, spans_decades
+from inverse_design.figures.panels.graph import Graph, Mark, Series, spans_decades
 from inverse_design.reading.units import heading
-from inverse_design.results.run import Run
+from inverse_design.results.run import RunData
 from inverse_design.study_file.study import Study
 from objectives.demands import Goal, Limit
 from studies.dominance import hypervolume, non_dominated
@@ -19,7 +19,7 @@ MOST_GOALS_MEASURED = 4  # the cost of a hypervolume grows steeply with the goal
 EVALUATIONS = "evaluations"
 
 
-def convergence_graphs(study: Study, run: Run, history: History) -> list[Graph]:
+def convergence_graphs(study: Study, run: RunData, history: History) -> list[Graph]:
     """The way to the targets and constraints, and then that of the goals among the points that meet them."""
     graphs = []
     valid = history.violation[np.isfinite(history.violation)]
@@ -53,7 +53,7 @@ def _violation(study: Study, history: History) -> Graph:
         levels: tuple[Mark, ...] = (Mark(f"tolerance {tolerance:g}", tolerance),)
     else:
         title, name, values, levels = "The way to meeting the demands", "violation (0 is met)", violation, ()
-    series = _course(numbers, values, 1.0, last)
+    series = _best_so_far(numbers, values, 1.0, last)
     return Graph(
         title,
         EVALUATIONS,
@@ -71,14 +71,14 @@ def _goal(goal: Goal, unit: str, numbers: np.ndarray, scores: Floats, last: int)
         title=f"The way to the best {goal.name}",
         x=EVALUATIONS,
         y=heading(goal.name, unit),
-        series=_course(numbers, scores, goal.sign, last),
+        series=_best_so_far(numbers, scores, goal.sign, last),
         levels=tuple(Mark(f"enough {level:g}", level) for level in goal.levels()),
         log_y=not goal.maximise and spans_decades(scores),
         counts=True,
     )
 
 
-def _course(numbers: np.ndarray, scores: Floats, sign: float, last: int) -> tuple[Series, Series]:
+def _best_so_far(numbers: np.ndarray, scores: Floats, sign: float, last: int) -> tuple[Series, Series]:
     """The least score so far and a sample of all, both times ``sign``."""
     best = np.minimum.accumulate(scores)
     gains = np.flatnonzero(np.diff(best, prepend=np.inf) < 0)

@@ -1,17 +1,56 @@
-"""The response of a user's own solver, as far as the log holds it."""
+"""The logged evaluations around a design. They stand in for a user's solver, which a figure never calls."""
 
 import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from forward.arrays import Floats
 from inverse_design.figures.abscissa import described
-from inverse_design.figures.close_ups import MOST_CLOSE_UPS, MOST_CURVES, MOST_MEASURED_POINTS
-from inverse_design.figures.graph import Graph, Series
-from inverse_design.figures.marks import reported_level, wanted_levels
+from inverse_design.figures.demands import MOST_CURVES, MOST_DEMAND_GRAPHS, MOST_MEASURED_POINTS
+from inverse_design.figures.levels import reported_level, wanted_levels
+from inverse_design.figures.panels.graph import Graph, Series
 from inverse_design.study_file.study import Study
 from objectives.demands import Demand, Misfit
-from studies.problem import Outcome
+from studies.log import History, decode, read_rows
+from studies.problem import Outcome, Variable
+
+# So many neighbours are kept for each variable and one more, up to the most.
+NEIGHBOURS = 8
+MOST_NEIGHBOURS = 800
+
+
+class Neighbour(NamedTuple):
+    offset: Floats  # from the design, in shares of each variable's range
+    outcome: Outcome
+
+    @property
+    def distance(self) -> float:
+        return float(np.abs(self.offset).max(initial=0.0))
+
+
+def logged_neighbours(
+    log: Path, history: History, box: Sequence[Variable], points: Sequence[Sequence[float]]
+) -> list[list[Neighbour]]:
+    """For each point, its nearest evaluations that did not fail, the nearest first."""
+    valid = np.isfinite(history.violation)
+    if not valid.any():
+        return [[] for _ in points]
+    lows = np.array([variable.low for variable in box])
+    spans = np.array([variable.high - variable.low or 1.0 for variable in box])
+    logged, numbers = (history.points[valid] - lows) / spans, history.number[valid]
+    squares = np.einsum("ij,ij->i", logged, logged)
+    count = min(NEIGHBOURS * (len(box) + 1), MOST_NEIGHBOURS, len(logged))
+    offsets: list[dict[int, Floats]] = []
+    for centre in (np.array(points) - lows) / spans:
+        nearest = np.argpartition(squares - 2 * (logged @ centre), count - 1)[:count]
+        offsets.append(dict(zip(numbers[nearest].tolist(), logged[nearest] - centre, strict=True)))
+    wanted = {number for around in offsets for number in around}
+    outcomes = {row["n"]: decode(row) for row, _ in read_rows(log) if row["n"] in wanted}
+    found = [[Neighbour(offset, outcomes[number]) for number, offset in around.items()] for around in offsets]
+    return [sorted(around, key=lambda neighbour: neighbour.distance) for around in found]
 
 
 def logged_graphs(study: Study, outcome: Outcome, figures: dict[str, float]) -> list[Graph]:
@@ -23,7 +62,7 @@ def logged_graphs(study: Study, outcome: Outcome, figures: dict[str, float]) -> 
         *((goal, goal.sign * values) for goal, values in goals),
     ]
     graphs = (_graph(demand, values, figures) for demand, values in samples if _sweeps_a_key(demand))
-    return list(itertools.islice(graphs, MOST_CLOSE_UPS))
+    return list(itertools.islice(graphs, MOST_DEMAND_GRAPHS))
 
 
 def _sweeps_a_key(demand: Demand) -> bool:

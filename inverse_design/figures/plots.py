@@ -8,40 +8,39 @@ from forward.errors import InputError
 from forward.outputs import Output
 from inverse_design.figures.comparison import band_graph, profile_graph
 from inverse_design.figures.convergence import convergence_graphs
-from inverse_design.figures.dossier import Dossier
-from inverse_design.figures.front import front_graphs
-from inverse_design.figures.sheet import Panel, Sheet, lay_out, saved
-from inverse_design.figures.tables import MOST_PANELS, output_panels, sweep_panels
+from inverse_design.figures.panels.sheet import Panel, Sheet, lay_out, saved
+from inverse_design.figures.pareto import front_graphs
+from inverse_design.figures.run_view import RunView
+from inverse_design.figures.tables import MOST_PANELS, SweepTable, output_panels, sweep_panels
 from inverse_design.figures.tolerance import tolerance_panels
-from inverse_design.results.comparison import Comparison
-from inverse_design.results.run import Run
-from inverse_design.results.sweep import Sweep
-from inverse_design.results.tolerance import Tolerance
+from inverse_design.results.comparison import ComparisonData
+from inverse_design.results.run import RunData
+from inverse_design.results.tolerance import ToleranceData
 
 
 def plot_output(output: Output, path: Path | None) -> Sheet:
     return _plot(output_panels(output), path)
 
 
-def plot_sweep(sweep: Sweep, path: Path | None) -> Sheet:
+def plot_sweep(sweep: SweepTable, path: Path | None) -> Sheet:
     return _plot(sweep_panels(sweep), path)
 
 
-def plot_run(run: Run, design: int, path: Path | None) -> Sheet:
+def plot_run(run: RunData, design: int, path: Path | None) -> Sheet:
     """A design's drawing and response, and the Pareto set. With none of these, the search's convergence."""
     if not (isinstance(design, Integral) and 0 <= design < len(run.designs)):
         raise InputError("design", f"there is no design {design}; the run has {len(run.designs)}, from 0")
-    dossier = Dossier(run)
-    panels: list[Panel] = [*dossier.drawings(design), *dossier.graphs(design), *front_graphs(run)]
-    return _plot(panels or convergence_graphs(dossier.study, run, dossier.history), path)
+    view = RunView(run)
+    panels: list[Panel] = [*view.drawings(design), *view.graphs(design), *front_graphs(run)]
+    return _plot(panels or convergence_graphs(view.study, run, view.history), path)
 
 
-def plot_comparison(comparison: Comparison, path: Path | None) -> Sheet:
+def plot_comparison(comparison: ComparisonData, path: Path | None) -> Sheet:
     bands = [band_graph(comparison, study) for study in list(comparison.studies)[: MOST_PANELS - 1]]
     return _plot([*bands, profile_graph(comparison)], path)
 
 
-def plot_tolerance(tolerance: Tolerance, path: Path | None) -> Sheet:
+def plot_tolerance(tolerance: ToleranceData, path: Path | None) -> Sheet:
     return _plot(tolerance_panels(tolerance), path, columns=2)
 
 

@@ -20,9 +20,9 @@ from inverse_design.figures.abscissa import (
     own_abscissa,
     positions_of,
 )
-from inverse_design.figures.graph import Graph, Mark
-from inverse_design.figures.marks import wanted_levels
-from inverse_design.figures.probe import Probe
+from inverse_design.figures.levels import wanted_levels
+from inverse_design.figures.panels.graph import Graph, Mark
+from inverse_design.figures.sampling import CurveSampler
 from inverse_design.reading.units import heading
 from inverse_design.study_file.conditions.swept import Role, Swept
 from inverse_design.study_file.study import Study
@@ -39,10 +39,10 @@ BEYOND_BAND = 0.25
 Use = tuple[Demand, Signal]
 
 
-def response_graphs(probe: Probe) -> list[Graph]:
-    curves = [(fixed, _curves(probe, fixed)) for fixed in _variants(probe.study)]
+def response_graphs(sampler: CurveSampler) -> list[Graph]:
+    curves = [(fixed, _curves(sampler, fixed)) for fixed in _variants(sampler.study)]
     by_place = itertools.zip_longest(*([(curve, fixed) for curve in own] for fixed, own in curves))
-    return [_graph(probe, *pair) for pairs in by_place for pair in pairs if pair is not None]
+    return [_graph(sampler, *pair) for pairs in by_place for pair in pairs if pair is not None]
 
 
 def is_variant(axis: Axis) -> bool:
@@ -65,26 +65,28 @@ def _variants(study: Study) -> list[Condition]:
     return list(itertools.islice(product, MOST_VARIANTS))
 
 
-def _curves(probe: Probe, fixed: Condition) -> tuple[Curve, ...]:
+def _curves(sampler: CurveSampler, fixed: Condition) -> tuple[Curve, ...]:
     try:
-        return probe.part.structure(fixed).curves()
+        return sampler.part.structure(fixed).curves()
     except InputError:
         return ()  # cases of different objectives need not make a valid structure together
 
 
-def _graph(probe: Probe, curve: Curve, fixed: Condition) -> Graph:
+def _graph(sampler: CurveSampler, curve: Curve, fixed: Condition) -> Graph:
     fixed = tuple((key, value) for key, value in fixed if key.path != curve.key)
-    abscissa, span, working = _frame(probe, curve)
-    uses = list(_uses(probe.study, fixed))
+    abscissa, span, working = _frame(sampler, curve)
+    uses = list(_uses(sampler.study, fixed))
     sweeps = [_axis_along(signal, abscissa) for _, signal in uses]
-    axes = [(axis.band, positions_of(probe.part, axis)) for axis in dict.fromkeys(sweeps) if axis is not None]
+    axes = [
+        (axis.band, positions_of(sampler.part, axis)) for axis in dict.fromkeys(sweeps) if axis is not None
+    ]
     ends = [end for _, positions in axes for end in (positions.min(), positions.max())]
     reach = [*span, *(beyond(min(ends), max(ends)) if ends else ())]
 
     metrics = _metrics(curve, uses)
-    periods = [probe.study.model.metric_units.period(metric.name) for metric in metrics]
+    periods = [sampler.study.model.metric_units.period(metric.name) for metric in metrics]
     line = Line(fixed, abscissa.key, np.array([min(reach), max(reach)]))
-    traced = probe.trace(probe.reader(metrics, abscissa, fixed, DRAFT), line, [working, *ends], periods)
+    traced = sampler.trace(sampler.reader(metrics, abscissa, fixed, DRAFT), line, [working, *ends], periods)
 
     asked = [
         demand for demand, signal in uses if signal.compute is first_metric and signal.metrics[0] in metrics
@@ -95,24 +97,24 @@ def _graph(probe: Probe, curve: Curve, fixed: Condition) -> Graph:
     return Graph(
         title=", ".join(filter(None, [curve.title, described(fixed)])),
         x=abscissa.name,
-        y=heading(curve.axis, probe.study.model.metric_units.unit_of(metrics[0].name)),
+        y=heading(curve.axis, sampler.study.model.metric_units.unit_of(metrics[0].name)),
         series=tuple(
-            probe.series(traced, place, str(metric), abscissa) for place, metric in enumerate(metrics)
+            sampler.series(traced, place, str(metric), abscissa) for place, metric in enumerate(metrics)
         ),
         bands=tuple(tuple(abscissa.shown(positions[[0, -1]])) for is_band, positions in axes if is_band),
-        levels=tuple(dict.fromkeys(mark for each in asked for mark in wanted_levels(each, probe.figures))),
+        levels=tuple(dict.fromkeys(mark for each in asked for mark in wanted_levels(each, sampler.figures))),
         positions=tuple(marked),
     )
 
 
-def _frame(probe: Probe, curve: Curve) -> tuple[Abscissa, tuple[float, float], float]:
+def _frame(sampler: CurveSampler, curve: Curve) -> tuple[Abscissa, tuple[float, float], float]:
     """A curve's abscissa, with its span and the working point as positions on it."""
     low, high = curve.span
     if curve.key not in (FREQUENCY_RATIO, "kappa"):
-        working = value_at(probe.part.structure().model_dump(), steps_of(curve.key))
-        return own_abscissa(probe.part, curve.key), (low, high), working
-    nominal = (probe.part.nominal.kappa or 1.0) if curve.key == "kappa" else 1.0
-    return abscissa_of(probe.study, probe.part, RATIO), (low / nominal, high / nominal), 1.0
+        working = value_at(sampler.part.structure().model_dump(), steps_of(curve.key))
+        return own_abscissa(sampler.part, curve.key), (low, high), working
+    nominal = (sampler.part.nominal.kappa or 1.0) if curve.key == "kappa" else 1.0
+    return abscissa_of(sampler.study, sampler.part, RATIO), (low / nominal, high / nominal), 1.0
 
 
 def _uses(study: Study, fixed: Condition) -> Iterator[Use]:

@@ -1,16 +1,15 @@
 """The panels of an output's table, and of a sweep's."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from forward.outputs import Chart, Output
-from inverse_design.figures.graph import Graph, Series, broken_at_wraps
-from inverse_design.figures.heat_map import HeatMap
-from inverse_design.figures.sheet import Panel
+from inverse_design.figures.panels.graph import Graph, Series, broken_at_wraps
+from inverse_design.figures.panels.heat_map import HeatMap
+from inverse_design.figures.panels.sheet import Panel
 from inverse_design.reading.units import heading
-from inverse_design.results.sweep import Sweep
 
 MOST_PANELS = 24
 MOST_MAPS_OF_A_QUANTITY = 6
@@ -18,11 +17,17 @@ MOST_MAPS_OF_A_QUANTITY = 6
 FULL_TURN = {"_over_pi": 2.0, "_deg": 360.0, "_rad": 2 * np.pi}
 
 
+class SweepTable(NamedTuple):
+    table: Any  # a DataFrame
+    keys: tuple[str, ...]  # the columns that were swept
+    units: dict[str, str]
+
+
 def output_panels(output: Output) -> list[Panel]:
     return [_chart_panel(chart, output) for chart in output.charts]
 
 
-def sweep_panels(sweep: Sweep) -> list[Panel]:
+def sweep_panels(sweep: SweepTable) -> list[Panel]:
     """Curves over a key, with a panel for each quantity; or maps over two keys of numbers."""
     quantities: dict[str, list[str]] = {}
     for name in sweep.table.columns:
@@ -64,7 +69,7 @@ def _chart_panel(chart: Chart, output: Output) -> Panel:
     return Graph(title, chart.x, chart.y, tuple(series), counts=x.dtype.kind == "i")
 
 
-def _sweep_map(sweep: Sweep, name: str) -> HeatMap:
+def _sweep_map(sweep: SweepTable, name: str) -> HeatMap:
     x, y = sweep.keys
     rows = (sweep.table[x].to_numpy(), sweep.table[y].to_numpy(), sweep.table[name].to_numpy())
     return HeatMap(
@@ -72,7 +77,7 @@ def _sweep_map(sweep: Sweep, name: str) -> HeatMap:
     )
 
 
-def _sweep_graph(sweep: Sweep, quantity: str, names: list[str]) -> Graph:
+def _sweep_graph(sweep: SweepTable, quantity: str, names: list[str]) -> Graph:
     """Of two keys, the one with more values runs along the axis, and the other makes a curve for each."""
     along, *others = sorted(
         sweep.keys,
@@ -84,7 +89,7 @@ def _sweep_graph(sweep: Sweep, quantity: str, names: list[str]) -> Graph:
     return Graph(f"{quantity} against {along}", _headed(sweep, along), axis, series)
 
 
-def _sweep_series(sweep: Sweep, name: str, along: str, others: list[str]) -> Iterator[Series]:
+def _sweep_series(sweep: SweepTable, name: str, along: str, others: list[str]) -> Iterator[Series]:
     groups = sweep.table.groupby(others, sort=False) if others else [((), sweep.table)]
     for values, rows in groups:
         where = [f"{key} = {value}" for key, value in zip(others, values, strict=True)]
@@ -105,5 +110,5 @@ def _period(name: str) -> float | None:
     return next((turn for unit, turn in FULL_TURN.items() if "phase" in stem and stem.endswith(unit)), None)
 
 
-def _headed(sweep: Sweep, name: str) -> str:
+def _headed(sweep: SweepTable, name: str) -> str:
     return heading(name, sweep.units.get(name, ""))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from inverse_design.figures.bars import Bars
-from inverse_design.figures.graph import Graph, Mark, Series
-from inverse_design.figures.sheet import Panel
+from inverse_design.figures.panels.bars import Bars
+from inverse_design.figures.panels.graph import Graph, Mark, Series
+from inverse_design.figures.panels.sheet import Panel
 from inverse_design.reading.units import heading
-from inverse_design.results.tolerance import Tolerance
+from inverse_design.results.tolerance import ToleranceData
 
 MOST_METRICS = 4
 MOST_LENGTHS = 6
@@ -15,7 +15,7 @@ MOST_BINS = 40
 LEAST_SPREAD = 1e-12
 
 
-def tolerance_panels(tolerance: Tolerance) -> list[Panel]:
+def tolerance_panels(tolerance: ToleranceData) -> list[Panel]:
     """Of the metrics with limits, or else of the first ones, which are those that the study asks about."""
     spread = [name for name in tolerance.limits or tolerance.samples if _varies(tolerance, name)]
     panels: list[Panel] = []
@@ -24,17 +24,17 @@ def tolerance_panels(tolerance: Tolerance) -> list[Panel]:
     return panels
 
 
-def _finite(tolerance: Tolerance, name: str) -> np.ndarray:
+def _finite(tolerance: ToleranceData, name: str) -> np.ndarray:
     values = tolerance.samples[name].to_numpy(float)
     return values[np.isfinite(values)]
 
 
-def _varies(tolerance: Tolerance, name: str) -> bool:
+def _varies(tolerance: ToleranceData, name: str) -> bool:
     values = _finite(tolerance, name)
     return len(values) > 1 and np.ptp(values) > LEAST_SPREAD * np.abs(values).max()
 
 
-def _histogram(tolerance: Tolerance, name: str) -> Graph:
+def _histogram(tolerance: ToleranceData, name: str) -> Graph:
     values = _finite(tolerance, name)
     counts, edges = np.histogram(values, bins=min(MOST_BINS, int(np.sqrt(len(values))) + 1))
     shares = 100 * np.append(counts, 0) / len(tolerance.samples)
@@ -51,7 +51,7 @@ def _histogram(tolerance: Tolerance, name: str) -> Graph:
     )
 
 
-def _causes(tolerance: Tolerance, name: str) -> list[Bars]:
+def _causes(tolerance: ToleranceData, name: str) -> list[Bars]:
     if tolerance.sensitivities.empty:
         return []
     rows = tolerance.sensitivities[tolerance.sensitivities["metric"] == name].head(MOST_LENGTHS)

@@ -8,31 +8,23 @@ from pathlib import Path
 
 from forward.errors import InputError
 from inverse_design.exports.spreadsheet import write_csv
-from inverse_design.folders.files import (
-    FORMAT,
-    damaged,
-    locked,
-    number_or_infinite,
-    read_json,
-    to_json,
-    versions,
-    write_whole,
-)
-from inverse_design.folders.record import Record
-from inverse_design.results.comparison import TABLES, Comparison, restore_comparison
+from inverse_design.folders.files import damaged, locked, read_json, to_json, versions, write_whole
+from inverse_design.folders.record import StudyRecord
+from inverse_design.results.comparison import TABLES, ComparisonData, restore_comparison
+from inverse_design.results.stored import FORMAT, number_or_infinite
 from studies.comparison.runs import BenchmarkCase, BenchmarkRun, Snapshot
 
 
 class ComparisonFolder:
-    def __init__(self, folder: str | os.PathLike[str] | Comparison) -> None:
-        self.path = folder.folder if isinstance(folder, Comparison) else Path(folder)
+    def __init__(self, folder: str | os.PathLike[str] | ComparisonData) -> None:
+        self.path = folder.folder if isinstance(folder, ComparisonData) else Path(folder)
         self.result_file = self.path / "comparison.json"
         self.plot_file = self.path / "comparison.png"
         self.report_file = self.path / "report.html"
         self.heats = self.path / "heats"
 
     @contextmanager
-    def claimed(self, records: Mapping[str, Record]) -> Iterator[None]:
+    def claimed(self, records: Mapping[str, StudyRecord]) -> Iterator[None]:
         """Lock the folder. A study must be the one that the folder knows under its name, if it knows one."""
         with locked(self.path):
             if (self.path / "run.json").exists():
@@ -64,12 +56,12 @@ class ComparisonFolder:
         }
         write_whole(self._heat_file(heat.entry), to_json({"format": FORMAT, **stored}))
 
-    def save(self, comparison: Comparison) -> None:
+    def save(self, comparison: ComparisonData) -> None:
         write_whole(self.result_file, to_json(comparison.to_dict()))
         for name in TABLES:
             write_csv(getattr(comparison, name), self.path / f"{'ranking' if name == 'table' else name}.csv")
 
-    def result(self) -> Comparison:
+    def result(self) -> ComparisonData:
         stored = read_json(self.result_file)
         try:
             return restore_comparison(stored, self.path)
@@ -79,12 +71,12 @@ class ComparisonFolder:
     def _heat_file(self, entry: BenchmarkCase) -> Path:
         return self.heats / entry.problem / f"{entry.optimizer}-{entry.seed}.json"
 
-    def _keep_study(self, name: str, record: Record) -> None:
+    def _keep_study(self, name: str, record: StudyRecord) -> None:
         file = self.heats / name / "study.json"
         if file.exists():
             stored = read_json(file)
             try:
-                known = Record(stored["study"], stored["variables"], stored["solver_hash"], {})
+                known = StudyRecord(stored["study"], stored["variables"], stored["solver_hash"], {})
             except KeyError:
                 raise damaged(file) from None
             record.refuse_difference_from(known, self.path, name)

@@ -1,7 +1,6 @@
 """JSON files that are whole or absent, and the lock of a folder."""
 
 import functools
-import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,10 +12,9 @@ import filelock
 import orjson
 
 from forward.errors import InputError
+from inverse_design.results.stored import FORMAT
 from inverse_design.study_file.models.user_solver import callable_name
 
-# The version of every stored file's layout.
-FORMAT = 1
 LOCK = ".lock"
 LOCK_SECONDS = 1.0  # the workers of a run that was just killed hold its lock a moment longer
 RECORDED_PACKAGES = ("inverse-design", "numpy", "scipy", "numba", "optuna", "cmaes")
@@ -26,10 +24,6 @@ def to_json(content: Any) -> bytes:
     """Strict JSON: a number that is not finite becomes null."""
     options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
     return orjson.dumps(content, default=_stand_in, option=options | orjson.OPT_APPEND_NEWLINE)
-
-
-def number_or_infinite(stored: float | None) -> float:
-    return math.inf if stored is None else stored
 
 
 def write_whole(path: Path, content: bytes) -> None:

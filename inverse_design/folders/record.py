@@ -22,7 +22,7 @@ ADJUSTABLE = ("search.budget", "search.workers", "search.time_limit", "search.so
 
 
 @dataclass(frozen=True)
-class Record:
+class StudyRecord:
     """All that decides a study's evaluations."""
 
     tables: dict[str, Any]  # with data files named by their copies
@@ -31,7 +31,7 @@ class Record:
     copies: Mapping[str, bytes]  # of the data files, by their names in ``tables``
 
     @classmethod
-    def of(cls, study: Study, search: Mapping[str, Any]) -> "Record":
+    def of(cls, study: Study, search: Mapping[str, Any]) -> "StudyRecord":
         tables = orjson.loads(to_json({**study.source.tables, "search": search}))
         copies = {}
         for key, path in study.source.files.items():
@@ -46,7 +46,7 @@ class Record:
         """A short name for what may not change when a run goes on."""
         return hashlib.sha256(repr((self._decisive(), self.solver_hash)).encode()).hexdigest()[:8]
 
-    def refuse_difference_from(self, stored: "Record", folder: Path, label: str) -> None:
+    def refuse_difference_from(self, stored: "StudyRecord", folder: Path, label: str) -> None:
         """Raise ``InputError``, naming the first key that differs."""
         difference = self._difference_from(stored)
         if difference is not None:
@@ -54,7 +54,7 @@ class Record:
             fix = "choose another folder with --out, or delete this one"
             raise InputError(key, f"{folder} holds a different study: {how}; {fix}", label)
 
-    def _difference_from(self, stored: "Record") -> tuple[str, str] | None:
+    def _difference_from(self, stored: "StudyRecord") -> tuple[str, str] | None:
         ours, theirs = self._decisive(), stored._decisive()
         for key in ours | theirs:
             (meaning, written), (stored_meaning, stored_written) = (

@@ -8,20 +8,21 @@ from typing import Any
 
 from forward.errors import InputError
 from forward.paths import leaves
-from inverse_design.folders.files import FORMAT, damaged, locked, read_json, to_json, versions, write_whole
-from inverse_design.folders.record import Record, rename_file
+from inverse_design.folders.files import damaged, locked, read_json, to_json, versions, write_whole
+from inverse_design.folders.record import StudyRecord, rename_file
 from inverse_design.reading.units import headed
-from inverse_design.results.run import Design, Run, restore_run
+from inverse_design.results.run import Design, RunData, restore_run
+from inverse_design.results.stored import FORMAT
 from inverse_design.study_file.models.user_solver import UserModel
 from inverse_design.study_file.source import Source, open_source, under
 from inverse_design.study_file.study import Study, open_study
 
-FolderLike = str | os.PathLike[str] | Run
+FolderLike = str | os.PathLike[str] | RunData
 
 
 class RunFolder:
     def __init__(self, folder: FolderLike) -> None:
-        self.path = folder.folder if isinstance(folder, Run) else Path(folder)
+        self.path = folder.folder if isinstance(folder, RunData) else Path(folder)
         self.manifest_file = self.path / "run.json"
         self.study_file = self.path / "study.json"
         self.log_file = self.path / "log.jsonl"
@@ -33,7 +34,7 @@ class RunFolder:
         return self.path / f"tolerance-{design}.json"
 
     @contextmanager
-    def claimed(self, record: Record, source: Source) -> Iterator[None]:
+    def claimed(self, record: StudyRecord, source: Source) -> Iterator[None]:
         """Lock the folder for a study, which must be the one whose evaluations it holds, if it holds any."""
         with locked(self.path):
             self._refuse_other_contents(record, source)
@@ -52,7 +53,7 @@ class RunFolder:
                 write_whole(self.path / name, content)
             yield
 
-    def save(self, run: Run) -> None:
+    def save(self, run: RunData) -> None:
         self._drop_stale_tolerances(run)
         write_whole(self.result_file, to_json(run.to_dict()))
         if run.pareto is not None:
@@ -102,7 +103,7 @@ class RunFolder:
         if path.resolve() in [file.resolve() for file in kept]:
             raise InputError("out", f"{path} is part of the run, and would be lost; choose another name")
 
-    def result(self) -> Run:
+    def result(self) -> RunData:
         self.manifest()
         if not self.result_file.is_file():
             problem = "has no result yet, as its run was cut short; run the study again on this folder"
@@ -123,14 +124,14 @@ class RunFolder:
             )
         return designs[number]
 
-    def _drop_stale_tolerances(self, run: Run) -> None:
+    def _drop_stale_tolerances(self, run: RunData) -> None:
         """An analysis is named by its design's number, which a resumed run may give to another design."""
         with suppress(InputError):
             for number, earlier in enumerate(self.result().designs):
                 if number >= len(run.designs) or run.designs[number].point != earlier.point:
                     self.tolerance_file(number).unlink(missing_ok=True)
 
-    def _refuse_other_contents(self, record: Record, source: Source) -> None:
+    def _refuse_other_contents(self, record: StudyRecord, source: Source) -> None:
         if not self.manifest_file.exists():
             for file in (self.study_file, self.log_file, self.result_file):
                 if file.exists():
@@ -140,5 +141,7 @@ class RunFolder:
                     raise InputError("", problem, str(self.path))
         elif self.log_file.exists() and self.log_file.stat().st_size:
             manifest = self.manifest()
-            stored = Record(read_json(self.study_file), manifest["variables"], manifest["solver_hash"], {})
+            stored = StudyRecord(
+                read_json(self.study_file), manifest["variables"], manifest["solver_hash"], {}
+            )
             record.refuse_difference_from(stored, self.path, source.label)

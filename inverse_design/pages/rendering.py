@@ -10,6 +10,9 @@ import jinja2
 from inverse_design.reading.units import heading
 
 NO_FIGURE = "–"
+# Of a solver's failures.
+MOST_MESSAGES = 10
+LONGEST_MESSAGE = 2_000
 
 
 def render(template: str, **content: Any) -> str:

@@ -1,24 +1,27 @@
 """The page of a run."""
 
+import shlex
+from collections import Counter
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
 from inverse_design.figures.convergence import convergence_graphs
-from inverse_design.figures.dossier import Dossier
-from inverse_design.figures.front import front_graphs
+from inverse_design.figures.pareto import front_graphs
+from inverse_design.figures.run_view import RunView
 from inverse_design.figures.tolerance import tolerance_panels
 from inverse_design.folders.files import damaged, read_json, to_json
-from inverse_design.pages import shell, written
-from inverse_design.pages.failures import commonest_faults
-from inverse_design.pages.rendering import render
+from inverse_design.pages import study_keys
+from inverse_design.pages.rendering import LONGEST_MESSAGE, MOST_MESSAGES, render
 from inverse_design.pages.sensitivities import STEP, Sensitivity, sensitivities
-from inverse_design.pages.svg import Press
-from inverse_design.results.run import Design, Run
-from inverse_design.results.tolerance import Tolerance, restore_tolerance
+from inverse_design.pages.svg import SvgRenderer
+from inverse_design.results.run import Design, RunData
+from inverse_design.results.tolerance import ToleranceData, restore_tolerance
 from inverse_design.study_file.study import Study
+from studies.log import Failure, History
 
 # Of a larger set, so many designs are drawn, evenly spread. The others have their numbers.
 MOST_DRAWN = 120
@@ -26,7 +29,7 @@ MOST_FEATURES = 60  # rows of an outline's table that a page lists
 
 
 @dataclass(frozen=True)
-class _Choice:
+class _DesignSection:
     """What the page shows of one design."""
 
     number: int
@@ -37,17 +40,27 @@ class _Choice:
     graphs: list[Markup]
     logged_distance: float | None  # of the evaluation that stands in for a user's solver
     sensitivities: list[Sensitivity]
-    tolerance: Tolerance | None
+    tolerance: ToleranceData | None
     tolerance_panels: list[Markup]
     export_command: str
     tolerance_command: str
 
 
-def run_page(run: Run) -> str:
-    dossier, press = Dossier(run), Press()
-    study = dossier.study
-    manifest = dossier.folder.manifest()
-    tables = read_json(dossier.folder.study_file)
+@dataclass(frozen=True)
+class _Fault:
+    """One message, and where it first came."""
+
+    message: str
+    count: int
+    evaluation: int
+    variables: dict[str, float]  # empty for an earlier stage of a family, which has other variables
+
+
+def run_page(run: RunData) -> str:
+    view, svg = RunView(run), SvgRenderer()
+    study = view.study
+    manifest = view.folder.manifest()
+    tables = read_json(view.folder.study_file)
     first = first_shown(run)
     drawn = {first, *np.linspace(0, len(run.designs) - 1, MOST_DRAWN).round().astype(int).tolist()}
     return render(
@@ -57,25 +70,25 @@ def run_page(run: Run) -> str:
         model=study.model,
         goals=[goal.name for goal in study.scorecard.goals],
         headline=_headline(study),
-        is_saved=dossier.folder.result_file.is_file(),
+        is_saved=view.folder.result_file.is_file(),
         first=first,
-        choices=[_choice(dossier, press, number, number in drawn) for number in range(len(run.designs))],
-        working_point=written.working_point(tables),
-        ranges=written.ranges(tables),
-        front=press.print(front_graphs(run)),
-        convergence=press.print(convergence_graphs(study, run, dossier.history)),
-        unplotted=max(run.evaluations - len(dossier.history.number), 0),
-        failures=len(dossier.history.failures),
-        faults=commonest_faults(study, dossier.history),
+        choices=[_design_section(view, svg, number, number in drawn) for number in range(len(run.designs))],
+        working_point=study_keys.working_point(tables),
+        ranges=study_keys.ranges(tables),
+        front=svg.render(front_graphs(run)),
+        convergence=svg.render(convergence_graphs(study, run, view.history)),
+        unplotted=max(run.evaluations - len(view.history.number), 0),
+        failures=len(view.history.failures),
+        faults=_commonest_faults(study, view.history),
         step=STEP,
         search=tables.get("search", {}),
         versions=manifest["versions"],
         study_text=to_json(tables).decode(),
-        repeat_command=shell.repeat_command(dossier),
+        repeat_command=_repeat_command(view),
     )
 
 
-def first_shown(run: Run) -> int:
+def first_shown(run: RunData) -> int:
     """The best design, or the knee of a Pareto set."""
     return 0 if run.pareto is None else run.pareto["knee"]
 
@@ -86,28 +99,28 @@ def _headline(study: Study) -> list[str]:
     return list(dict.fromkeys(demands + [remark.name for remark in study.remarks]))
 
 
-def _choice(dossier: Dossier, press: Press, number: int, is_drawn: bool) -> _Choice:
-    neighbours = dossier.neighbours[number] if dossier.study.model.is_user_solver else []
-    tolerance = _tolerance(dossier, number)
-    return _Choice(
+def _design_section(view: RunView, svg: SvgRenderer, number: int, is_drawn: bool) -> _DesignSection:
+    neighbours = view.neighbours[number] if view.study.model.is_user_solver else []
+    tolerance = _tolerance(view, number)
+    return _DesignSection(
         number=number,
-        design=dossier.run.designs[number],
+        design=view.run.designs[number],
         is_drawn=is_drawn,
-        drawings=press.print(dossier.drawings(number)) if is_drawn else [],
-        features=_features(dossier, number) if is_drawn else None,
-        graphs=press.print(dossier.graphs(number)) if is_drawn else [],
+        drawings=svg.render(view.drawings(number)) if is_drawn else [],
+        features=_features(view, number) if is_drawn else None,
+        graphs=svg.render(view.graphs(number)) if is_drawn else [],
         logged_distance=neighbours[0].distance if neighbours else None,
-        sensitivities=sensitivities(dossier, number) if is_drawn else [],
+        sensitivities=sensitivities(view, number) if is_drawn else [],
         tolerance=tolerance,
-        tolerance_panels=press.print(tolerance_panels(tolerance)) if tolerance else [],
-        export_command=shell.export_command(dossier, number),
-        tolerance_command=shell.tolerance_command(dossier, number),
+        tolerance_panels=svg.render(tolerance_panels(tolerance)) if tolerance else [],
+        export_command=_export_command(view, number),
+        tolerance_command=_tolerance_command(view, number),
     )
 
 
-def _features(dossier: Dossier, number: int) -> dict[str, Any] | None:
+def _features(view: RunView, number: int) -> dict[str, Any] | None:
     """The outline's table, if it is short: it has the lengths that a drawing has no room for."""
-    part = dossier.part(number)
+    part = view.part(number)
     if part is None:
         return None
     outline = part.structure().outline(1)
@@ -123,8 +136,8 @@ def _features(dossier: Dossier, number: int) -> dict[str, Any] | None:
     }
 
 
-def _tolerance(dossier: Dossier, number: int) -> Tolerance | None:
-    file = dossier.folder.tolerance_file(number)
+def _tolerance(view: RunView, number: int) -> ToleranceData | None:
+    file = view.folder.tolerance_file(number)
     if not file.is_file():
         return None
     stored = read_json(file)
@@ -132,3 +145,49 @@ def _tolerance(dossier: Dossier, number: int) -> Tolerance | None:
         return restore_tolerance(stored)
     except (KeyError, TypeError, ValueError):
         raise damaged(file) from None
+
+
+def _commonest_faults(study: Study, history: History) -> list[_Fault]:
+    first = {failure.message: failure for failure in reversed(history.failures)}
+    counts = Counter(failure.message for failure in history.failures)
+    return [_fault(study, first[message], count) for message, count in counts.most_common(MOST_MESSAGES)]
+
+
+def _fault(study: Study, failure: Failure, count: int) -> _Fault:
+    names = [variable.name for variable in study.model.box()]
+    variables = (
+        dict(zip(names, failure.point.tolist(), strict=True)) if len(names) == len(failure.point) else {}
+    )
+    cut = "…" if len(failure.message) > LONGEST_MESSAGE else ""
+    return _Fault(failure.message[:LONGEST_MESSAGE] + cut, count, failure.number, variables)
+
+
+def _export_command(view: RunView, design: int) -> str:
+    """A user's own solver declares no shape, so its trials are all that can be exported."""
+    folder = _argument(view.folder.path)
+    if view.study.model.is_user_solver:
+        return _command("export", folder, "--format", "optuna", "--out", "trials.journal")
+    return _command("export", folder, "--design", design, "--format", "csv", "--out", f"design-{design}.csv")
+
+
+def _tolerance_command(view: RunView, design: int) -> str:
+    part = view.part(design)
+    error = "10um" if part is not None and part.nominal.scale.unit is not None else "0.005"
+    return _command("tolerance", _argument(view.folder.path), "--design", design, "--error", error)
+
+
+def _repeat_command(view: RunView) -> str:
+    """A user's solver is named from the folder of the first study, so the stored one must be put there."""
+    name = view.folder.study_file
+    study = name.name if view.study.model.is_user_solver else _argument(name)
+    return _command("run", study, "--out", "again")
+
+
+def _argument(path: Path) -> str:
+    """A path that cannot be taken for a flag."""
+    return f"./{path}" if str(path).startswith("-") else str(path)
+
+
+def _command(*words: object) -> str:
+    """Quoted for a POSIX shell."""
+    return shlex.join(["inverse-design", *map(str, words)])

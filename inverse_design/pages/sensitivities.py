@@ -13,9 +13,9 @@ import numpy as np
 from forward.arrays import Floats
 from forward.errors import InputError
 from forward.refinement import DRAFT
-from inverse_design.figures.dossier import Dossier
-from inverse_design.figures.neighbours import Neighbour
-from inverse_design.results.findings import as_searched
+from inverse_design.figures.logged import Neighbour
+from inverse_design.figures.run_view import RunView
+from inverse_design.results.run_summary import as_searched
 from inverse_design.study_file.models.model import ValueWithUnit
 from inverse_design.study_file.study import Study
 from objectives.demands import wrapped
@@ -39,13 +39,13 @@ class Sensitivity:
     shares: dict[str, float] = field(default_factory=dict)  # of the largest change that any variable makes
 
 
-def sensitivities(dossier: Dossier, design: int) -> list[Sensitivity]:
+def sensitivities(view: RunView, design: int) -> list[Sensitivity]:
     """A row for each variable that can move. None if the log says too little of a user's solver."""
-    study, point = dossier.study, np.array(dossier.run.designs[design].point)
+    study, point = view.study, np.array(view.run.designs[design].point)
     box = study.model.box()
     figures: Figures | None = partial(_solved, study, point, _spans(box))
     if study.model.is_user_solver:
-        figures = _estimated(study, dossier.neighbours[design])
+        figures = _estimated(study, view.neighbours[design])
     if figures is None or not (centre := figures(np.zeros(len(box)))):
         return []
     rows = (_row(study, figures, centre, point, place) for place, each in enumerate(box) if _can_move(each))

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from markupsafe import Markup
 
-from inverse_design.figures.sheet import Panel, Sheet, lay_out
-from inverse_design.figures.style import house_style
+from inverse_design.figures.panels.sheet import Panel, Sheet, lay_out
+from inverse_design.figures.panels.style import house_style
 
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 # Text has its angle brackets escaped, so these patterns never reach into it.
@@ -19,13 +19,13 @@ _NUMBERED_GROUP = re.compile(r'<g id="[a-z.\d]+_\d+">')
 _FONT_FAMILY = re.compile(r"font-family: [^;\"]*;? ?")
 
 
-class Press:
-    """Prints the panels of one page, on one sheet for each kind of panel."""
+class SvgRenderer:
+    """Draws the panels of one page, on one sheet for each kind of panel."""
 
     def __init__(self) -> None:
         self._sheets: dict[type, Sheet] = {}
 
-    def print(self, panels: Iterable[Panel]) -> list[Markup]:
+    def render(self, panels: Iterable[Panel]) -> list[Markup]:
         """SVG that scales with the page and takes its font. A series with a handle has that as its class."""
         with house_style():
             return [_inline(self._sheet_of(panel), panel.title) for panel in panels]

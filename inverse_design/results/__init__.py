@@ -1,1 +1,5 @@
-"""What the commands return."""
+"""Results as plain data, which folders store and figures and pages show.
+
+``run``, ``comparison`` and ``tolerance`` hold the data. ``run_summary``, ``comparison_tables`` and
+``tolerance_tables`` make it from what ``studies`` returns. The public classes are in ``commands``.
+"""

@@ -1,20 +1,19 @@
 """The result of a comparison of optimizers."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from inverse_design.folders.files import FORMAT
+from inverse_design.results.stored import FORMAT
 
 TABLES = ("table", "runs", "convergence", "profiles")
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """What ``compare`` gives. Where a figure is infinite or absent, its JSON has null."""
+class ComparisonData:
+    """The data of ``inverse_design.Comparison``, which adds the plots."""
 
     # For each study by name: its budget, the figure that is compared, its unit, whether higher is better,
     # what success is, what the ranking rests on, and the level that success or a data profile asks for.
@@ -35,19 +34,8 @@ class Comparison:
         tables = {name: getattr(self, name).to_dict("records") for name in TABLES}
         return {"format": FORMAT, "studies": self.studies, **tables}
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """Draw the convergence and the data profiles, and save them if given a path. Returns the figure."""
-        from inverse_design.figures.plots import plot_comparison
 
-        return plot_comparison(self, None if path is None else Path(path))
-
-    def _repr_html_(self) -> str:
-        from inverse_design.pages.notebook import comparison_html
-
-        return comparison_html(self)
-
-
-def restore_comparison(stored: dict[str, Any], folder: Path) -> Comparison:
+def restore_comparison(stored: dict[str, Any], folder: Path) -> ComparisonData:
     """A comparison from its ``comparison.json``."""
     tables = {name: pd.DataFrame(stored[name]) for name in TABLES}
     for table in tables.values():
@@ -57,4 +45,4 @@ def restore_comparison(stored: dict[str, Any], folder: Path) -> Comparison:
             table[name] = table[name].astype(float)
             if name.startswith("ert"):
                 table[name] = table[name].fillna(float("inf"))
-    return Comparison(stored["studies"], **tables, folder=folder)
+    return ComparisonData(stored["studies"], **tables, folder=folder)

@@ -1,11 +1,10 @@
 """The result of a search."""
 
-import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from inverse_design.folders.files import FORMAT, number_or_infinite
+from inverse_design.results.stored import FORMAT, number_or_infinite
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,8 +25,8 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Run:
-    """What ``run`` found. ``designs`` come best first, or along the first goal of a Pareto set."""
+class RunData:
+    """The data of ``inverse_design.Run``, which adds the plots."""
 
     status: Literal["met", "best_found", "not_met", "interrupted"]
     stopped: str  # why
@@ -62,19 +61,8 @@ class Run:
         del stored["folder"]
         return stored
 
-    def plot(self, design: int = 0, path: str | os.PathLike[str] | None = None) -> Any:
-        """Draw a design, its response and any Pareto set, and save them to a path. Returns the figure."""
-        from inverse_design.figures.plots import plot_run
 
-        return plot_run(self, design, None if path is None else Path(path))
-
-    def _repr_html_(self) -> str:
-        from inverse_design.pages.notebook import run_html
-
-        return run_html(self)
-
-
-def restore_run(stored: dict[str, Any], folder: Path) -> Run:
+def restore_run(stored: dict[str, Any], folder: Path) -> RunData:
     """A run from its ``result.json``."""
     designs = []
     for design in stored["designs"]:
@@ -84,4 +72,4 @@ def restore_run(stored: dict[str, Any], folder: Path) -> Run:
         }
         designs.append(Design(**design | numbers))
     others = {key: value for key, value in stored.items() if key not in ("format", "designs")}
-    return Run(**others, designs=designs, folder=folder)
+    return RunData(**others, designs=designs, folder=folder)

@@ -1,20 +1,18 @@
 """The result of a tolerance analysis."""
 
-import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from inverse_design.folders.files import FORMAT
+from inverse_design.results.stored import FORMAT
 
 TABLES = ("table", "sensitivities", "samples")
 
 
 @dataclass(frozen=True)
-class Tolerance:
-    """What ``tolerance`` gives. Figures are in the units that ``units`` names."""
+class ToleranceData:
+    """The data of ``inverse_design.Tolerance``, which adds the plots."""
 
     design: int
     error: str  # the largest error of a length, as it was written
@@ -47,20 +45,9 @@ class Tolerance:
             "samples": self.samples.to_dict("list"),
         }
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """Draw the spreads and the lengths that matter most, and save them to a path. Returns the figure."""
-        from inverse_design.figures.plots import plot_tolerance
 
-        return plot_tolerance(self, None if path is None else Path(path))
-
-    def _repr_html_(self) -> str:
-        from inverse_design.pages.notebook import tolerance_html
-
-        return tolerance_html(self)
-
-
-def restore_tolerance(stored: dict[str, Any]) -> Tolerance:
+def restore_tolerance(stored: dict[str, Any]) -> ToleranceData:
     """An analysis from its ``tolerance-K.json``."""
     tables = {name: pd.DataFrame(stored[name]) for name in TABLES}
     plain = {key: stored[key] for key in ("design", "error", "limits", "yield_interval", "units", "notes")}
-    return Tolerance(**plain, **tables, yield_fraction=stored["yield"])
+    return ToleranceData(**plain, **tables, yield_fraction=stored["yield"])

@@ -143,7 +143,7 @@ def test_the_folder_holds_the_result_and_a_line_for_each_evaluation():
     folder = Path("runs/mirror_140ghz")
     assert json.loads((folder / "result.json").read_text()) == result.to_dict()
     assert len((folder / "log.jsonl").read_text().splitlines()) == result.evaluations
-    assert RunFolder(folder).result() == result
+    assert RunFolder(folder).result().to_dict() == result.to_dict()
     assert but_time(inverse_design.run(folder / "study.json", out="again")) == but_time(result)
 
 

@@ -5,7 +5,7 @@ import itertools
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
-from inverse_design.figures.style import house_style
+from inverse_design.figures.panels.style import house_style
 
 
 def drawn_texts(sheet):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from forward.registry import STRUCTURES, structure_class
-from inverse_design.figures.drawing import Drawing, scaled
-from inverse_design.figures.sheet import lay_out
+from inverse_design.figures.panels.drawing import Drawing, scaled
+from inverse_design.figures.panels.sheet import lay_out
 from tests.inverse_design.figures.looking import assert_legible
 from tests.reference import reference_cases
 

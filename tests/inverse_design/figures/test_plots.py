@@ -100,8 +100,8 @@ def test_a_path_that_cannot_be_used_is_bad_input(tmp_path, name, problem):
 def test_drawing_does_not_start_pyplot():
     code = """
 import sys
-from inverse_design.figures.graph import Graph
-from inverse_design.figures.sheet import lay_out
+from inverse_design.figures.panels.graph import Graph
+from inverse_design.figures.panels.sheet import lay_out
 lay_out([Graph("title", "x", "y", ())])._repr_png_()
 sys.exit("matplotlib.pyplot" in sys.modules)
 """

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import inverse_design
-from inverse_design.figures.dossier import Dossier
+from inverse_design.figures.run_view import RunView
 from tests.inverse_design.figures.looking import assert_legible
 
 CASCADE = {
@@ -20,7 +20,7 @@ CASCADE = {
 
 def graphs_of(study, folder, budget=1):
     run = inverse_design.run(study, out=folder, budget=budget, workers=1)
-    return run.designs[0], Dossier(run).graphs(0)
+    return run.designs[0], RunView(run).graphs(0)
 
 
 def at(series, x):

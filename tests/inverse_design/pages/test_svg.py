@@ -1,7 +1,7 @@
 import numpy as np
 
-from inverse_design.figures.graph import Graph, Mark, Series
-from inverse_design.pages.svg import Press
+from inverse_design.figures.panels.graph import Graph, Mark, Series
+from inverse_design.pages.svg import SvgRenderer
 from tests.inverse_design.pages.runs import Reader
 
 X = np.linspace(1, 2, 5)
@@ -16,10 +16,10 @@ GRAPHS = [
 
 
 def test_a_panel_does_not_depend_on_those_that_were_printed_before_it():
-    assert Press().print(GRAPHS * 2) == [Press().print([graph])[0] for graph in GRAPHS] * 2
+    assert SvgRenderer().render(GRAPHS * 2) == [SvgRenderer().render([graph])[0] for graph in GRAPHS] * 2
 
 
 def test_shortening_the_markup_leaves_text_alone():
     label = '1.23456 <g id="a_1"> font-family: x;'
-    (svg,) = Press().print([Graph("title", label, "y", ())])
+    (svg,) = SvgRenderer().render([Graph("title", label, "y", ())])
     assert label in Reader(svg).pieces

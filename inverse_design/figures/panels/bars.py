@@ -7,10 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.arrays import Floats
-from inverse_design.figures.axes import BOTTOM_MARGIN, name_axes, plot_width, space_ticks
-from inverse_design.figures.legend import draw_legend, legend_height
-from inverse_design.figures.sheet import Cell
-from inverse_design.figures.style import COLOURS, INK, LETTER_WIDTH, fitted
+from inverse_design.figures.panels.axes import (
+    BOTTOM_MARGIN,
+    draw_legend,
+    legend_height,
+    name_axes,
+    plot_width,
+    space_ticks,
+)
+from inverse_design.figures.panels.sheet import Cell
+from inverse_design.figures.panels.style import COLOURS, INK, LETTER_WIDTH, fitted
 
 ROW_HEIGHT = 0.34  # inches
 NAME_LETTERS = 18  # to a line

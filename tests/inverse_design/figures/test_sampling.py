@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from forward.errors import InputError
-from inverse_design.figures.graph import broken_at_wraps
-from inverse_design.figures.tracing import MOST_POINTS, trace
+from inverse_design.figures.panels.graph import broken_at_wraps
+from inverse_design.figures.sampling import MOST_POINTS, trace
 
 
 def lorentzian(centre, width):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from inverse_design.results.run import Design, Run
+from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.problem import Verified, final_scorer
 from inverse_design.study_file.study import Study
 from objectives.demands import Misfit
@@ -19,7 +19,7 @@ from studies.sensitivity import standard_errors
 NO_ESTIMATE = "Your own solver gives no error estimate, so these figures are as accurate as it is."
 
 
-def make_run(study: Study, found: searched.SearchResult, folder: Path) -> Run:
+def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunData:
     verified = [design.verdict.details or _unverified(study, design) for design in found.designs]
     designs = [
         _design(study, found, design, details)
@@ -28,7 +28,7 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> Run:
     stopped = found.stopped
     if not designs and found.first_failure:
         stopped += f" The first error: {found.first_failure}"
-    return Run(
+    return RunData(
         status=found.status,
         stopped=stopped,
         evaluations=found.evaluations,

@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 
 from forward.errors import InputError
 from inverse_design.exports.destination import writing
-from inverse_design.figures.style import LINE_HEIGHT, fitted, house_style
+from inverse_design.figures.panels.style import LINE_HEIGHT, fitted, house_style
 
 # In inches. A panel is narrow enough to be read on a phone.
 PANEL_WIDTH = 4.4

@@ -7,7 +7,7 @@ import numpy as np
 
 from forward.arrays import Floats
 from forward.outline import Dimension
-from inverse_design.figures.style import LETTER_WIDTH
+from inverse_design.figures.panels.style import LETTER_WIDTH
 
 # In inches.
 LANE_WIDTH = 0.29

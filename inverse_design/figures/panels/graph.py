@@ -8,19 +8,20 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from forward.arrays import Floats
-from inverse_design.figures import style
-from inverse_design.figures.axes import (
+from inverse_design.figures.panels import style
+from inverse_design.figures.panels.axes import (
     BOTTOM_MARGIN,
     LEFT_MARGIN,
     PLOT_HEIGHT,
     RIGHT_MARGIN,
+    draw_legend,
+    legend_height,
     name_axes,
     plot_width,
     space_ticks,
     tick_width,
 )
-from inverse_design.figures.legend import draw_legend, legend_height
-from inverse_design.figures.sheet import Cell
+from inverse_design.figures.panels.sheet import Cell
 
 MOST_NAMED = 12  # series; further ones are drawn faintly
 # An axis spans at least this share of its values, so that rounding is not drawn as a response.

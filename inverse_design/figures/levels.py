@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from inverse_design.figures.graph import Mark
+from inverse_design.figures.panels.graph import Mark
 from objectives.demands import Demand, Goal, Limit, Misfit, Shown, Spread, Target
 
 

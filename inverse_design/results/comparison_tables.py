@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inverse_design.results.comparison import Comparison
+from inverse_design.results.comparison import ComparisonData
 from inverse_design.study_file.study import Study
 from studies.comparison.ranking import convergence, data_profile, rank
 from studies.comparison.runs import BenchmarkRun
@@ -19,22 +19,24 @@ from studies.space import Space
 
 def make_comparison(
     studies: Mapping[str, Study], problems: Mapping[str, Problem], heats: Sequence[BenchmarkRun], folder: Path
-) -> Comparison:
-    sheets = [
-        _Sheet(name, studies[name], problems[name], [heat for heat in heats if heat.entry.problem == name])
+) -> ComparisonData:
+    by_study = [
+        _StudyTables(
+            name, studies[name], problems[name], [heat for heat in heats if heat.entry.problem == name]
+        )
         for name in studies
     ]
-    return Comparison(
-        studies={sheet.name: sheet.description() for sheet in sheets},
-        table=pd.DataFrame([row for sheet in sheets for row in sheet.ranking()]),
-        runs=pd.DataFrame([row for sheet in sheets for row in sheet.runs()]),
-        convergence=pd.concat([curve for sheet in sheets for curve in sheet.curves()], ignore_index=True),
-        profiles=_profiles(sheets),
+    return ComparisonData(
+        studies={tables.name: tables.description() for tables in by_study},
+        table=pd.DataFrame([row for tables in by_study for row in tables.ranking()]),
+        runs=pd.DataFrame([row for tables in by_study for row in tables.runs()]),
+        convergence=pd.concat([curve for tables in by_study for curve in tables.curves()], ignore_index=True),
+        profiles=_profiles(by_study),
         folder=folder,
     )
 
 
-class _Sheet:
+class _StudyTables:
     """One study's heats, with figures as the user reads them."""
 
     def __init__(self, name: str, study: Study, problem: Problem, heats: Sequence[BenchmarkRun]) -> None:
@@ -126,14 +128,14 @@ class _Sheet:
         return f"{figure} makes {1 - CONVERGENCE_LEVEL:.1%} of the way to the best that any run found"
 
 
-def _profiles(sheets: Sequence[_Sheet]) -> pd.DataFrame:
-    longest = max(heat.entry.budget / sheet.gradient_cost for sheet in sheets for heat in sheet.heats)
+def _profiles(by_study: Sequence[_StudyTables]) -> pd.DataFrame:
+    longest = max(heat.entry.budget / tables.gradient_cost for tables in by_study for heat in tables.heats)
     profiles = []
-    for optimizer in sheets[0].optimizers:
+    for optimizer in by_study[0].optimizers:
         costs = [
-            sheet.mark.time_to_level(heat) / sheet.gradient_cost
-            for sheet in sheets
-            for heat in sheet.heats_of(optimizer)
+            tables.mark.time_to_level(heat) / tables.gradient_cost
+            for tables in by_study
+            for heat in tables.heats_of(optimizer)
         ]
         corners, solved = data_profile(costs, longest)
         profiles.append(pd.DataFrame({"optimizer": optimizer, "cost": corners, "solved": solved}))

@@ -8,52 +8,51 @@ import numpy as np
 
 from forward.arrays import Floats
 from inverse_design.figures.abscissa import abscissa_of, described, positions_of
-from inverse_design.figures.graph import Graph, Series
-from inverse_design.figures.marks import reported_level, wanted_levels
-from inverse_design.figures.probe import Probe
+from inverse_design.figures.levels import reported_level, wanted_levels
+from inverse_design.figures.panels.graph import Graph, Series
 from inverse_design.figures.response import beyond, is_variant
-from inverse_design.figures.tracing import read_where_valid
+from inverse_design.figures.sampling import CurveSampler, read_where_valid
 from inverse_design.reading.units import heading
 from inverse_design.study_file.conditions.swept import Role
 from objectives.conditions import Axis, Condition, Line
 from objectives.demands import Demand, Misfit, Signal, Spread, Target, first_metric
 
-MOST_CLOSE_UPS = 6
+MOST_DEMAND_GRAPHS = 6
 MOST_CURVES = 6
 MOST_MEASURED_POINTS = 500  # of one curve; more are thinned
 
 
-def close_ups(probe: Probe) -> list[Graph]:
-    return list(itertools.islice(_graphs(probe), MOST_CLOSE_UPS))
+def demand_graphs(sampler: CurveSampler) -> list[Graph]:
+    return list(itertools.islice(_graphs(sampler), MOST_DEMAND_GRAPHS))
 
 
-def _graphs(probe: Probe) -> Iterator[Graph]:
-    for demand in probe.study.scorecard.demands:
+def _graphs(sampler: CurveSampler) -> Iterator[Graph]:
+    for demand in sampler.study.scorecard.demands:
         if isinstance(demand, Misfit):
-            yield _fit(probe, demand)
+            yield _fit(sampler, demand)
         elif demand.binding and not isinstance(demand, Spread):
             for axis in demand.signals[0].conditions.axes:
                 if axis.numeric and not is_variant(axis) and len(set(axis.values)) > 1:
-                    yield _along(probe, demand, axis)
+                    yield _along(sampler, demand, axis)
 
 
-def _along(probe: Probe, demand: Demand, axis: Axis) -> Graph:
-    abscissa = abscissa_of(probe.study, probe.part, axis.key)
+def _along(sampler: CurveSampler, demand: Demand, axis: Axis) -> Graph:
+    abscissa = abscissa_of(sampler.study, sampler.part, axis.key)
     cases = [
         (signal, fixed)
         for signal in demand.signals
         if axis in signal.conditions.axes
         for fixed in itertools.islice(_cases(signal, axis), MOST_CURVES)
     ]
-    ends = abscissa.shown(positions_of(probe.part, axis)[[0, -1]])
+    ends = abscissa.shown(positions_of(sampler.part, axis)[[0, -1]])
     name = _name(demand, demand.signals[0]) if len(demand.signals) == 1 else demand.name
     return Graph(
         title=f"{name} {'across the band' if axis.band else f'at each {axis.key.path}'}",
         x=abscissa.name,
-        y=heading(name, probe.study.model.metric_units.unit_of(name)),
-        series=tuple(_curve(probe, demand, axis, *case) for case in cases[:MOST_CURVES]),
+        y=heading(name, sampler.study.model.metric_units.unit_of(name)),
+        series=tuple(_curve(sampler, demand, axis, *case) for case in cases[:MOST_CURVES]),
         bands=(tuple(ends),) if axis.band else (),
-        levels=(*reported_level(demand, probe.figures), *wanted_levels(demand, probe.figures)),
+        levels=(*reported_level(demand, sampler.figures), *wanted_levels(demand, sampler.figures)),
     )
 
 
@@ -69,9 +68,9 @@ def _cases(signal: Signal, along: Axis) -> Iterator[Condition]:
     )
 
 
-def _curve(probe: Probe, demand: Demand, axis: Axis, signal: Signal, fixed: Condition) -> Series:
-    abscissa = abscissa_of(probe.study, probe.part, axis.key)
-    read_metrics = probe.reader(signal.metrics, abscissa, fixed, probe.study.accuracy)
+def _curve(sampler: CurveSampler, demand: Demand, axis: Axis, signal: Signal, fixed: Condition) -> Series:
+    abscissa = abscissa_of(sampler.study, sampler.part, axis.key)
+    read_metrics = sampler.reader(signal.metrics, abscissa, fixed, sampler.study.accuracy)
 
     def read(positions: Floats) -> Floats:
         samples = signal.compute(read_metrics(positions))
@@ -79,16 +78,16 @@ def _curve(probe: Probe, demand: Demand, axis: Axis, signal: Signal, fixed: Cond
 
     name = _name(demand, signal)
     label = ", ".join(filter(None, [name, described(fixed)]))
-    positions = np.sort(positions_of(probe.part, axis))
+    positions = np.sort(positions_of(sampler.part, axis))
     if not axis.band:
         return Series(label, abscissa.shown(positions), read_where_valid(read, positions, 1)[:, 0], "points")
-    period = probe.study.model.metric_units.period(name)
+    period = sampler.study.model.metric_units.period(name)
     line = Line(fixed, abscissa.key, np.array(beyond(positions[0], positions[-1])))
-    traced = probe.trace(read, line, positions[[0, -1]], [period])
-    return replace(probe.series(traced, 0, name, abscissa), label=label)
+    traced = sampler.trace(read, line, positions[[0, -1]], [period])
+    return replace(sampler.series(traced, 0, name, abscissa), label=label)
 
 
-def _fit(probe: Probe, demand: Misfit) -> Graph:
+def _fit(sampler: CurveSampler, demand: Misfit) -> Graph:
     """The model's curve through each series of measurements; or, if they form none, model against data."""
     signal = demand.signals[0]
     *others, along = signal.conditions.axes
@@ -96,30 +95,30 @@ def _fit(probe: Probe, demand: Misfit) -> Graph:
     for row in range(len(along.values)):
         rows.setdefault(tuple((axis.key, axis.values[row]) for axis in others), []).append(row)
     name = str(signal.metrics[0])
-    axis_name = heading(name, probe.study.model.metric_units.unit_of(name))
+    axis_name = heading(name, sampler.study.model.metric_units.unit_of(name))
     if not along.numeric or len(set(along.values)) == 1 or len(rows) > MOST_CURVES:
-        return _model_against_data(probe, demand, axis_name)
+        return _model_against_data(sampler, demand, axis_name)
 
-    abscissa = abscissa_of(probe.study, probe.part, along.key)
-    positions, measured = positions_of(probe.part, along), np.array(demand.measured)
-    period = probe.study.model.metric_units.period(name)
-    measured = probe.on_branch(name, measured)
+    abscissa = abscissa_of(sampler.study, sampler.part, along.key)
+    positions, measured = positions_of(sampler.part, along), np.array(demand.measured)
+    period = sampler.study.model.metric_units.period(name)
+    measured = sampler.on_branch(name, measured)
     series = []
     for look, (fixed, own) in enumerate(rows.items()):
         where = f", {described(fixed)}" if fixed else ""
         shown = own[:: -(-len(own) // MOST_MEASURED_POINTS)]
-        read = probe.reader(signal.metrics, abscissa, fixed, probe.study.accuracy)
+        read = sampler.reader(signal.metrics, abscissa, fixed, sampler.study.accuracy)
         line = Line(fixed, abscissa.key, np.array([positions.min(), positions.max()]))
-        model = probe.series(probe.trace(read, line, positions[shown], [period]), 0, name, abscissa)
+        model = sampler.series(sampler.trace(read, line, positions[shown], [period]), 0, name, abscissa)
         data = Series(f"measured{where}", abscissa.shown(positions[shown]), measured[shown], "points")
         series += [replace(model, label=f"model{where}", look=look), replace(data, look=look + (not fixed))]
     return Graph("The model and the measurements", abscissa.name, axis_name, tuple(series))
 
 
-def _model_against_data(probe: Probe, demand: Misfit, axis_name: str) -> Graph:
+def _model_against_data(sampler: CurveSampler, demand: Misfit, axis_name: str) -> Graph:
     signal = demand.signals[0]
     readings = [
-        probe.part.read(signal.metrics, line, probe.study.accuracy) for line in signal.conditions.lines()
+        sampler.part.read(signal.metrics, line, sampler.study.accuracy) for line in signal.conditions.lines()
     ]
     stride = -(-len(demand.measured) // MOST_MEASURED_POINTS)
     model = np.concatenate([each.values[:, 0] for each in readings])[::stride]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from forward.arrays import Floats
-from inverse_design.figures.axes import BOTTOM_MARGIN, PLOT_HEIGHT, name_axes, plot_width, space_ticks
-from inverse_design.figures.sheet import Cell
+from inverse_design.figures.panels.axes import BOTTOM_MARGIN, PLOT_HEIGHT, name_axes, plot_width, space_ticks
+from inverse_design.figures.panels.sheet import Cell
 
 # In inches.
 LEFT_MARGIN = 0.85

@@ -5,15 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from forward.errors import InputError
-from inverse_design.figures.close_ups import close_ups
-from inverse_design.figures.drawing import Drawing, scaled
-from inverse_design.figures.graph import Graph
-from inverse_design.figures.logged import logged_graphs
-from inverse_design.figures.neighbours import Neighbour, logged_neighbours
-from inverse_design.figures.probe import Probe
+from inverse_design.figures.demands import demand_graphs
+from inverse_design.figures.logged import Neighbour, logged_graphs, logged_neighbours
+from inverse_design.figures.panels.drawing import Drawing, scaled
+from inverse_design.figures.panels.graph import Graph
 from inverse_design.figures.response import response_graphs
+from inverse_design.figures.sampling import CurveSampler
 from inverse_design.folders.run_folder import RunFolder
-from inverse_design.results.run import Run
+from inverse_design.results.run import RunData
 from inverse_design.study_file.models.built_in import BuiltInPart
 from studies.log import History, read_history
 
@@ -23,10 +22,10 @@ CURVE_SECONDS = 6.0
 LEAST_CURVE_SECONDS = 0.25
 
 
-class Dossier:
-    """Nothing here runs a user's code."""
+class RunView:
+    """All that figures and pages show of a run. Nothing here runs a user's code."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: RunData) -> None:
         self.run = run
         self.folder = RunFolder(run)
         self.study = self.folder.study()
@@ -65,8 +64,8 @@ class Dossier:
         part = self.part(design)
         if part is not None:
             seconds = max(CURVE_SECONDS / len(self.run.designs), LEAST_CURVE_SECONDS)
-            probe = Probe(self.study, part, figures, seconds)
-            return [*close_ups(probe), *response_graphs(probe)]
+            sampler = CurveSampler(self.study, part, figures, seconds)
+            return [*demand_graphs(sampler), *response_graphs(sampler)]
         if not (self.study.model.is_user_solver and self.study.axes and self.neighbours[design]):
             return []
         return logged_graphs(self.study, self.neighbours[design][0].outcome, figures)
@@ -74,4 +73,4 @@ class Dossier:
 
 def drawings_of(part: BuiltInPart) -> list[Drawing]:
     factor, unit = part.length(1.0)
-    return [Drawing(scaled(view, factor), unit) for view in part.structure().outline(PERIODS_DRAWN).views]
+    return [Drawing(scaled(each, factor), unit) for each in part.structure().outline(PERIODS_DRAWN).views]

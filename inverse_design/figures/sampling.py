@@ -1,13 +1,21 @@
-"""A curve's samples: dense where it bends, with gaps where the structure does not exist."""
+"""Solve a design along a key for its graphs: densely where a curve bends, with gaps where it is invalid."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from forward.arrays import Floats
 from forward.errors import InputError
+from forward.metrics import Metric
+from forward.refinement import Accuracy
+from inverse_design.figures.abscissa import Abscissa
+from inverse_design.figures.panels.graph import Series, broken_at_wraps
+from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.study import Study
+from objectives.conditions import Condition, Line
 from objectives.demands import wrapped
 
 FIRST_POINTS = 17
@@ -20,6 +28,9 @@ SHORTEST_STEP = 1e-3
 SHORTEST_STEP_AT_A_SEED = 1e-7
 
 Read = Callable[[Floats], Floats]
+
+# A resonance that is narrower than this share of the span might fall between the first samples.
+NARROW = 0.02
 
 
 class Trace(NamedTuple):
@@ -86,3 +97,53 @@ def _midpoints(positions: Floats, values: Floats, periods: Sequence[float | None
     shortest = np.clip(to_seed / 8, SHORTEST_STEP_AT_A_SEED, SHORTEST_STEP)
     coarse = np.flatnonzero((errors > CHORD_ERROR) & (steps > shortest))
     return middles[coarse[np.argsort(-errors[coarse], kind="stable")]]
+
+
+@dataclass(frozen=True)
+class CurveSampler:
+    """Makes the curves of one design of a built-in structure."""
+
+    study: Study
+    part: BuiltInPart
+    figures: dict[str, float]  # as they were reported
+    seconds: float  # that one curve's refinement may take
+
+    def reader(
+        self, metrics: Sequence[Metric], abscissa: Abscissa, fixed: Condition, accuracy: Accuracy
+    ) -> Callable[[Floats], Floats]:
+        return lambda positions: (
+            self.part.read(metrics, Line(fixed, abscissa.key, positions), accuracy).values
+        )
+
+    def trace(
+        self,
+        read: Callable[[Floats], Floats],
+        line: Line,
+        seeds: Iterable[float],
+        periods: Sequence[float | None],
+    ) -> Trace:
+        """Curves from the first of a line's values to its last, with samples at its narrow resonances."""
+        low, high = line.values
+        return trace(read, (low, high), [*seeds, *self._around_resonances(line)], periods, self.seconds)
+
+    def series(self, traced: Trace, curve: int, name: str, abscissa: Abscissa) -> Series:
+        values = self.on_branch(name, traced.values[:, curve])
+        x, y = broken_at_wraps(
+            abscissa.shown(traced.positions), values, self.study.model.metric_units.period(name)
+        )
+        return Series(name, x, y, "line" if traced.resolved else "joined points")
+
+    def on_branch(self, name: str, values: Floats) -> Floats:
+        """A phase on the branch around its reported value, so that the wrap is far from what matters."""
+        period = self.study.model.metric_units.period(name)
+        if period is None or name not in self.figures:
+            return values
+        return self.figures[name] + wrapped(values - self.figures[name], period)
+
+    def _around_resonances(self, line: Line) -> list[float]:
+        try:
+            poles = self.part.resonances(line)
+        except InputError:
+            return []  # the span reaches to where the structure is invalid
+        narrow = poles[np.abs(poles.imag) < NARROW * np.ptp(line.values)]
+        return [pole.real + widths * pole.imag for pole in narrow.tolist() for widths in (0, -1, 1, -4, 4)]

@@ -1,13 +1,16 @@
-"""What the kinds of panel share: margins, the names of axes, and ticks."""
+"""What the kinds of panel share: margins, names of axes, ticks, and a legend below that hides nothing."""
 
 import math
+from collections.abc import Sequence
 
+import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from inverse_design.figures.sheet import PANEL_WIDTH
-from inverse_design.figures.style import LETTER_WIDTH, fitted
+from inverse_design.figures.panels.sheet import PANEL_WIDTH, Cell
+from inverse_design.figures.panels.style import LETTER_WIDTH, LINE_HEIGHT, fitted
 
 # In inches.
 PLOT_HEIGHT = 2.25
@@ -17,6 +20,9 @@ BOTTOM_MARGIN = 0.52
 NAME_OFFSET = 0.25  # of the level axis's name, below the axes
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+MOST_LETTERS = 48
+KEY_WIDTH = 0.52  # inches
 
 
 def name_axes(axes: Axes, x: str, y: str) -> None:
@@ -61,3 +67,39 @@ def _power_of_ten(value: float, _: int | None) -> str:
     exponent = math.floor(math.log10(value) + 1e-9)
     factor = f"{value / 10.0**exponent:g}·".removeprefix("1·")
     return f"{factor}10{str(exponent).translate(_SUPERSCRIPTS)}"
+
+
+def legend_height(labels: Sequence[str]) -> float:
+    """In inches."""
+    return math.ceil(len(labels) / _columns(labels)) * LINE_HEIGHT + 0.05
+
+
+def draw_legend(cell: Cell, drop: float, keys: Sequence[Artist], labels: Sequence[str]) -> None:
+    """Draw it ``drop`` inches below the cell's top."""
+    if not labels:
+        return
+    left, top, width, _ = cell.box(0, PANEL_WIDTH, drop)
+    legend = cell.figure.legend(
+        keys,
+        ["label"] * len(labels),  # matplotlib may drop one that starts with an underscore
+        loc="upper center",
+        bbox_to_anchor=(left + width / 2, top),
+        ncols=_columns(labels),
+        borderpad=0,
+        borderaxespad=0,
+        columnspacing=1.2,
+        handlelength=2.2,
+        handletextpad=0.5,
+        labelspacing=0.4,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(fitted(label, MOST_LETTERS))
+
+
+def _columns(labels: Sequence[str]) -> int:
+    """The most that fit side by side. Labels fill one column after another."""
+    for columns in range(min(len(labels), 4), 1, -1):
+        widest = [max(lengths) for lengths in np.array_split([len(label) for label in labels], columns)]
+        if sum(widest) * LETTER_WIDTH + columns * KEY_WIDTH <= PANEL_WIDTH:
+            return columns
+    return 1

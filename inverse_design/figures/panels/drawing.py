@@ -10,10 +10,10 @@ from matplotlib.patches import Polygon
 
 from forward.arrays import Floats
 from forward.outline import Dimension, Shape, View
-from inverse_design.figures.axes import BOTTOM_MARGIN, name_axes, plot_width, space_ticks
-from inverse_design.figures.dimensions import Placed, length_of, margins, place, text_length
-from inverse_design.figures.sheet import Cell
-from inverse_design.figures.style import INK
+from inverse_design.figures.panels.axes import BOTTOM_MARGIN, name_axes, plot_width, space_ticks
+from inverse_design.figures.panels.dimensions import Placed, length_of, margins, place, text_length
+from inverse_design.figures.panels.sheet import Cell
+from inverse_design.figures.panels.style import INK
 from inverse_design.reading.units import heading
 
 # In inches.
