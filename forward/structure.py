@@ -142,8 +142,10 @@ class Structure(Keys):
         table = key_table(type(self))
         for path, value in leaves(keys):
             key = table.get(pattern_of(path))
-            if key is not None and key.kind in (Kind.LENGTH, Kind.CONDUCTIVITY):  # both hold the wavelength
+            if key is not None and key.kind is Kind.LENGTH:
                 keys = with_value(keys, steps_of(path), value * ratio)
+            elif key is not None and key.kind is Kind.CONDUCTIVITY:  # σ Z₀ λ
+                keys = with_value(keys, steps_of(path), value / ratio)
         return self.parse(keys)
 
     def changed(self, key: str, value: float) -> Self:
