@@ -1,6 +1,7 @@
 """The sizes of a solve, their refinement, and the error estimate."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -35,11 +36,12 @@ class Size(NamedTuple):
     summed: int  # N: modes up to this one enter through a series in κ²
 
 
-class Waves(NamedTuple):
+class Scattered(NamedTuple):
     """What one incident mode becomes, at each frequency of a batch."""
 
     amplitudes: Complexes  # (frequencies, reflected and transmitted, modes 1, 2, ...)
     error_estimate: Floats  # (frequencies,); NaN for a draft
+    coarser: Complexes  # the amplitudes at the size before; a draft's own
 
 
 class _Level(NamedTuple):
@@ -47,15 +49,16 @@ class _Level(NamedTuple):
     floor: float  # the error that may remain even if two sizes agree
 
 
-def scatter(cascade: Cascade, incident: int, kappas: Floats, accuracy: Accuracy) -> Waves:
+def scatter(cascade: Cascade, incident: int, kappas: Floats, accuracy: Accuracy) -> Scattered:
     """The waves that leave, at sizes that suit the highest of the frequencies."""
     parity = parity_of(cascade, incident)
     source = np.array([[0, parity.modes(incident).index(incident)]])
     highest = float(kappas.max())
     kept, error = _refined(cascade, parity, source, kappas, highest, accuracy)
-    amplitudes = np.zeros((len(kappas), 2, len(propagating_modes(highest))), dtype=np.complex128)
-    amplitudes[:, :, _positions(parity)] = kept[:, 0]
-    return Waves(amplitudes, error)
+    amplitudes = np.zeros((2, len(kappas), 2, len(propagating_modes(highest))), dtype=np.complex128)
+    for every, own in zip(amplitudes, kept, strict=True):
+        every[:, :, _positions(parity)] = own[:, 0]
+    return Scattered(amplitudes[0], error, amplitudes[1])
 
 
 def scattering_matrices(cascade: Cascade, kappas: Floats, accuracy: float) -> Complexes:
@@ -67,7 +70,7 @@ def scattering_matrices(cascade: Cascade, kappas: Floats, accuracy: float) -> Co
         sources = np.array([(side, n) for side in (0, 1) for n in range(ports)])
         own = _positions(parity)
         for block in blocks_of(len(kappas)):
-            kept, _ = _refined(cascade, parity, sources, kappas[block], kappas.max(), accuracy)
+            (kept, _), _ = _refined(cascade, parity, sources, kappas[block], kappas.max(), accuracy)
             matrices[block, :, own, :, own] = kept.reshape(-1, 2, ports, 2, ports).transpose(0, 3, 4, 1, 2)
     return matrices.reshape(len(kappas), 2 * count, 2 * count)
 
@@ -154,15 +157,17 @@ def _is_within_reach(size: Size) -> bool:
 
 def _refined(
     cascade: Cascade, parity: Parity, sources: Integers, kappas: Floats, highest: float, accuracy: Accuracy
-) -> tuple[Complexes, Floats]:
+) -> tuple[tuple[Complexes, Complexes], Floats]:
+    """The amplitudes at the last size and at the one before it, and the estimate."""
     rounding = ROUNDING_FLOOR * (1 + highest * sum(cascade.gaps))
+    latest: deque[Complexes] = deque(maxlen=2)
 
     def solve(size: Size) -> _Level:
-        amplitudes = solve_at(cascade, size, sources, kappas, highest).amplitudes
-        return _Level(amplitudes, rounding + TAIL_FLOOR * highest**2 / size.summed**3)
+        latest.append(solve_at(cascade, size, sources, kappas, highest).amplitudes)
+        return _Level(latest[-1], rounding + TAIL_FLOOR * highest**2 / size.summed**3)
 
-    level, error = refine(solve, sizes(cascade, parity, highest, accuracy), _estimate, accuracy)
-    return level.amplitudes, np.full(len(kappas), error)
+    _, error = refine(solve, sizes(cascade, parity, highest, accuracy), _estimate, accuracy)
+    return (latest[-1], latest[0]), np.full(len(kappas), error)
 
 
 def _estimate(coarse: _Level, fine: _Level) -> Floats:

@@ -1,6 +1,7 @@
 """The keys of a diaphragm cascade, and what it declares."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -19,18 +20,19 @@ from forward.diaphragm_cascade.geometry import (
 )
 from forward.diaphragm_cascade.outline import outline_of
 from forward.diaphragm_cascade.poles import excited_poles, poles_output
-from forward.diaphragm_cascade.response import CascadeResponse, is_phase, phase_error, read_metric
+from forward.diaphragm_cascade.response import CascadeResponse, Waves, around, is_phase
 from forward.diaphragm_cascade.working_point import LARGEST_KAPPA, WorkingPoint, check_propagates
 from forward.errors import InputError
 from forward.family import Family
-from forward.keys import Length
+from forward.keys import Length, Whole
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Network, Output
-from forward.refinement import Accuracy
+from forward.refinement import Accuracy, relative_change
 from forward.structure import FREQUENCY_RATIO, OwnUnit, Readings, Structure
 
 SURROUNDINGS = 0.02  # how far curves and poles reach beyond the frequencies of interest, as a fraction
+DELAY_MARGIN = 10  # the waves are solved this much more accurately than their derivative is wanted
 
 
 class DiaphragmCascade(Structure, WorkingPoint):
@@ -44,13 +46,18 @@ class DiaphragmCascade(Structure, WorkingPoint):
     gaps: tuple[Length, ...] = Field(
         default=(), max_length=MOST_DIAPHRAGMS, description="distances between neighbouring diaphragms"
     )
+    output_mode: Whole | None = Field(
+        default=None, ge=1, description="the mode of `s21`; by default the converter's, or else `incident`"
+    )
 
     own_unit = OwnUnit("width", 1, "guide widths")
     quantities = (
-        Quantity("transmitted", "power that leaves behind the last diaphragm in mode n", index="n"),
-        Quantity("reflected", "power that returns in mode n", index="n"),
-        Quantity("transmitted_total", "transmitted power in all modes"),
-        Quantity("reflected_total", "reflected power in all modes"),
+        Quantity(
+            "transmitted", "power that leaves behind the last diaphragm in mode n", index="n", kind="power"
+        ),
+        Quantity("reflected", "power that returns in mode n", index="n", kind="power"),
+        Quantity("transmitted_total", "transmitted power in all modes", kind="power"),
+        Quantity("reflected_total", "reflected power in all modes", kind="power"),
         Quantity(
             "transmitted_phase_over_pi",
             "phase of mode n at the last diaphragm, over π",
@@ -65,9 +72,13 @@ class DiaphragmCascade(Structure, WorkingPoint):
             period=2.0,
             on_request=True,
         ),
+        Quantity("s11", "reflection of the incident mode, for exp(+jωt)", kind="wave", on_request=True),
+        Quantity("s21", "transmission into the output mode, for exp(+jωt)", kind="wave", on_request=True),
+        Quantity("group_delay", "group delay of `s21`", length_power=1, kind="delay", on_request=True),
         Quantity("min_feature", "narrowest slot or strip", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {"poles": "resonances near the band, in complex κ, with their Q"}
+    guide_widths: ClassVar[Mapping[str, str | None]] = {"width": None}
     families: ClassVar[Mapping[str, type[Family]]] = {"converter": Converter}
 
     @model_validator(mode="after")
@@ -99,8 +110,12 @@ class DiaphragmCascade(Structure, WorkingPoint):
         return Cascade(tuple(map(slots_of, self.diaphragms)), self.gaps)
 
     def solve(self, accuracy: Accuracy) -> CascadeResponse:
-        waves = solver.scatter(self.cascade, self.incident, np.array([self.kappa]), accuracy)
-        return CascadeResponse(waves.amplitudes[0], float(waves.error_estimate[0]))
+        kappas = np.array([self.kappa])
+        amplitudes, error, _ = solver.scatter(self.cascade, self.incident, kappas, accuracy)
+        return CascadeResponse(self._waves(amplitudes), error.item(), partial(self._own_delay, accuracy))
+
+    def _own_delay(self, accuracy: Accuracy) -> float:
+        return self._group_delay(accuracy, np.array([self.kappa]))[0].item()
 
     def measure(self, metrics: Sequence[Metric], accuracy: Accuracy) -> Readings:
         return self._readings(metrics, accuracy, np.array([self.kappa]))
@@ -113,19 +128,40 @@ class DiaphragmCascade(Structure, WorkingPoint):
         return self._readings(metrics, accuracy, kappas)
 
     def _readings(self, metrics: Sequence[Metric], accuracy: Accuracy, kappas: Floats) -> Readings:
-        cascade = self.cascade
-        values, errors = np.empty((len(kappas), len(metrics))), np.zeros(len(kappas))
-        solved = {column: metric for column, metric in enumerate(metrics) if metric.name != "min_feature"}
-        if len(solved) < len(metrics):
-            values[:] = cascade.min_feature()
-        for block in solver.blocks_of(len(kappas)) if solved else ():
-            amplitudes, error = solver.scatter(cascade, self.incident, kappas[block], accuracy)
-            errors[block] = error
-            for column, metric in solved.items():
-                values[block, column] = read_metric(amplitudes, metric)
+        blocks = [self._block(metrics, accuracy, kappas[block]) for block in solver.blocks_of(len(kappas))]
+        return blocks[0] if len(blocks) == 1 else Readings(*map(np.concatenate, zip(*blocks, strict=True)))
+
+    def _block(self, metrics: Sequence[Metric], accuracy: Accuracy, kappas: Floats) -> Readings:
+        """Metrics at frequencies that are solved together. Those of the waves share one solve."""
+        quantities = [self.quantity(metric.name) for metric in metrics]
+        is_complex = any(quantity.kind == "wave" for quantity in quantities)
+        values = np.empty((len(kappas), len(metrics)), dtype=complex if is_complex else float)
+        errors = np.zeros(len(kappas))
+        scattered = None
+        for column, (metric, quantity) in enumerate(zip(metrics, quantities, strict=True)):
+            if quantity.geometric:
+                values[:, column] = self.geometry(metric.name)
+                continue
+            if quantity.kind == "delay":
+                values[:, column], error = self._group_delay(accuracy, kappas)
+            else:
+                scattered = scattered or solver.scatter(self.cascade, self.incident, kappas, accuracy)
+                waves, error = self._waves(scattered.amplitudes), scattered.error_estimate
+                values[:, column] = waves.read(metric)
                 if is_phase(metric):
-                    errors[block] = np.maximum(errors[block], phase_error(amplitudes, error, metric))
+                    error = np.maximum(error, waves.phase_error(metric, error))
+            errors = np.maximum(errors, error)
         return Readings(values, errors)
+
+    def _group_delay(self, accuracy: Accuracy, kappas: Floats) -> tuple[Floats, Floats]:
+        """cτ, and its change in the last refinement."""
+        finer = accuracy and accuracy / DELAY_MARGIN
+        amplitudes, error, coarser = solver.scatter(self.cascade, self.incident, around(kappas), finer)
+        fine, coarse = (self._waves(each).group_delay(kappas) for each in (amplitudes, coarser))
+        return fine, np.maximum(error[: len(kappas)], relative_change(coarse[:, None], fine[:, None]))
+
+    def _waves(self, amplitudes: Complexes) -> Waves:
+        return Waves(amplitudes, self.incident, self.output_mode or self.incident)
 
     def geometry(self, name: str) -> float:
         return self.cascade.min_feature()
@@ -134,7 +170,7 @@ class DiaphragmCascade(Structure, WorkingPoint):
         return [(mode,) for mode in propagating_modes(self.kappa)] if quantity.index else [()]
 
     def plain(self) -> dict[str, Any]:
-        return _keys_of(self.cascade) | {"kappa": self.kappa, "incident": self.incident}
+        return _keys_of(self.cascade) | self.model_dump(exclude={"diaphragms", "gaps"}, exclude_none=True)
 
     def outline(self, periods: int) -> Outline:
         return outline_of(self.cascade)

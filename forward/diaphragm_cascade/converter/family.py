@@ -6,9 +6,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from forward.diaphragm_cascade.converter.brief import Brief, Pattern, mixers_for
 from forward.diaphragm_cascade.converter.free import FreeStage
 from forward.diaphragm_cascade.converter.periodic import FEWEST_DIAPHRAGMS, PeriodicStage
+from forward.diaphragm_cascade.converter.specification import Pattern, Specification, mixers_for
 from forward.diaphragm_cascade.geometry import (
     MOST_SLOTS_IN_ALL,
     NARROWEST_FEATURE,
@@ -55,17 +55,19 @@ class Converter(Family):
         return {"output_mode": self.output_mode}
 
     def stages(self, others: Mapping[str, Any], band: tuple[float, float]) -> Sequence[Stage]:
-        brief = self._brief(others, band)
-        lead_in = brief if self.edges == "periodic" else _with_room_for_periodic(brief)
+        spec = self._specification(others, band)
+        lead_in = spec if self.edges == "periodic" else _with_room_for_periodic(spec)
         periodic = [PeriodicStage(lead_in, count) for count in range(FEWEST_DIAPHRAGMS, self.diaphragms + 1)]
-        return periodic if self.edges == "periodic" else [*periodic, FreeStage(brief, periodic[-1])]
+        return periodic if self.edges == "periodic" else [*periodic, FreeStage(spec, periodic[-1])]
 
-    def _brief(self, others: Mapping[str, Any], band: tuple[float, float]) -> Brief:
+    def _specification(self, others: Mapping[str, Any], band: tuple[float, float]) -> Specification:
         for key in ("diaphragms", "gaps"):
             if key in others:
                 raise InputError(
                     key, "the converter table chooses the diaphragms and gaps; remove one of the two"
                 )
+        if "output_mode" in others:
+            raise InputError("output_mode", "the converter table gives it already; remove this one")
         point = WorkingPoint.parse(others)
         kappas = (point.kappa * band[0], point.kappa * band[1])
         check_propagates("incident", point.incident, *kappas)
@@ -79,7 +81,7 @@ class Converter(Family):
         mixers = [mixer for mixer in mixers_for(lower, higher) if self.min_feature <= self._widest(mixer)]
         is_downward = point.incident == higher
         gap_range = (self.min_gap, self.max_gap)
-        return Brief(lower, higher, is_downward, kappas, self.min_feature, gap_range, tuple(mixers))
+        return Specification(lower, higher, is_downward, kappas, self.min_feature, gap_range, tuple(mixers))
 
     def _check_room(self, higher: int) -> None:
         widest = self._widest(Pattern(2 * higher, "slot"))
@@ -100,9 +102,9 @@ class Converter(Family):
         return pattern.widest_feature(is_free=self.edges == "free")
 
 
-def _with_room_for_periodic(brief: Brief) -> Brief:
+def _with_room_for_periodic(spec: Specification) -> Specification:
     """Free edges need less room than periodic ones, whose features at the walls are only half as wide."""
-    widest = min(pattern.widest_feature(is_free=False) for pattern in (brief.input_filter, *brief.mixers))
-    if brief.min_feature <= widest:
-        return brief
-    return dataclasses.replace(brief, min_feature=LEAD_IN_FEATURE * widest)
+    widest = min(pattern.widest_feature(is_free=False) for pattern in (spec.input_filter, *spec.mixers))
+    if spec.min_feature <= widest:
+        return spec
+    return dataclasses.replace(spec, min_feature=LEAD_IN_FEATURE * widest)

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from forward.arrays import Floats
-from forward.diaphragm_cascade.converter.brief import FEATURE_MARGIN, Brief, Pattern
 from forward.diaphragm_cascade.converter.periodic import PeriodicStage
+from forward.diaphragm_cascade.converter.specification import FEATURE_MARGIN, Pattern, Specification
 from forward.diaphragm_cascade.geometry import Slots, edges_of, paired
 from forward.family import Parameter
 
@@ -28,7 +28,7 @@ class FreeStage:
     parity the converter stays mirror-symmetric, and the splits place the edges of one half.
     """
 
-    brief: Brief
+    spec: Specification
     periodic: PeriodicStage
 
     @property
@@ -44,21 +44,21 @@ class FreeStage:
 
     @property
     def _is_symmetric(self) -> bool:
-        return (self.brief.higher - self.brief.lower) % 2 == 0
+        return (self.spec.higher - self.spec.lower) % 2 == 0
 
     @property
     def _splits(self) -> int:
-        return self.brief.higher if self._is_symmetric else 2 * self.brief.higher
+        return self.spec.higher if self._is_symmetric else 2 * self.spec.higher
 
     def build(self, point: Floats) -> dict[str, Any]:
         choice, *numbers = point.tolist()
-        patterns = self.brief.patterns(round(choice), self.periodic.count)
+        patterns = self.spec.patterns(round(choice), self.periodic.count)
         size, is_symmetric = self._splits, self._is_symmetric
         diaphragms = [
-            _slots(pattern, tuple(numbers[k * size : (k + 1) * size]), is_symmetric, self.brief.min_feature)
+            _slots(pattern, tuple(numbers[k * size : (k + 1) * size]), is_symmetric, self.spec.min_feature)
             for k, pattern in enumerate(patterns)
         ]
-        return self.brief.keys(diaphragms, numbers[len(patterns) * size :])
+        return self.spec.keys(diaphragms, numbers[len(patterns) * size :])
 
     def dimensions(self, point: Floats) -> dict[str, tuple[float, bool]]:
         keys = self.build(point)
@@ -77,7 +77,7 @@ class FreeStage:
         patterns, fills, gaps = self.periodic.design_at(earlier)
         splits = np.full((len(fills), self._splits), 0.5)
         for row, pattern, fill in zip(splits, patterns, fills, strict=True):
-            own = _splits_of(pattern.slots(fill), self._is_symmetric, self.brief.min_feature)
+            own = _splits_of(pattern.slots(fill), self._is_symmetric, self.spec.min_feature)
             row[: len(own)] = own
         return [np.array([earlier[0], *splits.ravel(), *gaps])]
 

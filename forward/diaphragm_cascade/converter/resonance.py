@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from forward.arrays import Complexes, Floats
-from forward.diaphragm_cascade.converter.brief import Brief, Design, Pattern
+from forward.diaphragm_cascade.converter.specification import Design, Pattern, Specification
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.response import REFLECTED, TRANSMITTED
 from forward.diaphragm_cascade.solver import scatter
@@ -35,16 +35,16 @@ TABULATED_FILLS = 12
 class Resonator:
     """One mode at the centre of the band, and what the diaphragms do to it."""
 
-    def __init__(self, brief: Brief, mode: int) -> None:
-        self.brief = brief
+    def __init__(self, spec: Specification, mode: int) -> None:
+        self.spec = spec
         self.mode = mode
-        self.kappa = sum(brief.kappas) / 2
+        self.kappa = sum(spec.kappas) / 2
         self.half_wave = 1 / math.sqrt(4 * self.kappa**2 - mode**2)
         self._tables: dict[Pattern, tuple[Floats, Complexes]] = {}
 
     def orders(self, most: int) -> range:
         """The lowest numbers of half-waves that about fit the limits of a gap; at least one."""
-        shortest, longest = (gap / self.half_wave for gap in self.brief.gap_range)
+        shortest, longest = (gap / self.half_wave for gap in self.spec.gap_range)
         first = math.ceil(shortest)
         return range(first, max(first, min(first + most - 1, math.floor(longest + 0.25))) + 1)
 
@@ -69,7 +69,7 @@ class Resonator:
 
     def _table(self, pattern: Pattern) -> tuple[Floats, Complexes]:
         if pattern not in self._tables:
-            fills = np.linspace(*pattern.fill_range(self.brief.min_feature), TABULATED_FILLS)
+            fills = np.linspace(*pattern.fill_range(self.spec.min_feature), TABULATED_FILLS)
             self._tables[pattern] = fills, np.array([self._waves(pattern, fill) for fill in fills.tolist()])
         return self._tables[pattern]
 
@@ -79,24 +79,24 @@ class Resonator:
 
 
 @functools.lru_cache(maxsize=4)  # every stage asks for them
-def double_resonances(brief: Brief) -> list[Design]:
+def double_resonances(spec: Specification) -> list[Design]:
     """Three diaphragms for each mixer and several pairs of orders, short gaps first."""
-    lower, higher = Resonator(brief, brief.lower), Resonator(brief, brief.higher)
+    lower, higher = Resonator(spec, spec.lower), Resonator(spec, spec.higher)
     firsts, seconds = lower.orders(LOWER_ORDERS), higher.orders(HIGHER_ORDERS)
     orders = [(first, seconds[0]) for first in firsts] + [(firsts[0], second) for second in seconds[1:]]
-    return [_tuned(mixer, lower, higher, pair) for mixer in brief.mixers for pair in orders]
+    return [_tuned(mixer, lower, higher, pair) for mixer in spec.mixers for pair in orders]
 
 
-def with_added_filter(brief: Brief, design: Design) -> list[Design]:
+def with_added_filter(spec: Specification, design: Design) -> list[Design]:
     """A design with one more output filter, at gaps in which the higher mode about resonates."""
-    higher = Resonator(brief, brief.higher)
+    higher = Resonator(spec, spec.higher)
     *_, neighbour, old = zip(design.patterns, design.fills, strict=True)
-    closed = (brief.output_filter, CLOSING * design.fills[-1])
-    added = (brief.output_filter, max(ADDED_FILL, design.fills[-1]))
+    closed = (spec.output_filter, CLOSING * design.fills[-1])
+    added = (spec.output_filter, max(ADDED_FILL, design.fills[-1]))
     retuned = design.gaps[-1] + higher.gap(1, neighbour, closed) - higher.gap(1, neighbour, old)
     return [
         Design(
-            [*design.patterns, brief.output_filter],
+            [*design.patterns, spec.output_filter],
             [*design.fills[:-1], closed[1], added[1]],
             [*design.gaps[:-1], retuned, higher.gap(order - ADDED_DETUNING, closed, added)],
         )
@@ -105,15 +105,15 @@ def with_added_filter(brief: Brief, design: Design) -> list[Design]:
 
 
 def _tuned(mixer: Pattern, lower: Resonator, higher: Resonator, orders: tuple[int, int]) -> Design:
-    brief = lower.brief
-    half_band = max((brief.kappas[1] - brief.kappas[0]) / 2, LEAST_HALF_BAND * lower.kappa)
+    spec = lower.spec
+    half_band = max((spec.kappas[1] - spec.kappas[0]) / 2, LEAST_HALF_BAND * lower.kappa)
     first_delay, second_delay = lower.delay(orders[0]), higher.delay(orders[1])
     conversion = 2 * COUPLING * half_band * math.sqrt(first_delay * second_delay)
-    patterns = [brief.input_filter, mixer, brief.output_filter]
+    patterns = [spec.input_filter, mixer, spec.output_filter]
     fills = [
-        lower.fill_for_leak(brief.input_filter, 2 * INPUT_WIDTH * half_band * first_delay),
+        lower.fill_for_leak(spec.input_filter, 2 * INPUT_WIDTH * half_band * first_delay),
         lower.fill_for_conversion(mixer, higher.mode, conversion),
-        higher.fill_for_leak(brief.output_filter, 2 * OUTPUT_WIDTH * half_band * second_delay),
+        higher.fill_for_leak(spec.output_filter, 2 * OUTPUT_WIDTH * half_band * second_delay),
     ]
     first, middle, last = zip(patterns, fills, strict=True)
     return Design(patterns, fills, [lower.gap(orders[0], first, middle), higher.gap(orders[1], middle, last)])

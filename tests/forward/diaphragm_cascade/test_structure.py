@@ -85,3 +85,21 @@ def test_the_outline_shows_the_metal_and_lists_the_slots():
     sheets = [shape.points.tolist() for shape in outline.views[0].shapes if not shape.closed]
     assert sheets == [[[0, 0.4], [0, 1]], [[0.3, 0], [0.3, 0.2]], [[0.3, 0.7], [0.3, 1]]]
     assert np.column_stack(list(outline.table.values())).tolist() == [[0, 0, 0.4], [0.3, 0.2, 0.7]]
+
+
+def test_s11_and_s21_are_the_networks_entries_for_an_analysers_time_factor():
+    structure = DiaphragmCascade.parse(PAPER | {"output_mode": 5})
+    ratios = np.array([0.998, 1.002])
+    readings = structure.sweep([Metric("s11"), Metric("s21")], 1e-6, "frequency_ratio", ratios)
+    matrices = structure.network(ratios, 1e-6).scattering
+    assert readings.values == pytest.approx(matrices[:, [0, 9], 0].conj(), abs=1e-6)
+    assert structure.solve(1e-6).read(Metric("s21")) == structure.measure([Metric("s21")], 1e-6).values[0, 0]
+
+
+def test_an_open_guide_delays_by_its_length_over_the_group_velocity():
+    line = cascade([[[0, 1]]] * 2, [3.0], kappa=0.8)
+    delay = 3.0 / np.sqrt(1 - (0.5 / 0.8) ** 2)
+    readings = line.measure([Metric("group_delay")], 1e-6)
+    assert readings.values[0, 0] == pytest.approx(delay, rel=1e-7)
+    assert readings.error_estimate[0] < 1e-6
+    assert line.solve(1e-6).read(Metric("group_delay")) == readings.values[0, 0]

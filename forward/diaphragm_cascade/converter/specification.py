@@ -44,7 +44,7 @@ class Design(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Brief:
+class Specification:
     """The task, from the lower mode to the higher."""
 
     lower: int
@@ -75,7 +75,8 @@ class Brief:
 
     def keys(self, diaphragms: Sequence[Any], gaps: Sequence[float]) -> dict[str, Any]:
         """The structure's keys."""
-        return {"diaphragms": self.as_met(diaphragms), "gaps": self.as_met(gaps)}
+        output_mode = self.lower if self.is_downward else self.higher
+        return {"diaphragms": self.as_met(diaphragms), "gaps": self.as_met(gaps), "output_mode": output_mode}
 
 
 def mixers_for(lower: int, higher: int) -> list[Pattern]:
