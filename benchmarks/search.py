@@ -33,9 +33,9 @@ def _sleeping(values: Floats) -> Outcome:
     return Outcome(goals=(np.array([np.sum(values**2 - np.cos(5 * values))]),))
 
 
-def _problem(evaluate: Callable[[Floats], Outcome], dimension: int, foreign: bool) -> Problem:
+def _problem(evaluate: Callable[[Floats], Outcome], dimension: int, users: bool) -> Problem:
     variables = tuple(Variable(f"x{index}", -4.0, 5.0) for index in range(dimension))
-    return Problem(variables, evaluate, goals=(Goal("loss"),), foreign=foreign)
+    return Problem(variables, evaluate, goals=(Goal("loss"),), expensive=users, noisy=users, may_crash=users)
 
 
 def _optuna_seconds() -> float:
@@ -53,9 +53,9 @@ def _optuna_seconds() -> float:
 def _cost_rows(folder: Path) -> list[Row]:
     plain = _optuna_seconds()
     rows = []
-    for kind, foreign in (("built-in", False), ("user's", True)):
-        settings = Settings("cma-es", budget=SHORT_RUN, workers=None if foreign else 1)
-        result = search(_problem(_free, DIMENSION, foreign), settings, folder / f"{foreign}.jsonl")
+    for kind, users in (("built-in", False), ("user's", True)):
+        settings = Settings("cma-es", budget=SHORT_RUN, workers=None if users else 1)
+        result = search(_problem(_free, DIMENSION, users), settings, folder / f"{users}.jsonl")
         ours = result.seconds / result.evaluations
         rows.append(Row(f"cma-es on a free {kind} objective, for each evaluation", 1e6 * ours, "µs"))
         rows.append(
@@ -84,7 +84,7 @@ def _long_run_rows(folder: Path) -> list[Row]:
 
 def _speed_up_row(optimizer: str) -> Row:
     OPTIMIZERS[optimizer].load()
-    problem = _problem(_sleeping, 4, foreign=True)
+    problem = _problem(_sleeping, 4, users=True)
     alone, together = (search(problem, Settings(optimizer, SLEEPING_BUDGET, workers=n)) for n in (1, WORKERS))
     if not np.array_equal(alone.designs[0].point, together.designs[0].point):
         raise AssertionError(f"{optimizer} gave another result on {WORKERS} workers")

@@ -1,4 +1,8 @@
-"""Measures of a Pareto set. Points are rows, with one column for each goal, and every goal is minimised."""
+"""Pareto dominance: non-dominated sets, their hypervolume and knee, and an archive of trials.
+
+Points are rows, with one column for each goal, and every goal is minimised. One point dominates another if it
+is no worse in any goal and better in some. The filter and the hypervolume are those of the `moocore` package.
+"""
 
 from collections.abc import Sequence
 

@@ -40,7 +40,7 @@ class PointEvaluator(ABC):
     space: Space
     rng: np.random.Generator
     width: int  # batches of a multiple of this many points keep the workers busy
-    evaluations: int  # made through this probe
+    evaluations: int  # made through this evaluator
     best: Trial | None  # of those; None while all have failed
 
     @abstractmethod
@@ -60,9 +60,8 @@ class PointEvaluator(ABC):
 class Task:
     """Independent work, such as one start. It may run in another process, so it only returns a value."""
 
-    work: Callable[
-        [PointEvaluator], Any
-    ]  # it and its value must pickle with cloudpickle; do not close over the Search
+    # It and its value must pickle with cloudpickle; do not close over the Search.
+    work: Callable[[PointEvaluator], Any]
     allowance: int  # the most evaluations that it may make
     space: Space | None = None  # a lead-in, say; by default the search's own
 
@@ -78,7 +77,7 @@ class TaskResult:
 
 
 class Search(PointEvaluator):
-    """The probe of the main problem, which also runs tasks and takes proposals."""
+    """The evaluator of the main problem, which also runs tasks and takes proposals."""
 
     solutions: int  # how many distinct designs are wanted
 

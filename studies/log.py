@@ -1,4 +1,4 @@
-"""The log's format: one line of JSON for each evaluation.
+"""The evaluation log and its replay: one line of JSON for each evaluation.
 
     {"n":7,"point":[1.5,0.25],"violation":0.0,"scores":[0.31],"goals":[[0.31,0.12]],"constraints":[-0.4]}
     {"n":8,"point":[1.9,0.25],"failure":"RuntimeError: no convergence"}
@@ -7,6 +7,8 @@
 are the outcome's arrays, left out if empty. An impossible point has ``"impossible":true`` beside its
 ``failure``. ``problem`` names a lead-in or a sharper problem, and ``"polish":true`` marks an evaluation that
 verification made, not the optimizer. Numbers read back bit for bit.
+
+A search resumes by running again from its seed, while `EvaluationLog` answers the points that it holds.
 """
 
 import math
@@ -283,5 +285,5 @@ class EvaluationLog:
             self._file = None
 
     def _unwritable(self, error: OSError) -> SearchError:
-        fix = "its rows so far are safe, so mend that and run again to resume"
+        fix = "its rows so far are safe, so fix that and run again to resume"
         return SearchError(str(self.path), f"the log cannot be written ({error.strerror}); {fix}")

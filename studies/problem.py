@@ -76,8 +76,10 @@ class Problem:
     starts: tuple[Floats, ...] = ()  # the most promising first
     verify: Callable[[Floats], Verdict] | None = None  # None: an evaluation is the last word
     lead_in: LeadIn | None = None
-    foreign: bool = False  # a user's own solver, which may be slow, crash or hang
-    # By default a foreign solver gets a process of its own, so that a crash costs one evaluation. Not so a
-    # function of the caller's, who expects to see what it changes.
+    expensive: bool = False  # the search is frugal, and spreads single evaluations over the workers
+    noisy: bool = False  # it may round or scatter, so the step of a finite difference is found by trial
+    may_crash: bool = False  # it may also hang
+    # By default a solver that may crash gets a process of its own, so that a crash costs one evaluation.
+    # Not so a function of the caller's, who expects to see what it changes.
     in_caller: bool = False
     name: str = ""  # tells the log's entries for a lead-in or a sharper problem from the main one's

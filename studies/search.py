@@ -1,4 +1,8 @@
-"""One search, from a problem to verified designs."""
+"""One search, from a problem to verified designs.
+
+The driver runs the optimizer until the budget or a verified success stops it. It sets some evaluations aside
+for polishing, and starts the optimizer again from the best logged points if a replay leaves the log.
+"""
 
 import copy
 import heapq
@@ -69,9 +73,9 @@ def _judge_once(search: Search) -> None:
 
 
 def _checkpoints(space: Space, budget: int) -> list[int]:
-    """The counts at which the reserves begin. They fall between ticks, so that no worker stands idle."""
+    """The counts at which the reserves begin. They fall between batches, so that no worker stands idle."""
     reserves = (FRONT_RESERVE,) if len(space.goals) > 1 else RESERVES
-    width = EXPENSIVE_WIDTH if space.problem.foreign else 1
+    width = EXPENSIVE_WIDTH if space.problem.expensive else 1
     return [width * math.ceil((1 - share) * budget / width) for share in reserves if share * budget >= width]
 
 
@@ -147,7 +151,7 @@ class _Driver:
         best = self._budget.best
         if best is None or not self._verifier.may_polish(best):
             return
-        if len(self._space.goals) > 1:  # a front is too dear to verify twice
+        if len(self._space.goals) > 1:  # a front is too expensive to verify twice
             raise self._budget.stop(StopReason.RESERVE)
         self._candidates.review()
         if self._candidates.complete:
@@ -202,13 +206,13 @@ class _SearchHandle(CubeEvaluator, Search):
     def __init__(
         self, space: Space, settings: Settings, evaluator: Evaluator, candidates: Candidates
     ) -> None:
-        # A replay that left the log starts a second session, which should not repeat the first.
+        # A replay that left the log starts the optimizer a second time, which should not repeat itself.
         seed = (settings.seed % 2**64, evaluator.budget.spent)
         super().__init__(space, evaluator.evaluate, (*seed, 0))
         self.solutions = settings.solutions
         self._budget = evaluator.budget
         self._candidates = candidates
-        scheduler = PointScheduler if space.problem.foreign else TaskScheduler
+        scheduler = PointScheduler if space.problem.expensive else TaskScheduler
         self._scheduler = scheduler(space, evaluator, ((*seed, place) for place in count(1)))
         self._runs: WeakSet[Generator[TaskResult, None, None]] = WeakSet()
 

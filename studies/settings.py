@@ -9,9 +9,9 @@ from studies.space import Space
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
 
-# The default budget, for each free variable and one more. A user's solver is presumed to be the dearer.
-BUILT_IN_EVALUATIONS = 2000
-FOREIGN_EVALUATIONS = 250
+# The default budget, for each free variable and one more.
+CHEAP_EVALUATIONS = 2000
+EXPENSIVE_EVALUATIONS = 250
 FRONT_FACTOR = 5
 
 
@@ -33,7 +33,7 @@ def default_budget(problem: Problem, solutions: int = 1) -> int:
     dimension = Space(problem).dimension
     if dimension == 0:
         return 1
-    budget = (dimension + 1) * (FOREIGN_EVALUATIONS if problem.foreign else BUILT_IN_EVALUATIONS)
+    budget = (dimension + 1) * (EXPENSIVE_EVALUATIONS if problem.expensive else CHEAP_EVALUATIONS)
     if len(problem.goals) > 1:
         return budget * FRONT_FACTOR
     return budget * (solutions + 1) // 2

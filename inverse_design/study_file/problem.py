@@ -68,7 +68,9 @@ class PointScorer:
             goals=tuple(map(_minimised, self.scorecard.goals)),
             has_targets=bool(self.scorecard.targets),
             verify=self.verify,
-            foreign=self.model.is_user_solver,
+            expensive=self.model.is_user_solver,
+            noisy=self.model.is_user_solver,
+            may_crash=self.model.is_user_solver,
             in_caller=self.model.in_caller,
             name=name,
         )

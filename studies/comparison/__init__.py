@@ -1,1 +1,1 @@
-"""Comparing optimizers: ``heats`` runs them, ``marks`` says what success is, ``standings`` ranks them."""
+"""Comparing optimizers: `runs` runs them, `success` says what counts as solved, and `ranking` orders them."""

@@ -1,4 +1,8 @@
-"""Optimizers ranked on one problem, with the noise of the seeds in view."""
+"""Optimizers ranked on one problem, with the noise of the seeds in view.
+
+The measure is the expected running time (ERT) of the COCO platform, with a bootstrap interval. A permutation
+test over the seeds says whether an optimizer is behind the first.
+"""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +22,7 @@ CURVE_POINTS = 120
 
 @dataclass(frozen=True)
 class Performance:
-    """One optimizer's heats on one problem, as arrays over the seeds."""
+    """One optimizer's runs on one problem, as arrays over the seeds."""
 
     optimizer: str
     succeeded: Floats  # 1 or 0
@@ -39,7 +43,7 @@ class Performance:
 
     @property
     def expected_time(self) -> float:
-        """COCO's ERT: the evaluations of all heats, failed ones too, over the number of successes."""
+        """COCO's ERT: the evaluations of all runs, failed ones too, over the number of successes."""
         return float(_expected_time(self.spent, self.succeeded))
 
     def expected_time_interval(self) -> tuple[float, float]:
@@ -94,7 +98,7 @@ def convergence(runs: Sequence[BenchmarkRun], criterion: SuccessCriterion) -> tu
 
 
 def data_profile(costs: Sequence[float], longest: float) -> tuple[Floats, Floats]:
-    """Moré and Wild's share of heats solved within each cost, in units of (variables + 1) evaluations."""
+    """Moré and Wild's share of runs solved within each cost, in units of (variables + 1) evaluations."""
     solved = np.sort([cost for cost in costs if math.isfinite(cost)])
     corners = np.unique(np.concatenate([[0.0], solved, [longest]]))
     return corners, np.searchsorted(solved, corners, side="right") / len(costs)

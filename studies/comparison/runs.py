@@ -1,4 +1,4 @@
-"""One optimizer on one problem with one seed: a heat."""
+"""The runs of a comparison: each optimizer on each problem with each seed, and how its best value fell."""
 
 import math
 import tempfile
@@ -23,7 +23,7 @@ FRONT_SNAPSHOTS = 25
 
 
 class BenchmarkCase(NamedTuple):
-    """What is run."""
+    """One optimizer on one problem with one seed."""
 
     problem: str
     optimizer: str
@@ -41,7 +41,7 @@ class Snapshot(NamedTuple):
 
 @dataclass(frozen=True)
 class BenchmarkRun:
-    """What came of an entry."""
+    """What came of a case."""
 
     entry: BenchmarkCase
     seconds: float
@@ -52,7 +52,7 @@ class BenchmarkRun:
 
 @dataclass(frozen=True)
 class Benchmark:
-    """All that the heats share."""
+    """All that the runs of a comparison share."""
 
     problems: Mapping[str, Problem]
     optimizers: Mapping[str, Any]  # entries of the registry or Optuna samplers, by their names in tables
@@ -63,7 +63,7 @@ class Benchmark:
 def run_benchmark(
     benchmark: Benchmark, entries: Sequence[BenchmarkCase], workers: int | None, cluster: str | None
 ) -> Iterator[BenchmarkRun]:
-    """Run whole heats side by side, and yield them in order. A heat with a log goes on from it."""
+    """Make whole runs side by side, and yield them in order. A run with a log goes on from it."""
     for entry, run in zip(
         entries, parallel_map(_run_case, benchmark, entries, workers, cluster), strict=True
     ):
@@ -75,7 +75,7 @@ def run_benchmark(
 
 def _run_case(benchmark: Benchmark, entry: BenchmarkCase) -> BenchmarkRun:
     problem = benchmark.problems[entry.problem]
-    workers = None if problem.foreign and benchmark.isolate else 1
+    workers = None if problem.may_crash and benchmark.isolate else 1
     settings = Settings(benchmark.optimizers[entry.optimizer], entry.budget, entry.seed, workers)
     with tempfile.TemporaryDirectory() as scratch:
         log = (benchmark.logs or Path(scratch)) / entry.problem / f"{entry.optimizer}-{entry.seed}.jsonl"

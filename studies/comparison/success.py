@@ -1,4 +1,8 @@
-"""What counts as success on one problem, and how far each heat got."""
+"""What counts as success on one problem, and how far each run got.
+
+With no known target, a run succeeds at f ≤ f_best + τ (f_first − f_best): the convergence test of Moré and
+Wild, "Benchmarking derivative-free optimization algorithms" (2009).
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,16 +14,16 @@ from studies.comparison.runs import BenchmarkRun, Snapshot
 from studies.dominance import hypervolume, reference_point
 from studies.problem import Floats, Problem
 
-# Moré and Wild's τ: a heat has solved a problem with no known target once it has made all but this share
-# of the way from a typical first value to the best that any heat verified.
+# Moré and Wild's τ: a run has solved a problem with no known target once it has made all but this share
+# of the way from a typical first value to the best that any run verified.
 CONVERGENCE_LEVEL = 1e-3
 
 
 @dataclass(frozen=True)
 class ConvergenceCurve:
-    """A heat as one figure over its evaluations. Lower is better, and infinite is no valid design."""
+    """A run as one figure over its evaluations. Lower is better, and infinite is no valid design."""
 
-    evaluations: Floats  # ascending; the last is the heat's end
+    evaluations: Floats  # ascending; the last is the run's end
     figures: Floats  # the best so far; the last is verified, and no earlier one is better
     first_feasible: (
         float  # the evaluations until the targets and constraints were met; infinite if unverified
@@ -56,7 +60,7 @@ class SuccessCriterion:
         return goals == 0 or (goals == 1 and not (self.is_open and self._problem.has_targets))
 
     def time_to_level(self, run: BenchmarkRun) -> float:
-        """The evaluations until a heat reached the level, for a data profile; infinite if it did not."""
+        """The evaluations until a run reached the level, for a data profile; infinite if it did not."""
         curve = self.curves[run.entry]
         if self.is_open:
             return curve.time_to(self.level)

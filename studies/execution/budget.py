@@ -1,4 +1,4 @@
-"""The count of a search: what it has spent, the best that it has seen, and when it must stop."""
+"""The budget of a search: what it has spent, the best trial that it has seen, and why it must stop."""
 
 import math
 import time

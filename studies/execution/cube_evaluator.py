@@ -1,4 +1,9 @@
-"""The probe that an optimizer or a task holds: it keeps points in the cube and within an allowance."""
+"""The evaluator of an optimizer or a task: it keeps points in the cube, on the grid and in an allowance.
+
+The solver sees only the grid of a stepped variable, so a local method gets interpolated outcomes. Each cell
+is cut into simplices (Kuhn's triangulation), and the outcome is linear on each. That is continuous, and needs
+k + 1 corners for k stepped variables where a multilinear rule needs 2^k.
+"""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -22,12 +27,12 @@ Seed = tuple[int, ...]
 
 
 class CubeEvaluator(PointEvaluator):
-    """A probe whose evaluations come from ``source``."""
+    """Maps points of the cube to values of the variables, and has ``source`` evaluate those."""
 
     def __init__(self, space: Space, source: Source, seed: Seed, allowance: int = sys.maxsize) -> None:
         self.space = space
         self._seed = seed
-        self.width = EXPENSIVE_WIDTH if space.problem.foreign else 1
+        self.width = EXPENSIVE_WIDTH if space.problem.expensive else 1
         self.evaluations = 0
         self.best = None
         self._source = source

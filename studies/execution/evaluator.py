@@ -84,7 +84,7 @@ class Evaluator:
             if self.log.path is not None:
                 line = encode(space.label, self.budget.polishing, values, trial)
                 self.log.append(self.budget.spent + index + 1, line)
-                if space.problem.foreign:  # dear, and it may take this process down
+                if space.problem.expensive or space.problem.may_crash:
                     self.log.flush()
 
         def job_for(index: int) -> Job:
@@ -104,7 +104,7 @@ class Evaluator:
 
     def _here(self, requests: Sequence[Request]) -> Iterator[Timed]:
         """Quick solves run back to back, which keeps the solver's code in the processor's cache."""
-        size = BACK_TO_BACK if self.workers.quick and not self.workers.problem.foreign else 1
+        size = BACK_TO_BACK if self.workers.quick and not self.workers.problem.may_crash else 1
         for start in range(0, len(requests), size):
             self.check_time()
             solved: list[Timed] = []
@@ -134,6 +134,12 @@ class Evaluator:
                     self.check_time()
         finally:
             pool.cancel(jobs)
+
+    def add_remote(self, label: str, line: bytes, trial: Trial | None) -> None:
+        """Count and log an evaluation that a worker made. Raises SearchOver if the budget has no room."""
+        self.budget.available()
+        self.budget.add(label, trial)
+        self.log.append(self.budget.spent, line)
 
     def verify(self, problem: Problem, points: Sequence[Floats]) -> list[Verdict]:
         """The verdicts on some values of the variables. They are neither counted nor logged."""

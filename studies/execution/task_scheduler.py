@@ -1,4 +1,4 @@
-"""The schedule for built-in solvers: a task runs whole, in this process or on one worker.
+"""The scheduler of a cheap problem: a task runs whole, in this process or on one worker.
 
 A worker runs ahead on speculation. Its evaluations are counted and logged only when its task's turn comes, so
 the count, the log and the result are those of one process.
@@ -33,7 +33,35 @@ EVALUATIONS_PER_WIDENING = 500
 PUBLISH_SECONDS = 0.5
 LISTEN_SECONDS = 0.02
 
-Record = tuple[bytes, Trial | None]  # a line of the log, and the trial if the ledger could want it
+Record = tuple[bytes, Trial | None]  # a line of the log, and the trial if the budget could want it
+
+
+@dataclass(frozen=True)
+class RemoteTask:
+    """A task, with what was left of the search's budget and time when it was sent."""
+
+    task: Task
+    seed: Seed
+    room: int
+    deadline: float
+
+
+@dataclass(frozen=True)
+class Records:
+    """A run of a task's evaluations."""
+
+    first: int  # how many came before
+    records: list[Record]
+
+
+@dataclass(frozen=True)
+class RemoteResult:
+    """The records that were not published on the way, and how the task ended."""
+
+    rest: Records
+    cut_short: bool  # by the budget, the time limit or a cancellation
+    value: Any = None
+    best: Trial | None = None
 
 
 @dataclass
@@ -125,43 +153,12 @@ class TaskScheduler:
             raise self._evaluator.budget.stop(StopReason.TIME)
         return TaskResult(queued.task, returned.value, returned.best, queued.entered)
 
-    def _enter(self, queued: _QueuedTask, news: "Records") -> None:
-        budget = self._evaluator.budget
+    def _enter(self, queued: _QueuedTask, news: Records) -> None:
         label = (queued.task.space or self._space).label
         # A task that is run again, after its worker died, repeats what it had sent.
         for line, trial in news.records[queued.entered - news.first :]:
-            budget.available()
-            budget.add(label, trial)
-            self._evaluator.log.append(budget.spent, line)
+            self._evaluator.add_remote(label, line, trial)
             queued.entered += 1
-
-
-@dataclass(frozen=True)
-class RemoteTask:
-    """A task, with what was left of the search's budget and time when it was sent."""
-
-    task: Task
-    seed: Seed
-    room: int
-    deadline: float
-
-
-@dataclass(frozen=True)
-class Records:
-    """A run of a task's evaluations."""
-
-    first: int  # how many came before
-    records: list[Record]
-
-
-@dataclass(frozen=True)
-class RemoteResult:
-    """The records that were not published on the way, and how the task ended."""
-
-    rest: Records
-    cut_short: bool  # by the budget, the time limit or a recall
-    value: Any = None
-    best: Trial | None = None
 
 
 def _run_remote(main: Problem, remote: RemoteTask) -> RemoteResult:

@@ -17,8 +17,8 @@ from studies.problem import Problem
 from studies.settings import Settings
 from studies.space import Space
 
-SLOW_FOREIGN_SECONDS = 1e-3  # an evaluation that is worth a trip to a worker
-SLOW_BUILT_IN_SECONDS = 1e-2
+SLOW_EXPENSIVE_SECONDS = 1e-3  # an evaluation that is worth a trip to a worker
+SLOW_CHEAP_SECONDS = 1e-2
 SLOW_IMPORTS = ("scipy.optimize", "cmaes", "cobyqa")
 
 
@@ -40,13 +40,13 @@ class WorkerPolicy:
             self._pool = ClusterPool(problem, settings.cluster)
         elif settings.workers is not None and settings.workers > 1:
             self._require_pickle("workers")
-            self._pool = ProcessPool(problem, settings.workers, fork=problem.foreign)
+            self._pool = ProcessPool(problem, settings.workers, fork=problem.may_crash)
 
     def _start_small(self) -> None:
         """A user's solver runs in one forked process, so that its crash costs one evaluation."""
         if multiprocessing.current_process().daemon:  # it may have no children
             self._may_grow = False
-        elif self.problem.foreign and not self.problem.in_caller and CAN_FORK and not self._pickle_fault():
+        elif self.problem.may_crash and not self.problem.in_caller and CAN_FORK and not self._pickle_fault():
             self._pool = ProcessPool(self.problem, 1, fork=True)
 
     def _pickle_fault(self) -> str | None:
@@ -68,7 +68,7 @@ class WorkerPolicy:
     @property
     def slow(self) -> bool:
         """Whether single evaluations are worth spreading."""
-        threshold = SLOW_FOREIGN_SECONDS if self.problem.foreign else SLOW_BUILT_IN_SECONDS
+        threshold = SLOW_EXPENSIVE_SECONDS if self.problem.expensive else SLOW_CHEAP_SECONDS
         return self.mean_seconds > threshold
 
     @property
@@ -78,13 +78,13 @@ class WorkerPolicy:
 
     def record(self, seconds: float) -> None:
         """Note how long an evaluation took. A built-in solver's first only loads or compiles its kernels."""
-        if self._evaluations or self.problem.foreign:
+        if self._evaluations or self.problem.expensive:
             self._seconds += seconds
         self._evaluations += 1
 
     def for_evaluations(self, count: int) -> Pool | None:
         """The pool for this many evaluations, or None if they are better made here."""
-        if self.problem.foreign:
+        if self.problem.expensive or self.problem.may_crash:
             if self.slow:
                 self._grow()
             return self._pool
@@ -93,7 +93,7 @@ class WorkerPolicy:
 
     def for_verdicts(self, count: int) -> Pool | None:
         """The pool for finer solves, which are always worth a trip to a worker that is free."""
-        if self.problem.foreign:
+        if self.problem.may_crash:
             return self._pool
         pool = self._pool
         return pool if count > 1 and pool is not None and pool.ready and pool.idle else None
@@ -122,8 +122,8 @@ class WorkerPolicy:
             self._pool.size = cpu_count()
         elif cpu_count() > 1 and self._pickle_fault() is None:
             loaded = [name for name in SLOW_IMPORTS if name in sys.modules]
-            warm_up = None if self.problem.foreign else partial(_warm_up, loaded)
-            self._pool = ProcessPool(self.problem, cpu_count(), fork=self.problem.foreign, warm_up=warm_up)
+            warm_up = None if self.problem.may_crash else partial(_warm_up, loaded)
+            self._pool = ProcessPool(self.problem, cpu_count(), fork=self.problem.may_crash, warm_up=warm_up)
 
     def close(self) -> None:
         """Release the workers. Any further work is done in this process."""

@@ -1,6 +1,6 @@
 """Local methods: from one point of the unit cube to the nearest good one.
 
-`descent` is the way in. It meets the limits (`meeting`), lowers the goal (`lowering`) and returns to the
-`grid`. Each of those hands a `program` to a method: `minimax`, `direct` or `levels`; or residuals to
-`squares`. All evaluate through a `landscape`, and stop when `progress` says so.
+`descent` is the way in, with its `options`. It poses a `subproblem` to a method (`minimax`, `least_squares`
+or `derivative_free`), and returns to the grid by `rounding`. Every method evaluates through a
+`local_problem`, takes its Jacobians from `differences`, and ends by the rule in `stopping`.
 """

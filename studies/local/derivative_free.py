@@ -1,4 +1,7 @@
-"""Methods that follow no slopes: SciPy's Nelder–Mead, and COBYQA."""
+"""Methods that take no differences: the simplex of Nelder and Mead (1965), from SciPy, and COBYQA.
+
+COBYQA (Ragonneau, 2022) is a trust-region SQP method on quadratic models that interpolate the values.
+"""
 
 import itertools
 
@@ -10,7 +13,9 @@ from studies.problem import Floats
 
 SHORTEST_STEP = 1e-9
 MOST_EVALUATIONS = 1_000_000  # a task's allowance comes first
-SIMPLEX_ROUNDS = 2  # an iteration, for `Progress`, is this many evaluations for each corner of the simplex
+SIMPLEX_ROUNDS = (
+    2  # an iteration, for `StoppingRule`, is this many evaluations for each corner of the simplex
+)
 WIDEST_RADIUS = 0.25
 
 

@@ -1,4 +1,9 @@
-"""One local run: meet the targets and constraints, lower the goal within them, and return to the grid."""
+"""One local run, in two phases: meet the targets and constraints, then lower the goal within them.
+
+The feasibility phase is least squares on the targets' residuals and the constraints' excesses. The optimality
+phase poses min_x max_i f_i(x), subject to the same limits, to the method that the options name. Stepped
+variables move freely in both, and are rounded at the end.
+"""
 
 import math
 from contextlib import suppress
@@ -86,10 +91,10 @@ def _onto_grid(problem: LocalProblem, result: DescentResult, options: DescentOpt
 
 
 def _feasibility_phase(problem: LocalProblem, start: Trial, options: DescentOptions) -> DescentResult:
-    """Go to the middle of the targets, inside the constraints. An ending that misses is abandoned.
+    """Go to the middle of the targets, inside the constraints. A result that misses is abandoned.
 
     Least squares lowers the sum over a target's conditions. If that comes near but leaves one outside,
-    the course's method lowers the worst.
+    the options' method lowers the worst.
     """
     constraints = Constraints(problem, start, targets=False)
     end, near = _fit_targets(problem, start, constraints, options) if options.squares else (start, True)
@@ -157,7 +162,7 @@ def _well_inside(constraints: Constraints, values: Floats) -> bool:
 
 
 def _optimality_phase(problem: LocalProblem, start: Trial, options: DescentOptions) -> DescentResult:
-    """The ending meets the limits too."""
+    """The result meets the limits too."""
     slices = problem.slices
     if options.squares and slices.rms == (True,) and not (slices.has_targets or slices.has_constraints):
         result = _fit_goal(problem, start, options)

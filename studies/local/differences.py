@@ -1,4 +1,7 @@
-"""Slopes by one-sided differences, in one batch and inside the cube."""
+"""Jacobians by forward differences, (f(x + h e_k) − f(x)) / h, in one batch and inside the cube.
+
+For a noisy problem, h is the least step whose second difference is small beside its first.
+"""
 
 import math
 from collections.abc import Callable
@@ -26,7 +29,7 @@ class Differences:
 
     def __init__(self, vectors: Vectors, size: int, problem: Problem) -> None:
         self._vectors = vectors
-        self._step = None if problem.foreign else STEP if problem.verify is None else DRAFT_STEP
+        self._step = None if problem.noisy else STEP if problem.verify is None else DRAFT_STEP
         self._effective = np.zeros(size, dtype=bool)
         self._all_effective = False
         self._count = 0

@@ -1,8 +1,12 @@
-"""Least squares in the cube, by MINPACK's Levenberg–Marquardt method.
+"""Least squares in the cube, by the Levenberg–Marquardt method of MINPACK (Moré, 1978).
+
+A step p minimises ‖r + J p‖ within a trust radius, where r are the residuals and J their Jacobian.
 
 MINPACK knows no bounds. So a step is clipped to the cube, a variable that presses on its bound is held there,
 and the method begins afresh from a clipped point. SciPy's bounded methods would need none of this, but a step
 of theirs costs more than a solve of the mirror.
+
+The method of levels turns a minimax problem into a series of such fits.
 """
 
 import math
@@ -45,7 +49,7 @@ def levenberg_marquardt(
 ) -> Trial:
     """Lower the norm of the residuals, until ``done`` holds for the flat vector or progress ends.
 
-    The first step is no longer than ``reach``.
+    The first step is no longer than ``radius``.
     """
     values = problem.values(problem.position(start))
     if not residuals(values).any() or (done and done(values)):

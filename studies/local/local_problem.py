@@ -1,4 +1,8 @@
-"""An outcome as one flat vector, so that all its figures are differenced at once."""
+"""What a local method sees of a problem: cached values and Jacobians along the variables that may move.
+
+An outcome is flattened to one vector (residuals, the goals' samples, constraints), so that one set of finite
+differences serves every figure that is made of it. ``values`` is that vector, and ``x`` a position.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -77,7 +81,7 @@ class EvaluatedPoint(NamedTuple):
 class LocalProblem:
     """The surroundings of a start that did not fail. A position ``x`` lists the movable variables only.
 
-    No position is visited twice. Stepped variables move smoothly; `grid` brings them back.
+    No position is visited twice. Stepped variables move smoothly; `rounding` brings them back.
     """
 
     def __init__(

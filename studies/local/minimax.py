@@ -1,4 +1,7 @@
-"""The least worst case under limits, by SciPy's SLSQP: minimise t with every sample at most t."""
+"""The least worst case under limits, by sequential quadratic programming: SciPy's SLSQP (Kraft, 1988).
+
+max_i f_i(x) has kinks, so SLSQP gets its smooth epigraph form: minimise t over z = (x, t), with f_i(x) ≤ t.
+"""
 
 import numpy as np
 from scipy.optimize import minimize

@@ -1,4 +1,8 @@
-"""The one figure that a descent lowers, made of one goal or of several."""
+"""The options of one descent, the one figure that it lowers, and its result.
+
+Several goals become one figure by a weighted Chebyshev scalarization, which reaches every point of a front,
+convex or not.
+"""
 
 from functools import partial
 from typing import NamedTuple
@@ -66,5 +70,5 @@ class DescentResult(NamedTuple):
     """Where a descent ended."""
 
     trial: Trial
-    abandoned: bool = False  # short of an optimum, as it could not beat its rivals or was joining one
+    abandoned: bool = False  # short of an optimum, as it could not beat the known optima or was joining one
     unfinished: bool = False  # its allowance ran out

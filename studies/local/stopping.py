@@ -1,4 +1,8 @@
-"""When a run should end: it has converged, or cannot catch up with what is already known."""
+"""The stopping rule of a descent: it has converged, or cannot catch up with the optima that are known.
+
+Both tests use the gain over the last few iterations. Giving up near a known optimum is the idea of the
+clustering methods of global optimization.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -9,7 +13,7 @@ import numpy as np
 from studies.problem import Floats
 
 SAME_OPTIMUM = 0.01  # of each range; half of what makes two designs distinct
-HORIZON = 8  # a run goes on if its present pace would reach the bar within this many windows
+HORIZON = 8  # a run goes on if its present pace would reach the cutoff within this many windows
 LONGEST_WINDOW = 8
 RESOLUTION = 1e-10  # of a value; differences cannot steer by less
 

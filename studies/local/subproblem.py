@@ -1,4 +1,10 @@
-"""The targets and constraints, as a local method keeps them."""
+"""The constrained minimax problem that every local method solves.
+
+    minimise max_i f_i(x)  subject to  c_j(x) ≤ 0,  0 ≤ x ≤ 1
+
+The f_i are the ``samples``, and the c_j the ``limits``. Points are compared by the exact penalty function
+max_i f_i + μ max(0, max_j c_j).
+"""
 
 import math
 from collections.abc import Callable
@@ -84,7 +90,7 @@ def _or_else(scales: Floats, fallback: Floats | float) -> Floats:
 
 
 class SubproblemValues(NamedTuple):
-    """A program's figures at one position."""
+    """A subproblem's figures at one position."""
 
     samples: Floats
     worst: float
@@ -160,5 +166,5 @@ class Subproblem:
         return here
 
 
-# Runs a program until it halts or the method ends. The first steps are about as long as the reach.
+# Solves a subproblem until StopDescent or its own end. The first steps are about as long as the radius.
 Method = Callable[[Subproblem, float], None]

@@ -1,4 +1,8 @@
-"""Descents in one space, from its guesses, from fresh starts and from hops, until they stop paying."""
+"""The multistart loop: descents from guesses, from fresh starts and from hops, until they stall.
+
+It mixes plain multistart with monotonic basin hopping, in which a start is a perturbed optimum. A lead-in is
+an easier problem whose optima become the guesses of the next, as in a continuation method.
+"""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,17 +12,15 @@ from studies.local.derivative_free import nelder_mead
 from studies.local.options import POLISH_RADIUS, DescentOptions
 from studies.multistart.optima import Optima
 from studies.multistart.starts import GivenPoint, Hop, LocalRun, LocalRunResult, StartSelector, evaluated
-from studies.multistart.stopping import DEAR, LEAD_IN, THOROUGH, Stagnation
+from studies.multistart.stopping import Stagnation
+from studies.multistart.tuning import tuning_for
 from studies.problem import Floats
 from studies.space import Space, distinct
 from studies.trial import Trial
 
-EXPLORING = DescentOptions(fallback=nelder_mead, precision=3e-5)
-# A last, lone descent would leave the workers idle, so those on a user's solver go all the way at once.
-DEAR_EXPLORING = EXPLORING._replace(precision=1e-6)
 REFINING = DescentOptions(fallback=nelder_mead, precision=1e-7, radius=POLISH_RADIUS)
 PURSUIT_INTERVAL = 16  # descents between those that follow the nearest miss to its end
-DISAPPOINTMENT = 30  # notable gains that a leader may lose in verifying before the search goes on
+TOLERATED_LOSS = 30  # notable gains that a leader may lose in verifying before the search goes on
 
 LIFTED = 3  # the best optimum of one stage is often not the one that leads furthest
 QUICK_DESCENTS = 4
@@ -32,7 +34,8 @@ class Explorer:
         self.optima = Optima(wanted)
         self._search = search
         self._is_main = space is search.space
-        patience = DEAR if space.problem.foreign else THOROUGH if self._is_main else LEAD_IN
+        self._tuning = tuning_for(space)
+        patience = self._tuning.patience if self._is_main else self._tuning.lead_in_patience
         self._stagnation = Stagnation(patience, space.dimension, wanted)
         self._selector = StartSelector(space, search.rng)
         self._guesses: list[Trial] = []
@@ -50,14 +53,14 @@ class Explorer:
         """Run so many descents."""
         self._run(itertools.islice(self._tasks(), descents))
 
-    def settle(self) -> None:
+    def explore(self) -> None:
         """Run descents until more are unlikely to pay."""
         if not self._settled():
             self._run(self._tasks(), until_settled=True)
 
     def confirm(self) -> bool:
         """Take the leaders to full precision and verify them. False if one then proves notably worse."""
-        if not self.space.problem.foreign:
+        if self._tuning.refines:
             self._run(
                 [LocalRun(GivenPoint(trial), REFINING).task(self.space) for trial in self._unverified()]
             )
@@ -65,7 +68,7 @@ class Explorer:
         for draft in self._unverified():
             verified = self._search.verify(draft)
             self.optima.correct(draft, verified)
-            stood &= not self._stagnation.beats(draft, verified, DISAPPOINTMENT)
+            stood &= not self._stagnation.beats(draft, verified, TOLERATED_LOSS)
         if not stood:
             self._stagnation.forget(self.optima.leaders)
         return stood
@@ -99,8 +102,9 @@ class Explorer:
             yield self._next_run(turn).task(self.space)
 
     def _next_run(self, turn: int) -> LocalRun:
-        options = DEAR_EXPLORING if self.space.problem.foreign else EXPLORING
-        options = options._replace(known_optima=self.optima.known_optima)
+        options = DescentOptions(
+            fallback=nelder_mead, precision=self._tuning.precision, known_optima=self.optima.known_optima
+        )
         if self._guesses:
             return LocalRun(GivenPoint(self._guesses.pop(0)), options)
         best = [result.trial for result in self.optima.results]
@@ -136,7 +140,7 @@ class LeadInChain:
                 self._carry_to_the_end(explorer.space, guesses or explorer.space.starts)
             explorer.add_guesses(guesses if self._begun else guesses + explorer.space.starts)
             if thorough:
-                explorer.settle()
+                explorer.explore()
             else:
                 explorer.sample(QUICK_DESCENTS)
             leaders = [trial.point for trial in explorer.optima.leaders][: LIFTED if thorough else 1]

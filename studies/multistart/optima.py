@@ -12,7 +12,7 @@ SPARE_RESULTS = 20  # kept beyond those that are wanted, to hop from and to reco
 
 
 class Optima:
-    """The best endings so far, best first, no two of them the same design."""
+    """The best results so far, best first, no two of them the same design."""
 
     def __init__(self, wanted: int) -> None:
         self.wanted = wanted

@@ -5,11 +5,10 @@ import numpy as np
 from studies.interface import Search
 from studies.local.options import DescentOptions
 from studies.multistart.starts import GivenPoint, LocalRun, evaluated
+from studies.multistart.tuning import tuning_for
 from studies.trial import Trial
 
 FIRST_INTERVALS = 32
-LEAST_INTERVALS = 512
-DEAR_LEAST_INTERVALS = 64
 MOST_INTERVALS = 4096
 PRECISION = 1e-9
 MOST_PEAKS = 40  # polished after one scan, beyond those asked for; a noisy curve has hundreds
@@ -18,7 +17,7 @@ MOST_PEAKS = 40  # polished after one scan, beyond those asked for; a noisy curv
 def scan(search: Search) -> None:
     """Halve the spacing until that shows no new peak. Each scan is polished, in case the budget ends."""
     space = search.space
-    least = DEAR_LEAST_INTERVALS if space.problem.foreign else LEAST_INTERVALS
+    least = tuning_for(space).scan_intervals
     trials = {float(trial.point[0]): trial for trial in evaluated(search, space, space.starts)}
     optima: list[Trial] = []
     intervals = FIRST_INTERVALS

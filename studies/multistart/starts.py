@@ -1,4 +1,8 @@
-"""Ways to begin a descent. Each is called inside a task, with its probe, and gives the start."""
+"""Where descents begin, and which kind of start comes next.
+
+A start is called inside a task, with its evaluator, and gives the first trial. Independent starts come from
+Latin hypercube samples (McKay, Beckman and Conover, 1979); hops and jumps perturb the best optima.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +15,7 @@ import numpy as np
 from studies.interface import PointEvaluator, Search, Task
 from studies.local.descent import descend
 from studies.local.options import DescentOptions, DescentResult
+from studies.multistart.tuning import tuning_for
 from studies.problem import Floats
 from studies.space import Space
 from studies.trial import Trial
@@ -23,10 +28,8 @@ POINTS_IN_A_TASK = 32
 Start = Callable[[PointEvaluator], Trial]
 
 FRESH_BLOCK = 16  # points of one Latin hypercube
-# In turn, a start is the best of so many points for each variable. With 0 it is taken unseen.
-GOAL_SCOUTING = (1, 4, 0, 12, 40)  # many points find narrow peaks, and few keep the starts varied
-DEAR_SCOUTING = (2, 2, 4, 40, 12)
-TARGET_SCOUTING = (0, 0, 0, 2)  # a small miss says little about whether a target can be met from there
+# A small miss says little about whether a target can be met from there, so most starts are taken unseen.
+TARGET_SAMPLE_SIZES = (0, 0, 0, 2)
 
 FRESH_FIRST = 12  # starts before the first hop
 HOP_SHARE = 0.4
@@ -147,14 +150,14 @@ def _best_of(evaluator: PointEvaluator, points: Floats) -> Trial:
 
 def independent_starts(space: Space, rng: np.random.Generator) -> Iterator[RandomPoint | BestOfSample]:
     """Starts without end that owe nothing to earlier descents."""
-    scouting = DEAR_SCOUTING if space.problem.foreign else GOAL_SCOUTING
+    sizes = TARGET_SAMPLE_SIZES if space.has_targets else tuning_for(space).sample_sizes
     points = (point for _ in itertools.count() for point in latin_hypercube(space, FRESH_BLOCK, rng))
-    for count in itertools.cycle(TARGET_SCOUTING if space.has_targets else scouting):
+    for count in itertools.cycle(sizes):
         yield BestOfSample(count * space.dimension) if count else RandomPoint(next(points))
 
 
 class StartSelector:
-    """Mixes independent starts with hops from the best endings."""
+    """Mixes independent starts with hops from the best optima."""
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.guided = False  # the problem came with guesses

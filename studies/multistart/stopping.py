@@ -1,9 +1,9 @@
-"""Whether more descents are likely to find anything better."""
+"""The stopping rule of the multistart: whether more descents are likely to find anything better."""
 
 import statistics
-from typing import NamedTuple
 
 from studies.multistart.starts import BestOfSample, LocalRunResult, RandomPoint
+from studies.multistart.tuning import Patience
 from studies.space import distinct
 from studies.trial import Trial
 
@@ -13,28 +13,13 @@ AGREEMENT = 10  # descents agree within so many notable gains
 SPREAD_SAMPLE = 50  # starts whose median gives the spread
 
 
-class Patience(NamedTuple):
-    """A search is settled by a spell with no gain, or sooner if fresh starts keep finding the leader."""
-
-    descents: int  # of a spell, and as many again for every two variables
-    evaluations: int  # of a spell; with many variables, descents are long and this comes first
-    repeats: int  # of the leader
-    unanimous_repeats: int  # if no independent start has ended elsewhere
-    least_evaluations: int  # before repeats count
-
-
-THOROUGH = Patience(descents=30, evaluations=10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500)
-LEAD_IN = Patience(descents=10, evaluations=4000, repeats=12, unanimous_repeats=12, least_evaluations=1500)
-DEAR = Patience(descents=16, evaluations=10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
-
-
 class Stagnation:
     """Counts the descents since the leaders last gained."""
 
     def __init__(self, patience: Patience, variables: int, wanted: int) -> None:
         self._patience = patience
         self._wanted = wanted
-        self._spell = patience.descents * (1 + variables / 2 + (wanted - 1) / 3)
+        self._most_fruitless = patience.descents * (1 + variables / 2 + (wanted - 1) / 3)
         self._evaluations = 0
         self._fruitless_descents = 0
         self._fruitless_evaluations = 0
@@ -62,7 +47,7 @@ class Stagnation:
             self._repeats += not (distinct(end.point, best.point) and self.beats(best, end, AGREEMENT))
 
     def restart(self, leaders: list[Trial]) -> None:
-        """Begin a new spell, from these leaders."""
+        """Count afresh, from these leaders."""
         self._leaders_at_gain = leaders
         self._fruitless_descents = self._fruitless_evaluations = 0
 
@@ -82,7 +67,10 @@ class Stagnation:
     @property
     def settled(self) -> bool:
         patience = self._patience
-        if self._fruitless_descents >= self._spell or self._fruitless_evaluations >= patience.evaluations:
+        if (
+            self._fruitless_descents >= self._most_fruitless
+            or self._fruitless_evaluations >= patience.evaluations
+        ):
             return True
         if self._wanted > 1 or self._evaluations < patience.least_evaluations:
             return False

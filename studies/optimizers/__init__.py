@@ -1,1 +1,5 @@
-"""The optimizers: each is one file here and one line in the registry. `base` holds their interface."""
+"""The optimizers, each a function of a `studies.interface.Search` and one line in the `registry`.
+
+`auto` is the default. `restarted` holds the local methods, `samplers` those of Optuna, and `populations` what
+`cma_es` and `differential_evolution` share.
+"""

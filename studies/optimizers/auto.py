@@ -35,6 +35,6 @@ def _descend_from_many_starts(search: Search, lead_ins: LeadInChain) -> None:
         guesses = guesses[1:]
     explorer.add_guesses(guesses)
     for _ in range(MOST_CONFIRMATIONS):
-        explorer.settle()
+        explorer.explore()
         if explorer.confirm():
             return

@@ -1,4 +1,8 @@
-"""CMA-ES from the `cmaes` package, restarted with small and ever larger populations in turn."""
+"""CMA-ES (Hansen and Ostermeier, 2001), from the `cmaes` package.
+
+It restarts with small and ever larger populations in turn, as BIPOP-CMA-ES does (Hansen, 2009). σ is the
+first step size, as a share of the ranges.
+"""
 
 import math
 from collections.abc import Iterator

@@ -35,7 +35,7 @@ OPTIMIZERS: dict[str, Entry] = {
     "random": Entry("studies.optimizers.samplers:random", several_goals=True),
 }
 
-# The local method with which verification mends a design: polish(probe, start).
+# The local method with which verification polishes a design: polish(evaluator, start).
 POLISH = Entry("studies.local.descent:polish")
 _ANY_SAMPLER = Entry("studies.optimizers.samplers:with_sampler")
 

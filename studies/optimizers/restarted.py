@@ -1,4 +1,4 @@
-"""One local method, restarted until the engine ends the search."""
+"""The local methods by name, each restarted until the engine ends the search."""
 
 import itertools
 
@@ -8,6 +8,7 @@ from studies.local.least_squares import method_of_levels
 from studies.local.options import DescentOptions
 from studies.multistart.optima import Optima
 from studies.multistart.starts import GivenPoint, LocalRun, independent_starts
+from studies.multistart.tuning import tuning_for
 
 
 def _restart(search: Search, options: DescentOptions) -> None:
@@ -18,9 +19,8 @@ def _restart(search: Search, options: DescentOptions) -> None:
     tasks = (
         LocalRun(start, options._replace(known_optima=optima.known_optima)).task(space) for start in starts
     )
-    # Side by side, the runs on a user's solver would share a small budget, and none might finish.
     in_turn = (finished for task in tasks for finished in search.run([task]))
-    for finished in in_turn if space.problem.foreign else search.run(tasks):
+    for finished in in_turn if tuning_for(space).restarts_in_turn else search.run(tasks):
         result = finished.value.result
         optima.add(result)
         if not result.abandoned:

@@ -1,1 +1,5 @@
-"""Pareto sets: how to measure one (`measures`), and how to trace one (`tracing`)."""
+"""Tracing a Pareto front by local steps.
+
+`tracing` is the loop. It keeps a `front`, lays a `lattice` of scalarizations across it, and has `filling`
+solve one for each cell.
+"""

@@ -1,4 +1,8 @@
-"""Evenly spaced lines across a front, each of which names one point of it (Pascoletti–Serafini)."""
+"""Evenly spaced lines across a front, each of which names one point of it.
+
+A line with the anchor a and the direction r gives the problem: minimise t with goals ≤ a + t r (Pascoletti
+and Serafini, 1984). The anchors are the simplex lattice of Das and Dennis (1998).
+"""
 
 import itertools
 import math

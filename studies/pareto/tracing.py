@@ -14,6 +14,7 @@ from studies.multistart.starts import (
     evaluated,
     latin_hypercube,
 )
+from studies.multistart.tuning import tuning_for
 from studies.pareto.filling import END_PRECISION, FrontFiller
 from studies.pareto.front import NOTABLE_GAIN, Front
 from studies.pareto.lattice import divisions_for
@@ -26,8 +27,6 @@ REFINEMENT = 3
 FIRST_SAMPLE = 32
 FIRST_SEEDS = 3  # for each end
 SEEDS_IN_A_ROUND = 18
-FRUITLESS_ROUNDS = 5
-DEAR_FRUITLESS_ROUNDS = 2
 HOP_SHARE = 1 / 3
 HOP_SIZE = 0.2
 
@@ -35,7 +34,7 @@ HOP_SIZE = 0.2
 def trace_front(search: Search, guesses: Sequence[Floats]) -> None:
     """Search until new seeds find no better branch, and propose an evenly spread set."""
     tracer = _Tracer(search, guesses)
-    patience = DEAR_FRUITLESS_ROUNDS if search.space.problem.foreign else FRUITLESS_ROUNDS
+    patience = tuning_for(search.space).fruitless_rounds
     fruitless = 0
     try:
         tracer.seed_ends()
@@ -70,11 +69,11 @@ class _Tracer:
     def seed_ends(self) -> None:
         """The ends come first, since they give the goals their scales."""
         ends = [self.front.lattice().end(goal) for goal in range(self._goals)]
-        self.front.descend([self._challenge(scalarization) for scalarization in FIRST_SEEDS * ends])
+        self.front.descend([self._new_run(scalarization) for scalarization in FIRST_SEEDS * ends])
 
     def seed(self) -> bool:
         """Descend from new starts, to the ends and to places between. Whether the front is still gaining."""
-        runs = [self._challenge(scalarization) for scalarization in self._scalarizations()]
+        runs = [self._new_run(scalarization) for scalarization in self._scalarizations()]
         ends = self.front.descend(runs)
         return not self.front.members or any(
             end.violation == 0
@@ -105,7 +104,7 @@ class _Tracer:
                 else lattice.scalarization(cells[self._rng.integers(len(cells))])
             )
 
-    def _challenge(self, scalarization: Scalarization) -> LocalRun:
+    def _new_run(self, scalarization: Scalarization) -> LocalRun:
         """A new start, and a descent that gives up unless it can beat the front."""
         best = self.front.best(scalarization) if self.front.members else None
         start: Start = BestOfSample(1)

@@ -1,4 +1,9 @@
-"""Judging a candidate by finer solves, and polishing it if it slips."""
+"""Judging a candidate by finer solves, and polishing it if they do not confirm it.
+
+Each verdict brings a sharper problem, with finer solves or with a band's worst points added. Polishing on one
+after another is the exchange method of semi-infinite programming. On a grid, polishing is a search of the
+neighbours.
+"""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -37,7 +42,7 @@ class RankedCandidate:
 
 
 class Verifier:
-    """Verdicts are free, and polishing is counted."""
+    """Verifies candidates. A verdict is not counted against the budget, but polishing is."""
 
     def __init__(self, space: Space, evaluator: Evaluator) -> None:
         self._space = space
@@ -52,9 +57,9 @@ class Verifier:
             return False
         if self.has_grid and not self._front:
             return True
-        # A user's solver has no finer solve, so it can slip only between the samples of a band.
+        # An expensive solver has no finer solve, so it can slip only between the samples of a band.
         banded = any(len(array) > 1 for array in (*outcome.targets, *outcome.goals, outcome.constraints))
-        return problem.verify is not None and (banded or not problem.foreign)
+        return problem.verify is not None and (banded or not problem.expensive)
 
     def confirm(self, candidates: Sequence[Trial]) -> list[RankedCandidate]:
         """The best verified design at or near each candidate, which lies on the grid."""
@@ -149,9 +154,9 @@ def notably_better(first: Trial, second: Trial) -> bool:
 
 
 def search_grid(space: Space, start: Floats, evaluator: PointEvaluator) -> None:
-    """Go to the nearest grid point, and on to its neighbours while they are better. See ``probe.best``.
+    """Go to the nearest grid point, and on to its neighbours while they are better. See ``evaluator.best``.
 
-    The probe is of ``space.holding_steps()``, so that polishing lets the other variables make up for a step.
+    Its space is ``space.holding_steps()``, so that polishing lets the other variables make up for a step.
     """
     polish = POLISH.load()
     mixed = evaluator.space.movable.any()

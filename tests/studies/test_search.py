@@ -17,7 +17,7 @@ from studies.log import read_history
 from studies.problem import Goal, LeadIn, Outcome, Problem, Variable, Verdict
 from studies.search import search
 from studies.settings import Settings
-from tests.studies.toys import Recorded, bowl, box, loss, minimise, miss, ripples, summary
+from tests.studies.toys import Recorded, bowl, box, loss, minimise, miss, ripples, summary, traits
 
 
 @pytest.fixture
@@ -51,10 +51,10 @@ def test_an_unknown_optimizer_is_refused():
         search(minimise(bowl, box(1)), Settings("cmaes"))
 
 
-@pytest.mark.parametrize("foreign", [False, True])
-def test_auto_spends_nothing_beside_a_first_descent_that_is_good_enough(foreign):
+@pytest.mark.parametrize("users", [False, True])
+def test_auto_spends_nothing_beside_a_first_descent_that_is_good_enough(users):
     goals = (Goal("loss", good_enough=1e-6),)
-    problem = Problem(box(4), lambda x: loss(bowl(x)), goals=goals, foreign=foreign)
+    problem = Problem(box(4), lambda x: loss(bowl(x)), goals=goals, **traits(users))
     auto, plain = (search(problem, Settings(name, 1000, workers=1)) for name in ("auto", "slsqp"))
     assert auto.evaluations == plain.evaluations < 100
 
@@ -66,9 +66,9 @@ def test_good_enough_ends_a_search():
     assert bowl(result.designs[0].point) <= 1e-3 and result.evaluations < 300
 
 
-@pytest.mark.parametrize("foreign", [False, True])
-def test_a_time_limit_ends_a_search_with_a_design(foreign):
-    problem = minimise(lambda x: time.sleep(0.01) or bowl(x), box(2), foreign=foreign)
+@pytest.mark.parametrize("users", [False, True])
+def test_a_time_limit_ends_a_search_with_a_design(users):
+    problem = minimise(lambda x: time.sleep(0.01) or bowl(x), box(2), users=users)
     result = search(problem, Settings("differential-evolution", 10**6, time_limit=1e-9))
     assert (result.stopped, result.evaluations, len(result.designs)) == ("The time limit was reached.", 1, 1)
 
@@ -88,15 +88,15 @@ def test_progress_ends_on_the_final_count():
     assert len(seen) <= 3 + 4 * result.seconds
 
 
-@pytest.mark.parametrize("foreign", [False, True])
-def test_tasks_come_back_in_order_and_keep_to_their_allowance(run_own, foreign):
+@pytest.mark.parametrize("users", [False, True])
+def test_tasks_come_back_in_order_and_keep_to_their_allowance(run_own, users):
     seen = []
 
     def optimizer(search):
         tasks = (Task(partial(wander, steps), 6) for steps in (9, 2, 0, 6))
         seen.extend((finished.value, finished.evaluations) for finished in search.run(tasks))
 
-    result = run_own(optimizer, minimise(bowl, box(2), foreign=foreign))
+    result = run_own(optimizer, minimise(bowl, box(2), users=users))
     assert seen == [(None, 6), (2, 2), (0, 0), (6, 6)]
     assert result.evaluations == 14
 
@@ -109,7 +109,7 @@ def test_a_tick_serves_the_first_task_first_and_fills_up_with_the_others(run_own
     function = Recorded(bowl)
     run_own(
         lambda search: list(search.run(Task(partial(repeat, place), 99) for place in count())),
-        minimise(function, box(1, 0, 10), foreign=True),
+        minimise(function, box(1, 0, 10), users=True),
         budget=16,
     )
     assert np.ravel(function.calls).tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 0, 0, 0, 1, 1, 1, 2, 3]
@@ -208,8 +208,8 @@ def test_a_verdict_that_raises_reports_no_design():
     assert result.first_failure.startswith("ValueError")
 
 
-@pytest.mark.parametrize("foreign", [False, True])
-def test_ctrl_c_gives_a_verified_design_and_a_run_that_resumes(tmp_path, foreign):
+@pytest.mark.parametrize("users", [False, True])
+def test_ctrl_c_gives_a_verified_design_and_a_run_that_resumes(tmp_path, users):
     calls = count()
 
     def interrupted(x):
@@ -218,7 +218,7 @@ def test_ctrl_c_gives_a_verified_design_and_a_run_that_resumes(tmp_path, foreign
         return ripples(x)
 
     problem = minimise(
-        interrupted, box(2), verify=lambda x: Verdict(loss(ripples(x)), details=1), foreign=foreign
+        interrupted, box(2), verify=lambda x: Verdict(loss(ripples(x)), details=1), users=users
     )
     settings = Settings("cma-es", 100, workers=1)
     result = search(problem, settings, tmp_path / "log")

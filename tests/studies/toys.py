@@ -13,8 +13,13 @@ def loss(value):
     return Outcome(goals=(np.array([value], dtype=float),))
 
 
-def minimise(function, variables, **more):
-    return Problem(variables, lambda x: loss(function(x)), goals=(Goal("loss"),), **more)
+def traits(users=True):
+    """What a problem says of a user's solver, or of a built-in one."""
+    return {"expensive": users, "noisy": users, "may_crash": users}
+
+
+def minimise(function, variables, users=False, **more):
+    return Problem(variables, lambda x: loss(function(x)), goals=(Goal("loss"),), **traits(users), **more)
 
 
 def bowl(x):

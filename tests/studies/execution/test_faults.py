@@ -77,7 +77,7 @@ def test_a_fault_costs_one_evaluation(tmp_path, workers, fault, message, tries):
             file.write(".")
         return fault()
 
-    result = search(minimise(solver, box(2), foreign=True), settings(workers), tmp_path / "log")
+    result = search(minimise(solver, box(2), users=True), settings(workers), tmp_path / "log")
     history = read_history(tmp_path / "log")
     assert (result.status, result.evaluations) == ("best_found", 48)
     assert result.failures == len(history.failures) == np.sum(history.points[:, 0] >= 1.6) > 0
@@ -86,8 +86,8 @@ def test_a_fault_costs_one_evaluation(tmp_path, workers, fault, message, tries):
     assert 0 <= size(tmp_path / "tries") - tries * result.failures <= (workers is None and tries > 1)
 
 
-@pytest.mark.parametrize(("foreign", "workers"), [(True, None), (True, 2), (False, 2)])
-def test_a_worker_that_dies_once_changes_nothing(tmp_path, foreign, workers):
+@pytest.mark.parametrize(("users", "workers"), [(True, None), (True, 2), (False, 2)])
+def test_a_worker_that_dies_once_changes_nothing(tmp_path, users, workers):
     parent = os.getpid()
 
     def solver(x):
@@ -96,8 +96,8 @@ def test_a_worker_that_dies_once_changes_nothing(tmp_path, foreign, workers):
             os._exit(1)
         return bowl(x)
 
-    problem = minimise(solver, box(2), foreign=foreign)
-    budget = 48 if foreign else 4000
+    problem = minimise(solver, box(2), users=users)
+    budget = 48 if users else 4000
     result, alone = (
         search(problem, Settings("differential-evolution", budget, workers=n)) for n in (workers, 1)
     )
@@ -106,10 +106,10 @@ def test_a_worker_that_dies_once_changes_nothing(tmp_path, foreign, workers):
 
 
 def test_a_crash_among_quick_evaluations_fails_only_its_own(monkeypatch, tmp_path):
-    monkeypatch.setattr("studies.execution.worker_policy.SLOW_FOREIGN_SECONDS", 60)
-    search(minimise(bowl, box(2), foreign=True), settings(1), tmp_path / "whole")
+    monkeypatch.setattr("studies.execution.worker_policy.SLOW_EXPENSIVE_SECONDS", 60)
+    search(minimise(bowl, box(2), users=True), settings(1), tmp_path / "whole")
     fatal = read_history(tmp_path / "whole").points[39].tolist()
-    problem = minimise(lambda x: os._exit(1) if x.tolist() == fatal else bowl(x), box(2), foreign=True)
+    problem = minimise(lambda x: os._exit(1) if x.tolist() == fatal else bowl(x), box(2), users=True)
     assert search(problem, settings(None), tmp_path / "log").evaluations == 48
     assert [failure.number for failure in read_history(tmp_path / "log").failures] == [40]
 
@@ -133,16 +133,16 @@ def test_a_long_task_is_logged_on_its_way_and_once_only_though_its_worker_dies(t
 
 
 def test_a_time_limit_ends_a_solver_that_hangs():
-    problem = minimise(lambda x: time.sleep(600) if x[0] > 1 else bowl(x), box(2), foreign=True)
+    problem = minimise(lambda x: time.sleep(600) if x[0] > 1 else bowl(x), box(2), users=True)
     before = set(psutil.Process().children())
     result = search(problem, Settings("differential-evolution", 48, workers=4, time_limit=0.5))
     assert (result.stopped, len(result.designs)) == ("The time limit was reached.", 1)
     assert set(psutil.Process().children()) <= before
 
 
-@pytest.mark.parametrize(("kind", "workers", "kills"), [("foreign", 3, 14), ("built-in", 1, 6)])
+@pytest.mark.parametrize(("kind", "workers", "kills"), [("users", 3, 14), ("built-in", 1, 6)])
 def test_runs_killed_at_random_moments_end_as_an_unbroken_one(tmp_path, kind, workers, kills):
-    unbroken = victim.run(tmp_path / "whole", kind == "foreign", 1)
+    unbroken = victim.run(tmp_path / "whole", kind == "users", 1)
     rng = np.random.default_rng(0)
     log = tmp_path / "log"
     for _ in range(kills):
@@ -151,16 +151,16 @@ def test_runs_killed_at_random_moments_end_as_an_unbroken_one(tmp_path, kind, wo
             wait_until(lambda before=before: size(log) > before)
             time.sleep(rng.uniform(0, 0.05))
         assert size(log) < size(tmp_path / "whole")
-    resumed = victim.run(log, kind == "foreign", 1)
+    resumed = victim.run(log, kind == "users", 1)
     assert (summary(resumed), resumed.notes) == (summary(unbroken), ())
     assert sorted(log.read_bytes().splitlines()) == sorted((tmp_path / "whole").read_bytes().splitlines())
 
 
-@pytest.mark.parametrize("kind", ["foreign", "built-in"])
+@pytest.mark.parametrize("kind", ["users", "built-in"])
 def test_no_worker_outlives_a_killed_parent(tmp_path, kind):
-    with started(tmp_path / "log", kind, 2, pause=600 if kind == "foreign" else 0.0005) as process:
+    with started(tmp_path / "log", kind, 2, pause=600 if kind == "users" else 0.0005) as process:
         parent = psutil.Process(process.pid)
-        wait_until(lambda: len(parent.children()) >= (2 if kind == "foreign" else 3))
+        wait_until(lambda: len(parent.children()) >= (2 if kind == "users" else 3))
         time.sleep(0.3)
         children = parent.children(recursive=True)
     wait_until(lambda: all(map(is_gone, children)), seconds=20)
@@ -168,7 +168,7 @@ def test_no_worker_outlives_a_killed_parent(tmp_path, kind):
 
 def test_ctrl_c_at_a_terminal_ends_quietly(tmp_path):
     log = tmp_path / "log"
-    with started(log, "foreign", 3, pause=0.01, stderr=subprocess.PIPE, start_new_session=True) as process:
+    with started(log, "users", 3, pause=0.01, stderr=subprocess.PIPE, start_new_session=True) as process:
         wait_until(lambda: size(log) > 4000)
         os.killpg(process.pid, signal.SIGINT)
         output, errors = process.communicate(timeout=30)
@@ -183,7 +183,7 @@ def test_a_full_disk_costs_no_earlier_row(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
     log = tmp_path / "log"
-    with started(log, "foreign", 1, pause=0, stderr=subprocess.PIPE, preexec_fn=limit_files) as process:
+    with started(log, "users", 1, pause=0, stderr=subprocess.PIPE, preexec_fn=limit_files) as process:
         _, errors = process.communicate(timeout=60)
     assert "the log cannot be written" in errors
     assert len(read_history(log).number) == log.read_bytes().count(b"\n") > 100

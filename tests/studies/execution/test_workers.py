@@ -16,9 +16,9 @@ from studies.settings import Settings
 from tests.studies.toys import bowl, box, minimise, ripples, summary
 
 
-def slipping(foreign):
-    fine = minimise(lambda x: ripples(x - 0.01), box(3), foreign=foreign)
-    return minimise(ripples, box(3), foreign=foreign, verify=lambda x: Verdict(fine.evaluate(x), fine))
+def slipping(users):
+    fine = minimise(lambda x: ripples(x - 0.01), box(3), users=users)
+    return minimise(ripples, box(3), users=users, verify=lambda x: Verdict(fine.evaluate(x), fine))
 
 
 def lines(path):
@@ -26,7 +26,7 @@ def lines(path):
 
 
 @pytest.mark.parametrize(
-    ("optimizer", "foreign", "budget"),
+    ("optimizer", "users", "budget"),
     [
         ("auto", False, 3000),
         ("cma-es", False, 4000),
@@ -35,9 +35,9 @@ def lines(path):
         ("tpe", True, 40),
     ],
 )
-def test_workers_change_neither_the_result_nor_the_log(tmp_path, optimizer, foreign, budget):
+def test_workers_change_neither_the_result_nor_the_log(tmp_path, optimizer, users, budget):
     alone, together = (
-        search(slipping(foreign), Settings(optimizer, budget, workers=n, solutions=2), tmp_path / str(n))
+        search(slipping(users), Settings(optimizer, budget, workers=n, solutions=2), tmp_path / str(n))
         for n in (1, 2)
     )
     assert summary(alone) == summary(together)
@@ -51,9 +51,9 @@ def test_a_short_study_starts_no_worker(monkeypatch):
 
 def test_long_work_starts_workers_by_itself(monkeypatch, tmp_path):
     monkeypatch.setattr(worker_policy, "LONG_SECONDS", 0.0)
-    monkeypatch.setattr(worker_policy, "SLOW_FOREIGN_SECONDS", 0.0)
+    monkeypatch.setattr(worker_policy, "SLOW_EXPENSIVE_SECONDS", 0.0)
     monkeypatch.setattr("joblib.cpu_count", lambda: 3)
-    problem = minimise(lambda x: (tmp_path / str(os.getpid())).touch() or bowl(x), box(2), foreign=True)
+    problem = minimise(lambda x: (tmp_path / str(os.getpid())).touch() or bowl(x), box(2), users=True)
     search(problem, Settings("differential-evolution", 2000))
     assert len(list(tmp_path.iterdir())) > 1
 
@@ -97,7 +97,7 @@ def test_a_cancelled_job_returns_and_its_worker_serves_on():
 
 def test_a_solver_that_cannot_be_pickled_stays_in_this_process():
     lock = threading.Lock()
-    problem = minimise(lambda x: lock.locked() + bowl(x), box(2), foreign=True)
+    problem = minimise(lambda x: lock.locked() + bowl(x), box(2), users=True)
     assert search(problem, Settings("differential-evolution", 20)).failures == 0
     with pytest.raises(SearchError, match="cannot be sent to a worker"):
         search(problem, Settings("differential-evolution", 20, workers=2))

@@ -1,4 +1,4 @@
-"""A search for tests to kill. Its arguments: the log, foreign or built-in, the workers, seconds to sleep."""
+"""A search for tests to kill. Its arguments: the log, users or built-in, the workers, seconds to sleep."""
 
 import sys
 import time
@@ -12,15 +12,15 @@ from tests.studies.toys import box, loss, minimise, ripples, summary
 BUDGET = 3000
 
 
-def run(log, foreign, workers, pause=0.0):
+def run(log, users, workers, pause=0.0):
     def slow(x):
         time.sleep(pause)
         return ripples(x)
 
-    problem = minimise(slow, box(2), foreign=foreign, verify=lambda x: Verdict(loss(ripples(x))))
+    problem = minimise(slow, box(2), users=users, verify=lambda x: Verdict(loss(ripples(x))))
     return search(problem, Settings("differential-evolution", BUDGET, workers=workers), log)
 
 
 if __name__ == "__main__":
     log, kind, workers, pause = sys.argv[1:]
-    print(summary(run(Path(log), kind == "foreign", int(workers), float(pause))))
+    print(summary(run(Path(log), kind == "users", int(workers), float(pause))))

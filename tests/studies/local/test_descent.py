@@ -124,7 +124,7 @@ def test_a_variable_that_was_idle_wakes_when_another_stops_mattering():
     "blur", [lambda loss, x: round(loss, 5), lambda loss, x: loss + 1e-6 * np.sin(1e10 * x @ [1, 2.3])]
 )
 def test_a_users_solver_may_round_or_be_noisy(blur):
-    _, x = run(minimise(lambda x: blur(bowl(x), x), box(2), foreign=True), [2.0, -0.7])
+    _, x = run(minimise(lambda x: blur(bowl(x), x), box(2), users=True), [2.0, -0.7])
     assert x == pytest.approx([0.3, 0.3], abs=0.02)
 
 

@@ -4,7 +4,7 @@ import pytest
 from studies.problem import Goal, LeadIn, Outcome, Problem, Variable, Verdict
 from studies.search import search
 from studies.settings import Settings
-from tests.studies.toys import bowl, box, loss, minimise, miss, ripples
+from tests.studies.toys import bowl, box, loss, minimise, miss, ripples, traits
 
 
 def auto(problem, **settings):
@@ -60,7 +60,7 @@ def transformer(exponents):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_dear_transformer_nears_chebyshev_in_600_evaluations_and_soon_stops(seed):
-    problem = Problem(box(8, 0, 1), transformer, (Goal("reflection"),), foreign=True)
+    problem = Problem(box(8, 0, 1), transformer, (Goal("reflection"),), **traits())
     assert value(auto(problem, seed=seed, budget=600).designs[0]) < 1.01 * 0.012928
     assert auto(problem, seed=seed).evaluations < 1200
 

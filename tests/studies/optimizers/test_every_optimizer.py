@@ -23,8 +23,8 @@ def optimizer(request):
     return optuna.samplers.RandomSampler(seed=1) if request.param == "a sampler" else request.param
 
 
-@pytest.fixture(params=[False, True], ids=["built-in", "foreign"])
-def foreign(request):
+@pytest.fixture(params=[False, True], ids=["built-in", "users"])
+def users(request):
     return request.param
 
 
@@ -32,9 +32,9 @@ def run(problem, optimizer, budget=BUDGET, log=None, **more):
     return search(problem, Settings(optimizer, budget, workers=1, **more), log)
 
 
-def test_it_keeps_to_the_bounds_and_the_budget(optimizer, foreign):
+def test_it_keeps_to_the_bounds_and_the_budget(optimizer, users):
     slope = Recorded(np.sum)
-    result = run(minimise(slope, box(3, 0.1, 0.7), foreign=foreign), optimizer, budget=53)
+    result = run(minimise(slope, box(3, 0.1, 0.7), users=users), optimizer, budget=53)
     assert len(slope.calls) == result.evaluations <= 53
     assert 0.1 <= np.min(slope.calls) <= np.max(slope.calls) <= 0.7
     assert result.designs[0].point.sum() == min(map(np.sum, slope.calls))
@@ -59,14 +59,14 @@ def test_a_fixed_variable_stays(optimizer):
     assert result.designs[0].point[1] == pytest.approx(0.3, abs=0.1)
 
 
-def test_the_solver_sees_only_the_grid(optimizer, foreign):
+def test_the_solver_sees_only_the_grid(optimizer, users):
     function = Recorded(lambda x: (x[0] - 3.2) ** 2 + (x[1] - 0.33) ** 2 + (x[2] != 2))
     variables = (
         Variable("n", 1, 6, step=1),
         Variable("x", 0, 0.65, step=0.1),
         Variable("c", 1, 2, choice=True),
     )
-    result = run(minimise(function, variables, foreign=foreign), optimizer, budget=200)
+    result = run(minimise(function, variables, users=users), optimizer, budget=200)
     n, x, c = map(set, np.transpose(function.calls).tolist())
     assert n <= {1, 2, 3, 4, 5, 6} and x <= {0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6} and c <= {1, 2}
     assert result.designs[0].point.tolist() == [3, 0.3, 2]
@@ -77,27 +77,27 @@ def test_the_scale_of_a_loss_does_not_matter(optimizer):
     assert bowl(result.designs[0].point) < NEAR
 
 
-def test_it_gets_past_a_region_of_nan(optimizer, foreign):
+def test_it_gets_past_a_region_of_nan(optimizer, users):
     problem = minimise(
-        lambda x: math.nan if x[0] > 0.8 else bowl(x), box(2), starts=(np.ones(2),), foreign=foreign
+        lambda x: math.nan if x[0] > 0.8 else bowl(x), box(2), starts=(np.ones(2),), users=users
     )
     result = run(problem, optimizer)
     assert result.failures > 0
     assert bowl(result.designs[0].point) < NEAR
 
 
-def test_it_stops_early_if_everything_fails(optimizer, foreign):
-    result = run(minimise(lambda x: 1 / 0, box(2), foreign=foreign), optimizer, budget=5000)
+def test_it_stops_early_if_everything_fails(optimizer, users):
+    result = run(minimise(lambda x: 1 / 0, box(2), users=users), optimizer, budget=5000)
     assert (result.status, result.designs, result.stopped) == ("not_met", (), "Every evaluation failed.")
     assert result.failures == result.evaluations <= 64
     assert result.first_failure == "ZeroDivisionError: division by zero"
 
 
-def test_a_seed_repeats_a_run_and_a_larger_budget_goes_on_from_the_log(optimizer, foreign, tmp_path):
+def test_a_seed_repeats_a_run_and_a_larger_budget_goes_on_from_the_log(optimizer, users, tmp_path):
     whole, parts = Recorded(ripples), Recorded(ripples)
-    unbroken = run(minimise(whole, box(3), foreign=foreign), optimizer, budget=70, seed=3)
+    unbroken = run(minimise(whole, box(3), users=users), optimizer, budget=70, seed=3)
     for budget in (27, 70):
-        resumed = run(minimise(parts, box(3), foreign=foreign), optimizer, budget, tmp_path / "log", seed=3)
+        resumed = run(minimise(parts, box(3), users=users), optimizer, budget, tmp_path / "log", seed=3)
     assert np.array_equal(parts.calls, whole.calls)
     assert summary(resumed) == summary(unbroken)
     assert resumed.notes == ()

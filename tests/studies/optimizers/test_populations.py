@@ -46,5 +46,5 @@ def test_tpe_keeps_what_it_learnt_when_its_study_begins_again(monkeypatch):
 
 def test_a_users_cma_sampler_serves():
     sampler = optuna.samplers.CmaEsSampler(seed=0)
-    result = search(minimise(bowl, box(2), foreign=True), Settings(sampler, 160, workers=1))
+    result = search(minimise(bowl, box(2), users=True), Settings(sampler, 160, workers=1))
     assert bowl(result.designs[0].point) < 0.01

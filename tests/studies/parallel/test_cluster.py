@@ -13,8 +13,8 @@ from studies.settings import Settings
 from tests.studies.toys import box, minimise, ripples, summary
 
 
-@pytest.mark.parametrize(("foreign", "budget"), [(True, 96), (False, 5000)])
-def test_a_worker_that_is_killed_in_mid_run_changes_nothing(address, tmp_path, foreign, budget):
+@pytest.mark.parametrize(("users", "budget"), [(True, 96), (False, 5000)])
+def test_a_worker_that_is_killed_in_mid_run_changes_nothing(address, tmp_path, users, budget):
     parent = os.getpid()
 
     def solver(x):
@@ -23,7 +23,7 @@ def test_a_worker_that_is_killed_in_mid_run_changes_nothing(address, tmp_path, f
             os.kill(os.getpid(), signal.SIGKILL)
         return ripples(x)
 
-    problem = minimise(solver, box(2), foreign=foreign)
+    problem = minimise(solver, box(2), users=users)
     remote = search(problem, Settings("differential-evolution", budget, cluster=address))
     assert (tmp_path / "killed").exists()
     assert summary(remote) == summary(search(problem, Settings("differential-evolution", budget, workers=1)))

@@ -5,7 +5,7 @@ from studies.dominance import hypervolume, non_dominated
 from studies.problem import Goal, Outcome, Problem
 from studies.search import search
 from studies.settings import Settings
-from tests.studies.toys import box, miss
+from tests.studies.toys import box, miss, traits
 
 TWO = (Goal("first"), Goal("second"))
 
@@ -27,7 +27,7 @@ def test_zdt_fronts_have_nearly_their_whole_hypervolume(power, least):
         g = 1 + 9 * x[1:].mean()
         return goals(x[0], g * (1 - (x[0] / g) ** power))
 
-    scores, _ = front(Problem(box(30, 0, 1), zdt, TWO, foreign=True), budget=25_000)
+    scores, _ = front(Problem(box(30, 0, 1), zdt, TWO, **traits()), budget=25_000)
     assert hypervolume(scores, [1, 1]) >= least
 
 

@@ -1,0 +1,63 @@
+"""How much effort the multistart spends: one setting for cheap problems, and one for expensive ones.
+
+The values were chosen on the bundled studies and on the test problems of ``benchmarks``.
+"""
+
+from dataclasses import dataclass
+
+from studies.space import Space
+
+
+@dataclass(frozen=True)
+class Patience:
+    """A search stops after a stretch with no gain, or sooner if fresh starts keep finding its best."""
+
+    descents: int  # of that stretch, and as many again for every two variables
+    evaluations: int  # of that stretch; with many variables, descents are long and this comes first
+    repeats: int  # of the best optimum
+    unanimous_repeats: int  # if no independent start has ended elsewhere
+    least_evaluations: int  # before repeats count
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Every choice of the multistart that depends on the cost of an evaluation."""
+
+    patience: Patience
+    lead_in_patience: Patience
+    # In turn, a start is the best of so many points for each variable; with 0 it is taken unseen.
+    # Many points find narrow peaks, and few keep the starts varied.
+    sample_sizes: tuple[int, ...]
+    precision: float  # of an exploring descent
+    refines: bool  # a last descent takes the best optima to full precision; alone, it leaves workers idle
+    scan_intervals: int  # the fewest, in the scan of a single variable
+    fruitless_rounds: int  # of new starts, after which a Pareto front is complete
+    restarts_in_turn: bool  # side by side, they would share a small budget, and none might finish
+
+
+CHEAP = Tuning(
+    patience=Patience(30, 10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500),
+    lead_in_patience=Patience(10, 4000, repeats=12, unanimous_repeats=12, least_evaluations=1500),
+    sample_sizes=(1, 4, 0, 12, 40),
+    precision=3e-5,
+    refines=True,
+    scan_intervals=512,
+    fruitless_rounds=5,
+    restarts_in_turn=False,
+)
+
+_FRUGAL = Patience(16, 10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
+EXPENSIVE = Tuning(
+    patience=_FRUGAL,
+    lead_in_patience=_FRUGAL,
+    sample_sizes=(2, 2, 4, 40, 12),
+    precision=1e-6,
+    refines=False,
+    scan_intervals=64,
+    fruitless_rounds=2,
+    restarts_in_turn=True,
+)
+
+
+def tuning_for(space: Space) -> Tuning:
+    return EXPENSIVE if space.problem.expensive else CHEAP
