@@ -24,7 +24,7 @@ from inverse_design.study_file.conditions.measurements import read_scan
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
 from inverse_design.study_file.models.key_schema import schema_of
 from inverse_design.study_file.models.metric_units import BuiltInMetricUnits
-from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
+from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
 from inverse_design.study_file.models.scale import (
     SPEED_OF_LIGHT,
     Scale,
@@ -252,10 +252,19 @@ class BuiltInPart(Part):
     def structure(self, condition: Condition = ()) -> Structure:
         return self._under(condition).structure
 
-    def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
+    def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
+        primitives = self.model.metric_units.primitives(metrics)
+        values, error_estimate = self._readings(primitives, line, accuracy)
+        columns = dict(zip(primitives, values.T, strict=True))
+        if np.iscomplexobj(values):
+            quantity = self.model.structure_class.quantity
+            columns |= {each: columns[each].real for each in columns if quantity(each.name).kind != "wave"}
+        return Measured(columns, error_estimate)
+
+    def _readings(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
         if line.key is not None and not self._can_batch(line):
             return join_readings(
-                [self.read(metrics, Line(condition), accuracy) for condition in line.conditions()]
+                [self._readings(metrics, Line(condition), accuracy) for condition in line.conditions()]
             )
         built = self._under(line.fixed)
         try:

@@ -3,7 +3,7 @@
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from forward.errors import InputError, suggest
@@ -24,6 +24,10 @@ class MetricUnits(ABC):
     @abstractmethod
     def metric(self, name: str) -> Metric:
         """A metric of this kind of structure."""
+
+    def primitives(self, metrics: Sequence[Metric], returned: Collection[str] = ()) -> Sequence[Metric]:
+        """The solver's own metrics that these are made of. ``returned`` names those of a user's solver."""
+        return metrics
 
     @abstractmethod
     def period(self, name: str) -> float | None:

@@ -4,6 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from forward.arrays import Complexes, Floats
 from forward.errors import InputError
 from forward.metrics import Metric
@@ -29,12 +32,32 @@ class ValueWithUnit(NamedTuple):
     unit: str = ""
 
 
+Columns = Mapping[Metric, NDArray[Any]]
+
+
+class Measured(NamedTuple):
+    """The solver's own metrics along a line. Each column is complex if, and only if, its metric is."""
+
+    columns: Columns
+    error_estimate: Floats
+
+
 class Part(ABC):
     """A model at one point. It is the ``ReadablePart`` that objectives read."""
 
-    @abstractmethod
     def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
-        """Metrics, in the user's units, at each condition of a line."""
+        """Metrics, in the user's units, at each condition of a line. A complex one stands for its modulus."""
+        measured = self.measure(metrics, line, accuracy)
+        return Readings(self.derive(metrics, line, measured.columns), measured.error_estimate)
+
+    @abstractmethod
+    def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
+        """Solve for the solver's own metrics that these are made of."""
+
+    def derive(self, metrics: Sequence[Metric], line: Line, columns: Columns) -> Floats:
+        """(conditions, metrics), from what ``measure`` gave or from a model of it. It solves nothing."""
+        own = [columns[metric] for metric in metrics]
+        return np.column_stack([np.abs(each) if np.iscomplexobj(each) else each for each in own])
 
     @abstractmethod
     def resonances(self, line: Line) -> Complexes:

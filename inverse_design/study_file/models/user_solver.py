@@ -10,10 +10,9 @@ from forward.errors import InputError, suggest
 from forward.metrics import Metric
 from forward.paths import with_value
 from forward.refinement import Accuracy
-from forward.structure import Readings
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
 from inverse_design.study_file.models.metric_units import UserMetricUnits
-from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
+from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
 from inverse_design.study_file.source import Source, under
 from inverse_design.study_file.values.terms import Range, Value, parse_value
 from inverse_design.study_file.values.variables import Variables
@@ -67,16 +66,15 @@ class UserPart(Part):
         self.machining = machining
         self._nominal: Mapping[str, float] | None = None
 
-    def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
+    def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
         answers = [self.answer(condition) for condition in line.conditions()]
+        primitives = self.model.metric_units.primitives(metrics, returned=answers[0])
         try:
-            values = np.array(
-                [[answer[metric.name] for metric in metrics] for answer in answers], dtype=float
-            )
+            columns = {each: np.array([answer[each.name] for answer in answers]) for each in primitives}
         except KeyError as error:
             name = error.args[0]
             raise SolverFault(f"the solver returned no '{name}'; {suggest(name, answers[0])}") from None
-        return Readings(values, np.full(len(answers), np.nan))
+        return Measured(columns, np.full(len(answers), np.nan))
 
     def resonances(self, line: Line) -> Complexes:
         return np.empty(0, dtype=np.complex128)
