@@ -6,5 +6,5 @@ Internal. The public API is ``inverse_design.__all__``. Read in this order:
 - ``demands``: the targets, goals and limits that every objective is made of.
 - ``conditions``: the frequencies, polarisations and machining errors under which a demand must hold.
 - ``scorecard``: all demands of a study, and a design's score against them.
-- ``band``: the search for the worst case between the samples of a band.
+- ``worst_case``: the check between the samples, along one ``band`` or over the ``rectangle`` of two.
 """

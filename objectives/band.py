@@ -1,4 +1,8 @@
-"""Looking between the samples of a band, where a narrow resonance can hide."""
+"""The worst case along one band, between whose samples a narrow resonance can hide.
+
+The band is sampled evenly and around every known pole. Steps are then halved beside each peak that may be
+the highest, and beside each point that departs from the cubic through its neighbours.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,10 +23,13 @@ MOST_ROUNDS = 24
 PEAKS_PER_ROUND = 12
 ROUGH_POINTS_PER_ROUND = 4
 NARROWEST_STEP = 1e-11
-# Relative to a curve's size: a peak is settled if it can rise no more than this, and a point is smooth
-# if its neighbours predict it this well.
+# Relative to a curve's size: a peak is settled if it can rise no more than the first. A scan that ends with
+# a peak which can rise by the second is not resolved.
 PEAK_TOLERANCE = 1e-7
+UNRESOLVED = 1e-3
+# Relative to a curve's range: a point is smooth if its neighbours predict it this well.
 ROUGHNESS_TOLERANCE = 3e-5
+ROUNDING = 1e-12
 
 
 class BandScan(NamedTuple):
@@ -31,6 +38,8 @@ class BandScan(NamedTuple):
     positions: Floats  # ascending
     readings: Readings
     badness: Floats  # (positions, curves)
+    poles: Complexes
+    resolved: bool  # else a peak was still rising when the rounds ran out
 
 
 def scan_band(
@@ -49,7 +58,9 @@ def scan_band(
         order = positions.argsort()
         positions = positions[order]
         readings = Readings(*(np.concatenate(parts)[order] for parts in zip(readings, more, strict=True)))
-    return BandScan(positions, readings, badness(readings.values))
+    curves = badness(readings.values)
+    rising = (unsettled_peaks(curve, UNRESOLVED * np.abs(curve).max()) for curve in _finite(curves))
+    return BandScan(positions, readings, curves, poles, resolved=not any(rising))
 
 
 def peaks(curve: Floats) -> np.ndarray:
@@ -59,31 +70,45 @@ def peaks(curve: Floats) -> np.ndarray:
     return found[np.argsort(-curve[found], kind="stable")]
 
 
+def subdivided(samples: Floats, least_steps: int) -> Floats:
+    """The samples, with each step cut into equal parts until there are at least so many steps."""
+    parts = -(-least_steps // (len(samples) - 1))
+    between = samples[:-1, None] + np.diff(samples)[:, None] * np.arange(1, parts) / parts
+    return np.union1d(samples, between)
+
+
 def _first_positions(samples: Floats, poles: Complexes) -> Floats:
     low, high = samples[0], samples[-1]
-    steps = max(STEPS_BETWEEN_SAMPLES, -(-LEAST_STEPS // (len(samples) - 1)))
-    between = samples[:-1, None] + np.diff(samples)[:, None] * np.arange(1, steps) / steps
+    even = subdivided(samples, max(LEAST_STEPS, STEPS_BETWEEN_SAMPLES * (len(samples) - 1)))
     widths = np.maximum(np.abs(poles.imag), LEAST_POLE_WIDTH * (high - low))
     narrow = widths < (high - low) / LEAST_STEPS
     around = (poles.real[narrow, None] + widths[narrow, None] * POLE_OFFSETS).ravel()
-    return np.unique(np.concatenate([samples, between.ravel(), around[(around > low) & (around < high)]]))
+    return np.union1d(even, around[(around > low) & (around < high)])
+
+
+def _finite(curves: Floats) -> Floats:
+    return curves.T[np.isfinite(curves).all(axis=0)]
 
 
 def _next_positions(positions: Floats, curves: Floats, noise: float) -> Floats:
-    """The middles of the steps on either side of every point that needs a closer look."""
     marked: list[int] = []
-    for curve in curves.T:
-        if np.isfinite(curve).all():
-            size = np.abs(curve).max()
-            marked += _unsettled_peaks(curve, PEAK_TOLERANCE * size)
-            marked += _rough_points(positions, curve, max(ROUGHNESS_TOLERANCE, noise) * size)
+    for curve in _finite(curves):
+        size = np.abs(curve).max()
+        smooth = max(ROUGHNESS_TOLERANCE * np.ptp(curve), max(noise, ROUNDING) * size)
+        marked += unsettled_peaks(curve, PEAK_TOLERANCE * size)
+        marked += rough_points(positions, curve, smooth)
+    return midpoints_beside(positions, marked, NARROWEST_STEP * np.abs(positions).max())
+
+
+def midpoints_beside(positions: Floats, marked: list[int], narrowest: float) -> Floats:
+    """The middles of the steps on either side of some points, unless those steps are narrow already."""
     indices = np.array(marked, dtype=int)
     steps = np.unique(np.clip(np.concatenate([indices - 1, indices]), 0, len(positions) - 2))
-    wide = np.diff(positions)[steps] > NARROWEST_STEP * np.abs(positions).max()
+    wide = np.diff(positions)[steps] > narrowest
     return (positions[steps] + positions[steps + 1])[wide] / 2
 
 
-def _unsettled_peaks(curve: Floats, tolerance: float) -> list[int]:
+def unsettled_peaks(curve: Floats, tolerance: float) -> list[int]:
     """Peaks that might still be the highest: one can rise by about its height above its neighbours."""
     found = peaks(curve)
     middles = np.clip(found, 1, len(curve) - 2)
@@ -92,7 +117,7 @@ def _unsettled_peaks(curve: Floats, tolerance: float) -> list[int]:
     return found[unsettled][:PEAKS_PER_ROUND].tolist()
 
 
-def _rough_points(positions: Floats, curve: Floats, tolerance: float) -> list[int]:
+def rough_points(positions: Floats, curve: Floats, tolerance: float) -> list[int]:
     """The points that a cubic through four neighbours misses most. The skirt of a resonance shows so."""
     inner = np.arange(1, len(curve) - 1)
     windows = np.clip(inner - 2, 0, len(curve) - 5)[:, None] + np.arange(5)

@@ -11,24 +11,11 @@ from forward.arrays import Floats
 from forward.metrics import Metric
 from forward.refinement import Accuracy
 from forward.structure import Readings
-from objectives.band import BandScan, peaks, scan_band
-from objectives.conditions import Axis, Conditions, Line
+from objectives.conditions import Conditions
 from objectives.demands import Demand, Goal, Limit, ReadablePart, Signal, Target
-
-# Of each curve along each line, so many peaks that the samples missed may join_readings them.
-MOST_PEAKS_ADDED = 10
-# A band gains at most so many samples from one check, the most harmful first.
-MOST_SAMPLES_ADDED = 16
+from objectives.worst_case import BandCheck, Checked, Coverage
 
 _NO_CONSTRAINTS = np.empty(0)
-
-
-@dataclass(frozen=True)
-class Checked:
-    """Readings that include the worst points of every band."""
-
-    readings: Readings
-    refined: Conditions  # the conditions, with the points added at which binding demands were worse
 
 
 class ConditionGroup:
@@ -49,43 +36,16 @@ class ConditionGroup:
         return join_readings([design.read(self.metrics, line, accuracy) for line in self.lines])
 
     def check(self, design: ReadablePart, accuracy: float) -> Checked:
-        """The metrics at the samples and between them. Several bands are looked along one after another."""
-        bands = [axis for axis in self.conditions.axes if axis.band]
-        if not bands:
-            return Checked(self.read(design, accuracy), self.conditions)
-        refined = self.conditions
-        readings = []
-        for band in reversed(bands):
-            scans = [self._scan(design, line, accuracy) for line in refined.lines_along(band)]
-            readings += [scan.readings for scan in scans]
-            refined = refined.with_axis(band.with_samples(self._missed_peaks(band, scans)))
-        return Checked(join_readings(readings), refined)
-
-    def _scan(self, design: ReadablePart, line: Line, accuracy: float) -> BandScan:
-        def read(positions: Floats) -> Readings:
-            return design.read(self.metrics, line._replace(values=positions), accuracy)
-
-        return scan_band(line.values, design.resonances(line), read, partial(self._badness, self.uses))
+        """The metrics at the samples, and at the worst points between them."""
+        if not any(axis.band for axis in self.conditions.axes):
+            return Checked([self.read(design, accuracy)], self.conditions)
+        binding = [(demand, signal) for demand, signal in self.uses if demand.binding]
+        curves = (partial(self._badness, uses) for uses in (self.uses, binding))
+        return BandCheck(design, self.metrics, accuracy, *curves).check(self.conditions)
 
     def _badness(self, uses: Sequence[tuple[Demand, Signal]], values: Floats) -> Floats:
         curves = [demand.badness(signal.compute(values[:, self.columns(signal)])) for demand, signal in uses]
         return np.hstack(curves) if curves else np.empty((len(values), 0))
-
-    def _missed_peaks(self, band: Axis, scans: Sequence[BandScan]) -> list[float]:
-        """Where binding demands are worse than at any sample."""
-        binding = [(demand, signal) for demand, signal in self.uses if demand.binding]
-        tables = [self._badness(binding, scan.readings.values) for scan in scans]
-        sampled = [
-            table[np.isin(scan.positions, band.values)] for scan, table in zip(scans, tables, strict=True)
-        ]
-        worst_sampled = np.concatenate(sampled).max(axis=0)
-        harm: dict[float, float] = {}
-        for scan, table in zip(scans, tables, strict=True):
-            for curve, worst in zip(table.T, worst_sampled, strict=True):
-                for peak in peaks(curve)[:MOST_PEAKS_ADDED]:
-                    if curve[peak] > worst:
-                        harm[float(scan.positions[peak])] = curve[peak] - worst
-        return sorted(harm, key=harm.__getitem__, reverse=True)[:MOST_SAMPLES_ADDED]
 
 
 class Score(NamedTuple):
@@ -104,6 +64,7 @@ class Judgement:
     figures: dict[str, float]  # each demand's worst case
     error_estimate: float  # NaN if the solver gives none
     refined: "Scorecard"  # with the worst points of the bands among its samples
+    coverage: tuple[Coverage, ...]  # of each set of conditions that has bands
 
 
 class _Plan:
@@ -181,11 +142,14 @@ class Scorecard:
     def judge(self, design: ReadablePart, accuracy: float) -> Judgement:
         """The figures that may be reported."""
         checks = {group.conditions: group.check(design, accuracy) for group in self._all.groups}
-        readings = [check.readings for check in checks.values()]
+        readings = [join_readings(check.readings) for check in checks.values()]
         samples = self._all.samples(readings)
         estimate = np.concatenate([part.error_estimate for part in readings]).max()
         refined = self._under({conditions: check.refined for conditions, check in checks.items()})
-        return Judgement(self._all.score(samples), self._all.figures(samples), float(estimate), refined)
+        coverage = tuple(check.coverage for check in checks.values() if check.coverage)
+        return Judgement(
+            self._all.score(samples), self._all.figures(samples), float(estimate), refined, coverage
+        )
 
     def _under(self, changed: Mapping[Conditions, Conditions]) -> "Scorecard":
         def moved(demand: Demand) -> Demand:

@@ -16,6 +16,7 @@ from forward.keys import Kind
 from forward.metrics import Metric
 from forward.outputs import Output
 from forward.paths import leaves, steps_of, with_value
+from forward.pole_tracking import resonances_along
 from forward.refinement import Accuracy
 from forward.registry import structure_class
 from forward.structure import FREQUENCY_RATIO, Readings, Structure
@@ -278,7 +279,8 @@ class BuiltInPart(Part):
 
     def resonances(self, line: Line) -> Complexes:
         if line.key.role is not Role.FREQUENCY:
-            return np.empty(0, dtype=np.complex128)
+            low, high = float(line.values.min()), float(line.values.max())
+            return resonances_along(lambda x: self.structure((*line.fixed, (line.key, x))), low, high)
         built = self._under(line.fixed)
         ratios = frequency_ratio(line.key, line.values, built.kappa, built.scale)
         poles = built.structure.resonances((float(ratios.min()), float(ratios.max())))
