@@ -6,7 +6,8 @@
 ``n`` counts from 1, and ``point`` has a value for every variable. ``targets``, ``goals`` and ``constraints``
 are the outcome's arrays, left out if empty. An impossible point has ``"impossible":true`` beside its
 ``failure``. ``problem`` names a lead-in or a sharper problem, and ``"polish":true`` marks an evaluation that
-verification made, not the optimizer. Numbers read back bit for bit.
+verification made, not the optimizer. ``calls`` and ``answers`` are those of a user's solver.
+Numbers read back bit for bit.
 
 A search resumes by running again from its seed, while `EvaluationLog` answers the points that it holds.
 """
@@ -45,6 +46,8 @@ _TYPES = {
     "constraints": list,
     "failure": str,
     "impossible": bool,
+    "calls": int,
+    "answers": dict,
 }
 _FLOAT = {float}
 
@@ -92,6 +95,10 @@ def encode(label: str, polish: bool, values: Floats, trial: Trial) -> bytes:
             row["goals"] = [samples.tolist() for samples in outcome.goals]
         if outcome.constraints.size:
             row["constraints"] = outcome.constraints.tolist()
+    if outcome.calls is not None:
+        row["calls"] = outcome.calls
+    if outcome.answers is not None:
+        row["answers"] = orjson.Fragment(outcome.answers)
     return orjson.dumps(row, option=orjson.OPT_APPEND_NEWLINE)
 
 
@@ -103,11 +110,15 @@ def numbered(number: int, line: bytes) -> bytes:
 def decode(row: Row) -> Outcome:
     """The outcome in a row that `read_rows` has checked."""
     if "failure" in row:
-        return Outcome(failure=row["failure"], impossible=row.get("impossible", False))
+        return Outcome(
+            failure=row["failure"], impossible=row.get("impossible", False), calls=row.get("calls")
+        )
     return Outcome(
         targets=tuple(np.array(target) for target in row.get("targets", ())),
         goals=tuple(np.array(samples) for samples in row.get("goals", ())),
         constraints=np.array(row.get("constraints", ()), dtype=float),
+        answers=orjson.dumps(row["answers"]) if "answers" in row else None,
+        calls=row.get("calls"),
     )
 
 

@@ -33,6 +33,7 @@ def simulate(
     seed: int,
     workers: int | None,
     on_progress: Callable[[int, int], None],
+    must_be_alone: Callable[[], object] = lambda: False,
 ) -> Simulation:
     """``shape`` counts the inputs and the figures. The seed fixes the result, whatever the workers."""
     inputs, count = shape
@@ -40,7 +41,8 @@ def simulate(
     draws = np.concatenate([np.random.default_rng(seed).uniform(-1, 1, (samples, inputs)), alone])
     jobs = [draws[start : start + SAMPLES_PER_JOB] for start in range(0, len(draws), SAMPLES_PER_JOB)]
     answers: list[Floats | str] = []
-    for job, answer in zip(jobs, parallel_map(_answers, figures, jobs, workers), strict=True):
+    answered = parallel_map(_answers, figures, jobs, workers, must_be_alone=must_be_alone)
+    for job, answer in zip(jobs, answered, strict=True):
         answers += [str(answer)] * len(job) if isinstance(answer, WorkerDied) else answer
         on_progress(len(answers), len(draws))
     table = np.array([np.full(count, np.nan) if isinstance(answer, str) else answer for answer in answers])

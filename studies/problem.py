@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,14 @@ class Goal:
     good_enough: float | None = None  # at or below it, the search has succeeded
 
 
+class Cause(Enum):
+    """What a failure is put down to. Until some evaluation succeeds, this decides how soon a search stops."""
+
+    POINT = auto()  # the solver may do better elsewhere
+    LIKELY_PROBLEM = auto()  # such as a metric's name that looks misspelt
+    PROBLEM = auto()  # the solver cannot give what is asked of it
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """One evaluation. Within one problem, every outcome that did not fail has the same shapes."""
@@ -44,6 +53,11 @@ class Outcome:
     failure: str | None = None
     # The point is no structure. That is infeasible, not a fault of the solver.
     impossible: bool = False
+    cause: Cause = Cause.POINT
+    # What the solver answered, as a JSON object. The log keeps it, and whenever the same point is evaluated
+    # or verified again, it is passed as a second argument.
+    answers: bytes | None = None
+    calls: int | None = None  # of the solver, if they are counted
 
 
 @dataclass(frozen=True)
@@ -70,11 +84,11 @@ class Problem:
     """A search problem. Its functions are pure and can be pickled with cloudpickle."""
 
     variables: tuple[Variable, ...]
-    evaluate: Callable[[Floats], Outcome]  # takes a value for every variable; may raise or give NaN
+    evaluate: Callable[..., Outcome]  # takes a value for every variable; may raise or give NaN
     goals: tuple[Goal, ...] = ()
     has_targets: bool = False
     starts: tuple[Floats, ...] = ()  # the most promising first
-    verify: Callable[[Floats], Verdict] | None = None  # None: an evaluation is the last word
+    verify: Callable[..., Verdict] | None = None  # None: an evaluation is the last word
     lead_in: LeadIn | None = None
     expensive: bool = False  # the search is frugal, and spreads single evaluations over the workers
     noisy: bool = False  # it may round or scatter, so the step of a finite difference is found by trial
@@ -82,4 +96,6 @@ class Problem:
     # By default a solver that may crash gets a process of its own, so that a crash costs one evaluation.
     # Not so a function of the caller's, who expects to see what it changes.
     in_caller: bool = False
+    # Names a file that the solver has written since this was first called, which two calls at once may share.
+    written_file: Callable[[], str | None] | None = None
     name: str = ""  # tells the log's entries for a lead-in or a sharper problem from the main one's

@@ -41,3 +41,6 @@ class SearchResult:
     failures: int  # evaluations on which the solver failed; an impossible point is not one
     first_failure: str | None  # or, if there are no designs and no failures, why the points were impossible
     notes: tuple[str, ...]
+    calls: int | None = None  # of the solver, those for verdicts too, if its outcomes count them
+    refusal: str | None = None  # why the solver cannot serve the problem, if that ended the search
+    shared_file: str | None = None  # one that the solver writes, if that kept the search to one worker

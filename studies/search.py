@@ -135,6 +135,9 @@ class _Driver:
             failures=budget.failures,
             first_failure=first_failure,
             notes=tuple(self._notes),
+            calls=self._evaluator.answers.calls if self._space.problem.may_crash else None,
+            refusal=budget.refusal,
+            shared_file=self._evaluator.workers.shared_file,
         )
 
     def _optimize(self, optimizer: Optimizer, space: Space) -> None:

@@ -55,7 +55,7 @@ def judge(point: Floats, outcome: Outcome, goals: Sequence[Goal]) -> Trial:
         total += sum(samples)
         scores.append(math.hypot(*samples) / math.sqrt(len(samples)) if goal.rms else max(samples))
     if not math.isfinite(total):
-        return _failed(point, Outcome(failure="the solver gave NaN or infinity"), goals)
+        return _failed(point, Outcome(failure="the solver gave NaN or infinity", calls=outcome.calls), goals)
     return Trial(point, outcome, violation, tuple(scores), (violation, scores[0] if scores else worst_miss))
 
 

@@ -59,14 +59,18 @@ class Benchmark:
     logs: Path | None  # None on a cluster, whose workers share no disk
     isolate: bool  # give a user's solver a process of its own, so that its crash costs one evaluation
 
+    def written_files(self) -> list[str]:
+        """Those that the solvers have been seen to write, which runs side by side would share."""
+        watches = [problem.written_file for problem in self.problems.values()]
+        return [file for watch in watches if watch is not None and (file := watch())]
+
 
 def run_benchmark(
     benchmark: Benchmark, entries: Sequence[BenchmarkCase], workers: int | None, cluster: str | None
 ) -> Iterator[BenchmarkRun]:
     """Make whole runs side by side, and yield them in order. A run with a log goes on from it."""
-    for entry, run in zip(
-        entries, parallel_map(_run_case, benchmark, entries, workers, cluster), strict=True
-    ):
+    runs = parallel_map(_run_case, benchmark, entries, workers, cluster, benchmark.written_files)
+    for entry, run in zip(entries, runs, strict=True):
         died = isinstance(run, WorkerDied)
         yield (
             BenchmarkRun(entry, math.nan, [], Snapshot(entry.budget, math.inf, []), str(run)) if died else run

@@ -7,11 +7,13 @@ from enum import Enum
 
 from studies.dominance import Archive
 from studies.interface import SearchOver
+from studies.problem import Cause
 from studies.result import Progress
 from studies.space import Space
 from studies.trial import Trial, better
 
 MOST_FAILURES = 64  # before the first success; where nine points in ten fail, one run in 850 gives up
+MOST_LIKELY_MISTAKES = 3  # if no evaluation has ended otherwise
 
 
 class StopReason(Enum):
@@ -45,6 +47,7 @@ class Budget:
         self.failures = 0
         self.first_failure: str | None = None
         self.first_impossible: str | None = None
+        self.refusal: str | None = None  # why the solver cannot serve the problem
         self.stopped: StopReason | None = None
         self.polishing = False  # verification is evaluating; it may go on after the optimizer has stopped
         self.checkpoints: list[int] = []  # ascending counts at which `on_checkpoint` is called
@@ -53,6 +56,7 @@ class Budget:
         self.deadline = math.inf if time_limit is None else time.time() + time_limit
         self._goals = len(space.goals)
         self._succeeded = False
+        self._may_be_mistaken = space.problem.may_crash  # a user's solver, until one answer speaks against it
         self._on_progress = on_progress
 
     def available(self) -> int:
@@ -61,7 +65,7 @@ class Budget:
             del self.checkpoints[0]
             if self.stopped is None:
                 self.on_checkpoint()
-        if not self._succeeded and self.failures >= MOST_FAILURES:
+        if not self._succeeded and not self._failures_allowed():
             raise self.stop(StopReason.FAILURES)
         if self.spent >= self.total:
             raise self.stop(StopReason.BUDGET)
@@ -71,8 +75,16 @@ class Budget:
             raise SearchOver
         limit = self.checkpoints[0] if self.checkpoints and not self.polishing else self.total
         if not self._succeeded:
-            limit = min(limit, self.spent + MOST_FAILURES - self.failures)
+            limit = min(limit, self.spent + self._failures_allowed())
         return limit - self.spent
+
+    def _failures_allowed(self) -> int:
+        """How many evaluations may be made, while none has succeeded, before their failures are looked at."""
+        if self.refusal is not None:
+            return 0
+        if self._may_be_mistaken:  # two at a time, which keeps two workers busy
+            return max(0, min(2, MOST_LIKELY_MISTAKES - self.failures))
+        return max(0, MOST_FAILURES - self.failures)
 
     def stop(self, reason: StopReason) -> SearchOver:
         """The exception that ends the optimizer. The first reason given stands."""
@@ -90,8 +102,11 @@ class Budget:
         elif outcome.failure is not None:
             self.failures += 1
             self.first_failure = self.first_failure or outcome.failure
+            self._may_be_mistaken &= outcome.cause is not Cause.POINT
+            if outcome.cause is Cause.PROBLEM and not self._succeeded:
+                self.refusal = self.refusal or outcome.failure
         else:
-            self._succeeded = True
+            self._succeeded, self.refusal = True, None
             if not label:
                 self.best = better(self.best, trial)
                 if self.archive is not None:

@@ -5,17 +5,17 @@ from studies.problem import Floats, Outcome, Problem, Verdict
 LONGEST_MESSAGE = 2000
 
 
-def evaluate(problem: Problem, values: Floats) -> Outcome:
+def evaluate(problem: Problem, values: Floats, answers: bytes | None = None) -> Outcome:
     try:
-        return problem.evaluate(values.copy())
+        return problem.evaluate(values.copy(), answers) if answers else problem.evaluate(values.copy())
     except (Exception, SystemExit) as error:
         return _failure(error)
 
 
-def verify(problem: Problem, values: Floats) -> Verdict:
+def verify(problem: Problem, values: Floats, answers: bytes | None = None) -> Verdict:
     assert problem.verify is not None
     try:
-        return problem.verify(values.copy())
+        return problem.verify(values.copy(), answers) if answers else problem.verify(values.copy())
     except (Exception, SystemExit) as error:
         return Verdict(_failure(error))
 

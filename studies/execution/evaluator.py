@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from studies.errors import SearchError
 from studies.execution import calls
+from studies.execution.answer_store import AnswerStore, until_a_repeat
 from studies.execution.budget import Budget, StopReason
 from studies.execution.cube_evaluator import Request
 from studies.execution.worker_policy import WorkerPolicy
@@ -19,7 +20,7 @@ POLL_SECONDS = 0.25
 BACK_TO_BACK = 16
 FIRST_ANSWER_SECONDS = 10.0  # past the time limit, so that even a tiny limit yields a design
 
-Call = tuple[Problem | None, Floats]  # None for the main problem
+Call = tuple[Problem | None, Floats, bytes | None]  # the problem unless it is the main one, and known answers
 Timed = tuple[Outcome, float]  # with the solver's own seconds, without the trip to it
 
 
@@ -34,6 +35,7 @@ class Evaluator:
         self.budget = budget
         self.log = log
         self.workers = workers
+        self.answers = AnswerStore()
         self._crashed = False
         self._next_poll = 0.0
         self._grace = FIRST_ANSWER_SECONDS
@@ -43,7 +45,10 @@ class Evaluator:
         trials: list[Trial] = []
         while len(trials) < len(requests):
             room = self.budget.available()
-            trials += self._answer(requests[len(trials) : len(trials) + room])
+            batch = requests[len(trials) : len(trials) + room]
+            if self.workers.problem.expensive:
+                batch = batch[: until_a_repeat([values for _, _, values in batch])]
+            trials += self._answer(batch)
         return trials
 
     def _answer(self, requests: Sequence[Request]) -> list[Trial]:
@@ -52,10 +57,10 @@ class Evaluator:
         try:
             if missing and self.log.unplayed and not self.budget.polishing:
                 raise ReplayDiverged
-            if missing:
+            while missing:  # twice if the solver's calls turn out to share a file
                 self._solve(requests, missing, trials)
-            else:
-                self.poll()
+                missing = [index for index in missing if trials[index] is None]
+            self.poll()
         finally:
             for (space, _, _), trial in zip(requests, trials, strict=True):
                 if trial is not None:
@@ -71,6 +76,8 @@ class Evaluator:
         """Rank an outcome from the log."""
         if outcome.failure is None and len(outcome.goals) != len(space.goals):
             raise SearchError(str(self.log.path), "the log is of another study; run into a new folder")
+        outcome = self.answers.checked(space.label, outcome)
+        self.answers.add(space.values(point), outcome)
         return judge(point, outcome, space.goals)
 
     def _solve(self, requests: Sequence[Request], missing: list[int], trials: list[Trial | None]) -> None:
@@ -80,7 +87,11 @@ class Evaluator:
             self.workers.record(seconds)
             space, point, values = requests[index]
             self._grace = 0.0
-            trials[index] = trial = judge(point, outcome, space.goals)
+            if self.workers.may_have_collided():
+                self.answers.add(values, Outcome(calls=outcome.calls))
+                return
+            trials[index] = trial = judge(point, self.answers.checked(space.label, outcome), space.goals)
+            self.answers.add(values, trial.outcome)
             if self.log.path is not None:
                 line = encode(space.label, self.budget.polishing, values, trial)
                 self.log.append(self.budget.spent + index + 1, line)
@@ -110,7 +121,7 @@ class Evaluator:
             solved: list[Timed] = []
             try:
                 for space, _, values in requests[start : start + size]:
-                    solved.append(_evaluate(space.problem, (None, values)))
+                    solved.append(_evaluate(space.problem, (None, values, self.answers.at(values))))
             finally:  # Ctrl-C must not cost the solves before it
                 yield from solved
 
@@ -146,13 +157,17 @@ class Evaluator:
         self.log.flush()
         pool = self.workers.for_verdicts(len(points))
         if pool is None:
-            return [calls.verify(problem, values) for values in points]
-        jobs = pool.map(_verify, [self._call(problem, values) for values in points])
-        return [Verdict(death) if (death := _death(job)) else job.result() for job in jobs]
+            verdicts = [calls.verify(problem, values, self.answers.at(values)) for values in points]
+        else:
+            jobs = pool.map(_verify, [self._call(problem, values) for values in points])
+            verdicts = [Verdict(death) if (death := _death(job)) else job.result() for job in jobs]
+        for values, verdict in zip(points, verdicts, strict=True):
+            self.answers.add(values, verdict.outcome)
+        return verdicts
 
     def _call(self, problem: Problem, values: Floats) -> Call:
         """The argument of a job. Workers have the main problem already."""
-        return None if problem is self.workers.problem else problem, values
+        return None if problem is self.workers.problem else problem, values, self.answers.at(values)
 
     def poll(self) -> None:
         """A few times a second: write the log out, tend the workers and report progress."""
@@ -171,7 +186,9 @@ class Evaluator:
 
 
 def _death(job: Job) -> Outcome | None:
-    return Outcome(failure=f"The solver crashed: {job.error}") if isinstance(job.error, WorkerDied) else None
+    if not isinstance(job.error, WorkerDied):
+        return None
+    return Outcome(failure=f"The solver crashed: {job.error}", calls=MOST_DEATHS)
 
 
 def _timed_outcome(job: Job) -> Timed:
@@ -180,9 +197,9 @@ def _timed_outcome(job: Job) -> Timed:
 
 
 def _evaluate(main: Problem, call: Call) -> Timed:
-    problem, values = call
+    problem, values, answers = call
     start = time.perf_counter()
-    return calls.evaluate(problem or main, values), time.perf_counter() - start
+    return calls.evaluate(problem or main, values, answers), time.perf_counter() - start
 
 
 def _evaluate_all(main: Problem, arguments: list[Call]) -> list[Timed]:
@@ -190,5 +207,5 @@ def _evaluate_all(main: Problem, arguments: list[Call]) -> list[Timed]:
 
 
 def _verify(main: Problem, call: Call) -> Verdict:
-    problem, values = call
-    return calls.verify(problem or main, values)
+    problem, values, answers = call
+    return calls.verify(problem or main, values, answers)

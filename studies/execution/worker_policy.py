@@ -3,6 +3,7 @@
 import importlib
 import multiprocessing
 import sys
+import time
 from functools import partial
 
 import cloudpickle
@@ -19,6 +20,7 @@ from studies.space import Space
 
 SLOW_EXPENSIVE_SECONDS = 1e-3  # an evaluation that is worth a trip to a worker
 SLOW_CHEAP_SECONDS = 1e-2
+WATCH_SHARE = 0.1  # of the time, at most, goes into looking for the files that a solver writes
 SLOW_IMPORTS = ("scipy.optimize", "cmaes", "cobyqa")
 
 
@@ -33,7 +35,11 @@ class WorkerPolicy:
         self._may_grow = self._automatic
         self._seconds = 0.0
         self._evaluations = 0
+        self.shared_file: str | None = None  # one that the solver writes, for which it is kept to one worker
+        self._next_watch = 0.0
         if self._automatic:
+            if problem.written_file is not None:
+                problem.written_file()  # it watches from now on
             self._start_small()
         elif settings.cluster is not None:
             self._require_pickle("cluster")
@@ -87,6 +93,9 @@ class WorkerPolicy:
         if self.problem.expensive or self.problem.may_crash:
             if self.slow:
                 self._grow()
+            if self.shared_file and self._pool is not None and self._pool.size > 1:
+                self._pool.close()
+                self._pool.size = 1
             return self._pool
         pool = self.for_tasks() if count > 1 and self.slow else None
         return pool if pool is not None and pool.idle else None
@@ -111,6 +120,19 @@ class WorkerPolicy:
         if self._pool is not None and not self._pool.idle:
             self._pool.advance(0)
 
+    def may_have_collided(self) -> bool:
+        """Whether an evaluation that has just returned may have shared a file with one beside it."""
+        if not self._automatic or self._pool is None or self._pool.size == 1:
+            return False
+        return self._writes_files() if time.monotonic() >= self._next_watch else self.shared_file is not None
+
+    def _writes_files(self) -> bool:
+        if self.problem.written_file is not None:
+            start = time.monotonic()
+            self.shared_file = self.problem.written_file()
+            self._next_watch = start + (time.monotonic() - start) / WATCH_SHARE
+        return self.shared_file is not None
+
     def _grow(self) -> None:
         seconds_left = self.mean_seconds * (self._budget - self._evaluations)
         if not self._may_grow or min(self._seconds, seconds_left) < LONG_SECONDS:
@@ -118,9 +140,11 @@ class WorkerPolicy:
         from joblib import cpu_count  # it heeds affinity and a container's quota
 
         self._may_grow = False
+        if cpu_count() == 1 or self._writes_files():
+            return
         if self._pool is not None:
             self._pool.size = cpu_count()
-        elif cpu_count() > 1 and self._pickle_fault() is None:
+        elif self._pickle_fault() is None:
             loaded = [name for name in SLOW_IMPORTS if name in sys.modules]
             warm_up = None if self.problem.may_crash else partial(_warm_up, loaded)
             self._pool = ProcessPool(self.problem, cpu_count(), fork=self.problem.may_crash, warm_up=warm_up)

@@ -19,17 +19,21 @@ def parallel_map(
     arguments: Iterable[Any],
     workers: int | None = None,
     cluster: str | None = None,
+    must_be_alone: Callable[[], object] = lambda: False,
 ) -> Iterator[Any]:
-    """``function(shared, argument)`` for each argument, in order; WorkerDied for one that kills workers."""
+    """``function(shared, argument)`` for each argument, in order; WorkerDied for one that kills workers.
+
+    Unless workers are asked for, none are started once ``must_be_alone`` says so. It is asked first, too.
+    """
     remaining = iter(arguments)
     if cluster is None and workers in (None, 1):
         deadline = time.perf_counter() + LONG_SECONDS
-        may_grow = workers is None and _cores() > 1 and _can_travel(shared)
+        may_grow = workers is None and not must_be_alone() and _cores() > 1 and _can_travel(shared)
         for argument in remaining:
             with threadpool_limits(1):
                 value = function(shared, argument)
             yield value
-            if may_grow and time.perf_counter() > deadline:
+            if may_grow and time.perf_counter() > deadline and not must_be_alone():
                 break
         else:
             return
