@@ -1,6 +1,8 @@
 """The Galerkin system (E + I) ξ = v on the apertures, and the powers that follow from its solution.
 
-The unknown is ∂u/∂z just above the apertures, where u is H along the grooves: b ∂u/∂z = Σ ξ_p ψ_p.
+The unknown is ∂u/∂z just above the apertures, where u is H along the grooves: b ∂u/∂z = Σ ξ_p ψ_p, with b
+the half width and ψ_p the functions of ``basis``. E is the half space's matrix, I that of the grooves' modes,
+v the incident field's projection and P0 the incident power.
 """
 
 from typing import NamedTuple
@@ -18,6 +20,7 @@ class System(NamedTuple):
     """The apertures' functions come first among the unknowns, then the kept modes of each groove."""
 
     apertures: list[Aperture]
+    fillings: Complexes  # see ``Row.fillings``
     radiation: Complexes  # E
     matrices: Complexes  # (points, unknowns, unknowns)
     log_scale: Complexes  # what the determinant's logarithm lacks to be analytic in frequency
@@ -39,10 +42,7 @@ def assemble(row: Row, size: Size) -> System:
     matrices = np.zeros((row.points, unknowns, unknowns), dtype=np.complex128)
     matrices[:, :functions, :functions] = radiation
 
-    fillings = np.empty((len(apertures), row.points, 3), dtype=np.complex128)
-    fillings[:, :, 0] = row.eps.T
-    fillings[:, :, 1] = (row.eps * (WAVENUMBER * row.half_width) ** 2).T
-    fillings[:, :, 2] = (row.depth / row.half_width).T
+    fillings = row.fillings()
     first_mode = functions
     log_scale = np.zeros(row.points, dtype=np.complex128)
     for aperture, filling, counts in zip(apertures, fillings, zip(*size, strict=True), strict=True):
@@ -54,7 +54,7 @@ def assemble(row: Row, size: Size) -> System:
             matrices, first, first_mode, kept, overlap, static, filling, least_modes
         )
         first_mode += kept
-    return System(apertures, radiation, matrices, log_scale)
+    return System(apertures, fillings, radiation, matrices, log_scale)
 
 
 def source_of(row: Row, apertures: list[Aperture]) -> Complexes:
@@ -63,22 +63,39 @@ def source_of(row: Row, apertures: list[Aperture]) -> Complexes:
 
 
 def powers(row: Row, size: Size) -> Floats:
-    """(points, 4): scattered and absorbed power over P0, and the real and imaginary part of the echo.
+    """(points, 5): the scattered, absorbed and further lost power over P0, and the echo's two parts.
 
     The echo vᴴξ / (2ik P0), with v taken for the beam's propagating part, is what the grooves add to the
-    beam's reflection coefficient of 1. The power taken from the incident wave is -Im(vᴴξ) / k.
+    beam's reflection coefficient of 1. The power taken from the incident wave is -Im(vᴴξ) / k. What is not
+    scattered of that is the further loss: the fillings', and the metal's beyond that of a smooth screen.
     """
     system = assemble(row, size)
     source = source_of(row, system.apertures)
     amplitudes = system.amplitudes(source)
     scattered = half_space.radiated_power(system.radiation, amplitudes)
     reaction = np.vecdot(source, amplitudes) / WAVENUMBER
-    is_lossy = row.eps.imag.any(axis=1)
-    absorbed = np.maximum(-reaction.imag - scattered, 0.0) * is_lossy
+    further = -reaction.imag - scattered
+    if row.is_perfect_metal:
+        absorbed = further = np.maximum(further, 0.0) * row.eps.imag.any(axis=1)
+    else:
+        absorbed = _absorbed_in_fillings(row, size, system, amplitudes)
 
     spill = beam.evanescent_field(row, half_space.all_nodes(system.apertures))
     if spill is not None:
         reaction -= 2 * np.vecdot(half_space.project(system.apertures, spill), amplitudes) / WAVENUMBER
-    return (
-        np.array([scattered, absorbed, reaction.imag / 2, -reaction.real / 2]) / beam.incident_power(row)
-    ).T
+    columns = [scattered, absorbed, further, reaction.imag / 2, -reaction.real / 2]
+    return (np.array(columns) / beam.incident_power(row)).T
+
+
+def _absorbed_in_fillings(row: Row, size: Size, system: System, amplitudes: Complexes) -> Floats:
+    absorbed = np.zeros(row.points)
+    for groove in np.flatnonzero(row.eps.imag.any(axis=0)).tolist():
+        exponent, count = size.exponents[groove], size.functions[groove]
+        absorbed += groove_modes.filling_loss(
+            amplitudes[:, system.apertures[groove].unknowns].copy(),
+            groove_modes.overlaps(exponent, count, size.most_modes[groove]),
+            groove_modes.static_sums(exponent, count),
+            system.fillings[groove],
+            size.least_modes[groove],
+        )
+    return absorbed / WAVENUMBER

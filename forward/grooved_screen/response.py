@@ -16,7 +16,8 @@ class Scattering:
 
     row: Row
     scattered: Floats
-    absorbed: Floats
+    absorbed: Floats  # in the fillings
+    further_loss: Floats  # that, and what the metal absorbs beyond a smooth screen's loss
     echo_real: Floats  # what the grooves add to the beam's reflection coefficient of 1
     echo_imaginary: Floats
     error_estimates: Floats
@@ -34,12 +35,14 @@ class Scattering:
                 return self.scattered
             case "absorbed" | "absorption_width":
                 return self.absorbed
+            case "further_loss" | "further_loss_width":
+                return self.further_loss
             case "tau_one_mode" | "scattering_width_one_mode":
                 return self.one_mode
             case "beam_loss":  # 1 - |1 + echo|²
                 return -self.echo_real * (2 + self.echo_real) - self.echo_imaginary**2
             case "loaded_q":
-                return 2 * WAVENUMBER * self.spacing / (self.delta + self.scattered + self.absorbed)
+                return 2 * WAVENUMBER * self.spacing / (self.delta + self.scattered + self.further_loss)
         raise KeyError(name)
 
 

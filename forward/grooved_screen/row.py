@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
+from forward.materials import surface_resistance
 
 WAVENUMBER = 2 * math.pi  # lengths are in wavelengths
 
@@ -23,6 +24,7 @@ class Row(NamedTuple):
     eps: Complexes
     waist: Floats  # (points, 1); infinite for a plane wave
     sine: Floats  # (points, 1); sin θ
+    conductivity: Floats  # (points, 1); σ Z₀ λ, infinite for perfect metal
 
     @classmethod
     def joined(cls, rows: Sequence[Self]) -> Self:
@@ -38,13 +40,17 @@ class Row(NamedTuple):
     def is_plane_wave(self) -> bool:
         return math.isinf(self.waist[0, 0])
 
+    @property
+    def is_perfect_metal(self) -> bool:
+        return math.isinf(self.conductivity[0, 0])
+
     def at(self, points: slice | Integers) -> "Row":
         """Some of the points."""
         return Row._make(array if len(array) == 1 else array[points] for array in self)
 
     def only(self, grooves: Integers) -> "Row":
         """Some of the grooves."""
-        return Row._make([*(array[:, grooves] for array in self[:4]), self.waist, self.sine])
+        return Row._make([*(array[:, grooves] for array in self[:4]), *self[4:]])
 
     def at_frequencies(self, ratios: Floats) -> Self:
         """The same part at other frequencies, in their wavelengths."""
@@ -54,7 +60,21 @@ class Row(NamedTuple):
             half_width=self.half_width * scale,
             depth=self.depth * scale,
             waist=self.waist * scale,
+            conductivity=self.conductivity / scale,
         )
+
+    def fillings(self) -> Complexes:
+        """(grooves, points, 4): ε, Z = ε (kb)², a / b and w = i ε k b ζ, for a depth a and half width b."""
+        kb = WAVENUMBER * self.half_width
+        fillings = np.zeros((self.eps.shape[1], self.points, 4), dtype=np.complex128)
+        fillings[:, :, 0] = self.eps.T
+        fillings[:, :, 1] = (self.eps * kb**2).T
+        fillings[:, :, 2] = (self.depth / self.half_width).T
+        if not self.is_perfect_metal:
+            fillings[:, :, 3] = (
+                (1 + 1j) * surface_resistance(WAVENUMBER, self.conductivity) * self.eps * kb
+            ).T
+        return fillings
 
     def optical_half_width(self) -> Floats:
         """k b max(1, √|ε|) of each groove, at its largest."""

@@ -14,14 +14,14 @@ from forward.refinement import Accuracy, refine
 BLOCK_POINTS = 64
 BLOCK_ENTRIES = 500_000  # of the matrices that are held at once
 # Powers converge relatively down to here, because Q is their reciprocal. The echo converges absolutely.
-SMALLEST_SCALES = np.array([1e-8, 1e-8, 1.0, 1.0])
-ABSORBED_PER_SCATTERED = 1e-5  # the absorbed power is a difference, with the rounding of its larger term
+SMALLEST_SCALES = np.array([1e-8, 1e-8, 1e-8, 1.0, 1.0])
+LOSS_PER_SCATTERED = 1e-5  # a loss is a difference, with the rounding of its larger term
 ROUNDING = 1e-11
 
 
 def solve(row: Row, accuracy: Accuracy) -> tuple[Floats, Floats]:
     """The columns of ``galerkin.powers`` at each point, and their error estimate."""
-    powers = np.zeros((row.points, 4))
+    powers = np.zeros((row.points, len(SMALLEST_SCALES)))
     errors = np.full(row.points, np.nan if accuracy is None else 0.0)
     for points, block in _blocks(row):
         powers[points], errors[points] = _refined(block, accuracy)
@@ -47,7 +47,7 @@ def _refined(row: Row, accuracy: Accuracy) -> tuple[Floats, Floats | float]:
 
 def _estimate(coarse: Floats, fine: Floats) -> Floats:
     scale = np.maximum(np.abs(fine), SMALLEST_SCALES)
-    scale[:, 1] = np.maximum(scale[:, 1], ABSORBED_PER_SCATTERED * fine[:, 0])
+    scale[:, 1:3] = np.maximum(scale[:, 1:3], LOSS_PER_SCATTERED * fine[:, :1])
     return (np.abs(fine - coarse) / scale).max(axis=1) + ROUNDING
 
 

@@ -20,8 +20,9 @@ from forward.grooved_screen.groove import (
     neighbours,
 )
 from forward.grooved_screen.response import Scattering, ScreenResponse
-from forward.grooved_screen.row import Row
+from forward.grooved_screen.row import WAVENUMBER, Row
 from forward.keys import Keys, Length, Real
+from forward.materials import Conductivity, surface_resistance
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Output
@@ -29,8 +30,11 @@ from forward.refinement import Accuracy
 from forward.structure import FREQUENCY_RATIO, OwnUnit, Readings, Structure
 
 SHALLOWEST = 1e-30  # wavelengths; a shallower groove changes no digit, and counts as absent
-_BEAM = ("tau", "absorbed", "tau_one_mode", "beam_loss", "loaded_q")
-_PLANE_WAVE = ("scattering_width", "absorption_width", "scattering_width_one_mode")
+MOST_RESISTANCE = 0.01  # Rs/Z₀ up to which a metal's loss is of first order
+WIDEST_WITH_EXACT_LOSS = 0.2  # wavelengths in the filling; in wider grooves the walls couple the modes
+SKIN_DEPTHS = 5  # that a groove or ridge must span, for its walls to have a surface impedance
+_BEAM = ("tau", "absorbed", "further_loss", "tau_one_mode", "beam_loss", "loaded_q")
+_PLANE_WAVE = ("scattering_width", "absorption_width", "further_loss_width", "scattering_width_one_mode")
 _DEPTH = re.compile(r"grooves\.(\d+)\.depth")
 
 
@@ -52,17 +56,23 @@ class GroovedScreen(Structure):
     )
     theta_deg: Real = Field(0.0, gt=-90, lt=90, description="the angle of incidence, from the normal")
     resonator: Resonator | None = Field(None, description="the open resonator that holds the screen")
+    conductivity: Conductivity | None = Field(None, description="of the metal, in S/m; without it, perfect")
 
     own_unit: ClassVar[OwnUnit] = OwnUnit("wavelength")
+    idealisations: ClassVar[Mapping[str, str]] = {"conductivity": "perfect metal"}
     quantities: ClassVar[tuple[Quantity, ...]] = (
         Quantity("tau", "scattered power over the beam's power; it can exceed 1"),
-        Quantity("absorbed", "power absorbed in the fillings over the beam's power"),
-        Quantity("tau_one_mode", "tau by the closed form for narrow grooves"),
-        Quantity("beam_loss", "the share of its power that the beam truly loses in one bounce"),
-        Quantity("loaded_q", "the resonator's Q: 2 k length / (delta + tau + absorbed)"),
+        Quantity("absorbed", "power absorbed in the fillings over the beam's power", kind="power"),
+        Quantity(
+            "further_loss", "extinction less tau: absorbed, plus the loss that the grooves add to the metal's"
+        ),
+        Quantity("tau_one_mode", "tau by the closed form for narrow grooves in perfect metal"),
+        Quantity("beam_loss", "the share of its power that the beam truly loses in one bounce", kind="power"),
+        Quantity("loaded_q", "the resonator's Q: 2 k length / (delta + tau + further_loss)"),
         Quantity("scattering_width", "scattered power over a plane wave's power density", length_power=1),
         Quantity("absorption_width", "absorbed power over a plane wave's power density", length_power=1),
-        Quantity("scattering_width_one_mode", "that width by the narrow-groove form", length_power=1),
+        Quantity("further_loss_width", "the further loss over a plane wave's power density", length_power=1),
+        Quantity("scattering_width_one_mode", "scattering_width by the narrow-groove form", length_power=1),
         Quantity("min_feature", "the narrowest groove or ridge", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {"far_field": "the scattered power per degree, against direction"}
@@ -96,14 +106,50 @@ class GroovedScreen(Structure):
             )
         return [()]
 
+    def usual_metrics(self) -> list[Metric]:
+        metrics = super().usual_metrics()
+        if self.conductivity is None:  # the further loss is then the absorbed power
+            return [metric for metric in metrics if not metric.name.startswith("further_loss")]
+        return metrics
+
+    def notes(self) -> tuple[str, ...]:
+        widest = max(groove.optical_width * (groove.depth > 0) for groove in self.grooves)
+        if self.conductivity is None or widest <= WIDEST_WITH_EXACT_LOSS:
+            return ()
+        return (
+            f"In grooves over {WIDEST_WITH_EXACT_LOSS:g} wavelengths wide, the metal's loss is good to about "
+            "15%, or 50% if they are shallow. The error estimate does not hold this.",
+        )
+
+    def warnings(self) -> tuple[str, ...]:
+        if self.conductivity is None:
+            return ()
+        resistance = surface_resistance(WAVENUMBER, self.conductivity)
+        skin_depth = 2 * resistance / WAVENUMBER
+        found = []
+        if resistance > MOST_RESISTANCE or SKIN_DEPTHS * skin_depth > self.geometry("min_feature"):
+            found.append(
+                f"The metal's skin depth, {skin_depth:.2g} wavelengths, is not small against the wavelength "
+                "and every groove and ridge, as the model of its loss needs. Check conductivity, in S/m."
+            )
+        if self.resonator is not None and self.resonator.delta < 4 * resistance:
+            found.append(
+                f"A smooth screen of this metal alone loses {4 * resistance:.2g}, which is more than "
+                "resonator.delta, so loaded_q is too high. Include that loss in delta."
+            )
+        return tuple(found)
+
     def geometry(self, name: str) -> float:
         present = [groove for groove in self.grooves if groove.depth] or self.grooves
         return min([groove.width for groove in present] + [ridge for _, _, ridge in neighbours(self.grooves)])
 
     def solve(self, accuracy: Accuracy) -> ScreenResponse:
-        reported = list(_PLANE_WAVE if self.waist is None else _BEAM[:3])
-        if not self._is_narrow():
-            reported.pop()
+        scattered, absorbed, further, by_one_mode = (_PLANE_WAVE if self.waist is None else _BEAM)[:4]
+        reported = [scattered, absorbed]
+        if self.conductivity is not None:
+            reported.append(further)
+        if self._is_narrow():
+            reported.append(by_one_mode)
         if self.resonator is not None:
             reported.append("loaded_q")
         return ScreenResponse(_scattering(self.row(), accuracy, *self._resonator()), tuple(reported))
@@ -146,9 +192,11 @@ class GroovedScreen(Structure):
     def curves(self) -> tuple[Curve, ...]:
         span = (0.9, 1.1)
         if self.waist is None:
-            widths = (Metric("scattering_width"), Metric("absorption_width"))
+            loss = "further_loss_width" if self.conductivity else "absorption_width"
+            widths = (Metric("scattering_width"), Metric(loss))
             return (Curve("Scattering and absorption", "width", widths, FREQUENCY_RATIO, span),)
-        shares = (Metric("tau"), Metric("absorbed"), Metric("beam_loss"))
+        loss = "further_loss" if self.conductivity else "absorbed"
+        shares = (Metric("tau"), Metric(loss), Metric("beam_loss"))
         losses = Curve("Losses of the beam", "power", shares, FREQUENCY_RATIO, span)
         if self.resonator is None:
             return (losses,)
@@ -169,7 +217,8 @@ class GroovedScreen(Structure):
         eps = np.array([[groove.permittivity for groove in self.grooves]])
         waist = np.array([[self.waist or math.inf]])
         sine = np.array([[math.sin(math.radians(self.theta_deg))]])
-        return Row(sizes[..., 0], sizes[..., 1], _cut(sizes[..., 2]), eps, waist, sine)
+        conductivity = np.array([[self.conductivity or math.inf]])
+        return Row(sizes[..., 0], sizes[..., 1], _cut(sizes[..., 2]), eps, waist, sine, conductivity)
 
     def _at_frequencies(self, ratios: Floats) -> Row:
         if not ratios.min() > 0:
@@ -200,5 +249,5 @@ def _cut(depths: Floats) -> Floats:
 
 def _scattering(row: Row, accuracy: Accuracy, spacing: Floats | float, delta: Floats | float) -> Scattering:
     powers, errors = solver.solve(row, accuracy)
-    scattered, absorbed, echo_real, echo_imaginary = powers.T
-    return Scattering(row, scattered, absorbed, echo_real, echo_imaginary, errors, spacing, delta)
+    scattered, absorbed, further, echo_real, echo_imaginary = powers.T
+    return Scattering(row, scattered, absorbed, further, echo_real, echo_imaginary, errors, spacing, delta)
