@@ -35,6 +35,7 @@ class Output:
     charts: tuple[Chart, ...]
     summary: tuple[Mapping[str, Any], ...] = ()  # a few rows of findings, in JSON's types
     lengths: tuple[str, ...] = ()  # the columns in the structure's own unit
+    error_estimate: float = 0.0  # of the table, where that of the solve does not cover it
 
 
 def rows_of(table: Mapping[str, np.ndarray]) -> tuple[dict[str, Any], ...]:

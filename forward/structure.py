@@ -1,7 +1,7 @@
 """The contract that every structure keeps."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
@@ -113,6 +113,11 @@ class Structure(Keys):
     def warnings(self) -> tuple[str, ...]:
         """Why the figures may be wrong although the solve converges: the model is used past its limits."""
         return ()
+
+    @classmethod
+    def accuracy_for(cls, keys: Collection[str]) -> float:
+        """The default accuracy of a part that is given by these keys."""
+        return cls.default_accuracy
 
     def idealisation_notes(self) -> tuple[str, ...]:
         """For a part with a physical size: one note that names the keys which would make it real, or none."""

@@ -126,18 +126,17 @@ class GroovedScreen(Structure):
             return ()
         resistance = surface_resistance(WAVENUMBER, self.conductivity)
         skin_depth = 2 * resistance / WAVENUMBER
-        found = []
         if resistance > MOST_RESISTANCE or SKIN_DEPTHS * skin_depth > self.geometry("min_feature"):
-            found.append(
+            return (
                 f"The metal's skin depth, {skin_depth:.2g} wavelengths, is not small against the wavelength "
-                "and every groove and ridge, as the model of its loss needs. Check conductivity, in S/m."
+                "and every groove and ridge, as the model of its loss needs. Check conductivity, in S/m.",
             )
         if self.resonator is not None and self.resonator.delta < 4 * resistance:
-            found.append(
+            return (
                 f"A smooth screen of this metal alone loses {4 * resistance:.2g}, which is more than "
-                "resonator.delta, so loaded_q is too high. Include that loss in delta."
+                "resonator.delta, so loaded_q is too high. Include that loss in delta.",
             )
-        return tuple(found)
+        return ()
 
     def geometry(self, name: str) -> float:
         present = [groove for groove in self.grooves if groove.depth] or self.grooves

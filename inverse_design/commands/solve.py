@@ -17,7 +17,12 @@ from inverse_design.study_file.models.model import ValueWithUnit
 from inverse_design.study_file.models.scale import unit_name
 from inverse_design.study_file.models.user_solver import UserPart
 from inverse_design.study_file.objective_tables import parse_objective_tables
-from inverse_design.study_file.single_part import checked_accuracy, single_part, warn_if_inaccurate
+from inverse_design.study_file.single_part import (
+    checked_accuracy,
+    single_part,
+    warn_if_inaccurate,
+    warn_past_limits,
+)
 from inverse_design.study_file.source import StudyLike, open_source, under
 from inverse_design.study_file.study import open_model
 from inverse_design.user_solvers import SolverFault
@@ -87,8 +92,9 @@ class Solution:
 def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | None = None) -> Solution:
     """Solve a structure: its keys as a mapping, or a study's path or mapping.
 
-    The solver refines until its error estimate is within ``accuracy``, by default 1e-6 (the array: 1e-4), and
-    warns if it cannot. ``output`` asks for more: ``jones``, ``far_field``, ``poles`` or ``field``.
+    The solver refines until its error estimate is within ``accuracy``, by default 1e-6 (the array and thick
+    strips: 1e-4), and warns if it cannot.
+    ``output`` asks for more: ``jones``, ``far_field``, ``poles`` or ``field``.
     Bad input raises ``InputError``.
     """
     plain = _plain_structure(structure) if output is None else None
@@ -107,8 +113,13 @@ def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | 
             return solution
         name = output.strip().lower()
         axes = [axis for table in tables for axis in table.conditions.axes]
-        made = _output(part, name, checked_accuracy(accuracy, model.accuracy), axes)
-        return replace(solution, _output_name=name, _output=part.in_users_units(made))
+        accuracy = checked_accuracy(accuracy, model.accuracy)
+        made = _output(part, name, accuracy, axes)
+        warn_if_inaccurate(made.error_estimate, accuracy)
+        estimate = max(solution.error_estimate or 0.0, made.error_estimate)
+        return replace(
+            solution, error_estimate=estimate, _output_name=name, _output=part.in_users_units(made)
+        )
 
 
 def _plain_structure(keys: Any) -> Structure | None:
@@ -126,14 +137,15 @@ def _plain_structure(keys: Any) -> Structure | None:
 
 
 def _solved(structure: Structure, accuracy: float | None, part: BuiltInPart | None = None) -> Solution:
-    accuracy = checked_accuracy(accuracy, structure.default_accuracy)
+    accuracy = checked_accuracy(accuracy, structure.accuracy_for(structure.model_fields_set))
     try:
         response = structure.solve(accuracy)
     except InputError as error:
         raise error.under("structure") from None
     warn_if_inaccurate(response.error_estimate, accuracy)
+    warn_past_limits([structure])
     metrics = partial(_metrics, structure, response, part)
-    return Solution(response.error_estimate, structure.notes(), response.to_dict, metrics)
+    return Solution(response.error_estimate, (part or structure).notes(), response.to_dict, metrics)
 
 
 def _metrics(structure: Structure, response: Response, part: BuiltInPart | None) -> dict[str, ValueWithUnit]:

@@ -17,7 +17,12 @@ from inverse_design.study_file.conditions.over import BAND_KEYS, listed_axis, pr
 from inverse_design.study_file.conditions.swept import ERROR
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.objective_tables import parse_objective_tables
-from inverse_design.study_file.single_part import checked_accuracy, single_part, warn_if_inaccurate
+from inverse_design.study_file.single_part import (
+    checked_accuracy,
+    single_part,
+    warn_if_inaccurate,
+    warn_past_limits,
+)
 from inverse_design.study_file.source import StudyLike, folded, open_source, under
 from inverse_design.study_file.study import open_model
 from inverse_design.user_solvers import SolverFault
@@ -73,11 +78,13 @@ def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) ->
         part = single_part(model, parse_objective_tables(source, model), axes)
         accuracy = checked_accuracy(accuracy, model.accuracy)
         try:
-            metrics = part.usual_metrics([line.fixed for line in _thinned(conditions)])
+            checked = [line.fixed for line in _thinned(conditions)]
+            metrics = part.usual_metrics(checked)
             readings = _read(part, metrics, conditions, accuracy)
         except SolverFault as fault:
             raise InputError("structure", f"the solver failed: {fault}") from None
     warn_if_inaccurate(float(readings.error_estimate.max()), accuracy)
+    warn_past_limits(map(part.structure, checked))
     return _tabulated(model, axes, conditions, metrics, readings)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from inverse_design.results.run import Design, RunData
+from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.problem import Verified, final_scorer
 from inverse_design.study_file.study import Study
 from objectives.demands import Misfit
@@ -113,8 +114,11 @@ def _notes(study: Study, found: searched.SearchResult, designs: Sequence[Design]
         notes.append(
             f"The solver could not reach an accuracy of {study.accuracy:g}; its estimate is {estimate:.2e}."
         )
-    structure = study.model.part(designs[0].point).structure() if designs else None
-    return notes + list(structure.notes() if structure else ())
+    assert isinstance(study.model, BuiltInModel)
+    parts = [study.model.part(design.point) for design in designs]
+    notes += parts[0].notes() if parts else ()
+    # One design's warnings are enough: those of a whole Pareto set would differ only in their figures.
+    return notes + list(next(filter(None, (part.structure().warnings() for part in parts)), ()))
 
 
 def _pareto(study: Study, designs: Sequence[Design]) -> dict[str, Any] | None:

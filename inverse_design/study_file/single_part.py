@@ -2,11 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from forward.errors import InputError
 from forward.paths import steps_of, with_value
+from forward.structure import Structure
 from inverse_design.study_file.conditions.swept import Role
 from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.models.model import Model, Part
@@ -46,6 +47,13 @@ def checked_accuracy(accuracy: Any, default: float) -> float:
 def warn_if_inaccurate(estimate: float, accuracy: float) -> None:
     if estimate > accuracy and not math.isnan(estimate):
         message = f"an accuracy of {accuracy:g} is out of reach; the error estimate is {estimate:.2e}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def warn_past_limits(structures: Iterable[Structure | None]) -> None:
+    """Give the warnings of the first structure that has any. Those of its neighbours would be alike."""
+    found = (structure.warnings() for structure in structures if structure is not None)
+    for message in next(filter(None, found), ()):
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 

@@ -52,7 +52,6 @@ class BuiltInModel(Model):
     def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
         self.structure_class = structure_class(type_name)
         self.schema = schema_of(self.structure_class)
-        self.accuracy = self.structure_class.default_accuracy
         self.stage: Stage | None = None
         self._family: Family | None = None
         with under("structure"):
@@ -63,6 +62,7 @@ class BuiltInModel(Model):
 
     def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
         super().configure(axes, limits)
+        self.accuracy = self.structure_class.accuracy_for([*self.keys, *(axis.key.path for _, axis in axes)])
         with under("structure"):
             refuse_contradictions(self.structure_class.own_unit, self.keys)
         slots = sorted(self.template.slots, key=lambda slot: slot.path != self.structure_class.own_unit.size)
@@ -253,6 +253,11 @@ class BuiltInPart(Part):
     def structure(self, condition: Condition = ()) -> Structure:
         return self._under(condition).structure
 
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know about the model. A part with a physical size is meant to be made."""
+        structure, scale, _, _ = self.nominal
+        return structure.notes() + (() if scale.unit is None else structure.idealisation_notes())
+
     def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
         primitives = self.model.metric_units.primitives(metrics)
         values, error_estimate = self._readings(primitives, line, accuracy)
@@ -326,7 +331,8 @@ class BuiltInPart(Part):
             replace(chart, x=names.get(chart.x, chart.x), y=names.get(chart.y, chart.y))
             for chart in output.charts
         )
-        return Output(converted(output.table), charts, tuple(map(converted, output.summary)))
+        summary = tuple(map(converted, output.summary))
+        return Output(converted(output.table), charts, summary, error_estimate=output.error_estimate)
 
     def plain(self) -> dict[str, Any]:
         return {"type": self.model.type_name, **self.nominal.structure.plain()}

@@ -1,0 +1,64 @@
+"""Parts as they are made, through the front door: their notes, warnings and fits."""
+
+import pytest
+
+import inverse_design
+
+GROOVES = {
+    "type": "grooved_screen",
+    "wavelength": "8.22 mm",
+    "waist": "15.26 mm",
+    "resonator": {"length": "104.6 mm", "delta": 0.005},
+    "grooves": [
+        {"center": "-0.6 mm", "width": "1 mm", "depth": "4 mm"},
+        {"center": "0.6 mm", "width": "1 mm", "depth": "3 mm", "eps": [2.05, 0.0006]},
+    ],
+}
+REAL_KEYS = [(GROOVES, {"conductivity": 1.5e7})]
+
+
+def ideal_notes(result):
+    return [note for note in result.notes if "as it is made" in note]
+
+
+@pytest.mark.parametrize(("ideal", "real"), REAL_KEYS)
+def test_a_part_with_a_size_gets_one_note_that_names_the_keys_it_lacks(ideal, real):
+    (note,) = ideal_notes(inverse_design.solve(ideal))
+    assert all(key in note for key in real)
+    assert not ideal_notes(inverse_design.solve(ideal | real))
+
+
+def test_a_part_without_a_size_gets_no_such_note():
+    bare = {"type": "grooved_screen", "grooves": [{"center": 0, "width": 0.1, "depth": 0.2}]}
+    assert inverse_design.solve(bare).notes == ()
+
+
+def test_solve_and_sweep_warn_past_the_limits_of_a_model():
+    with pytest.warns(RuntimeWarning, match="skin depth"):
+        inverse_design.solve(GROOVES | {"conductivity": 58})
+    with pytest.warns(RuntimeWarning, match="skin depth"):
+        inverse_design.sweep(GROOVES | {"conductivity": 5.8e7}, "conductivity=58:5.8e7:3")
+
+
+def fitted_loss(folder, **metal):
+    """Im ε of the sample, from the Q that the cell has in brass."""
+    measured = inverse_design.sweep(GROOVES | {"conductivity": 1.5e7}, "grooves.0.depth=3.6mm:4.4mm:5").table
+    rows = [
+        f"{depth},{q}" for depth, q in zip(measured["grooves.0.depth"], measured["loaded_q"], strict=True)
+    ]
+    folder.mkdir()
+    (folder / "q.csv").write_text("\n".join(["grooves.0.depth [mm],loaded_q", *rows]))
+    sample = GROOVES["grooves"][1] | {"eps": [2.05, {"min": 0, "max": 0.01}]}
+    study = {
+        "structure": GROOVES | metal | {"grooves": [GROOVES["grooves"][0], sample]},
+        "objective": [{"type": "fit", "metric": "loaded_q", "data": str(folder / "q.csv")}],
+    }
+    run = inverse_design.run(study, out=folder / "run", workers=1, budget=60)
+    return run.designs[0].variables["grooves.1.eps.1"], ideal_notes(run)
+
+
+def test_a_fit_tells_the_loss_of_a_sample_from_that_of_the_walls(tmp_path):
+    assert fitted_loss(tmp_path / "brass", conductivity=1.5e7) == (pytest.approx(0.0006, rel=1e-3), [])
+    too_high, (note,) = fitted_loss(tmp_path / "perfect")
+    assert too_high > 3 * 0.0006
+    assert "conductivity" in note
