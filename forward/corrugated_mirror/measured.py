@@ -17,7 +17,8 @@ class Scan:
     """A scan as it is taken: the profile fitted to it, and an account of that for the user."""
 
     def __init__(self, rows: bytes) -> None:
-        series, self.account = fit_scan(np.frombuffer(rows).reshape(-1, 2))
+        smoothed = fit_scan(np.frombuffer(rows).reshape(-1, 2))
+        series, self.account = smoothed.fit.series, smoothed.account()
         self.profile = Fourier(type="fourier", cos=series.real.tolist(), sin=(0.0 - series.imag).tolist())
         self.contour = self.profile.contour()
 

@@ -1,6 +1,7 @@
 """From a noisy scan to a smooth period: least squares for a tilt and a Fourier series."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ _PERIOD = 2 * math.pi
 _SHORTFALL = 0.02  # of the period, by which a scan may always fall short
 _LEAST_NOISE = 1e-5  # in the own unit; a smaller misfit is not worth more harmonics
 _SPIKE = 8.0  # standard deviations
+_LARGE_MISFIT = 0.01  # of the period
+_OUT_OF_REACH = 10.0  # periods; no deeper profile can be solved
+_LARGEST = 1e9
 _BLOCK = 20_000  # rows whose waves are held at once
 
 
@@ -30,24 +34,69 @@ class Fit(NamedTuple):
     misfits: Floats
 
 
-def fit_scan(rows: Floats) -> tuple[Complexes, str]:
-    """The series of one period, and what was done to get it. Rows are (x, height), in any order."""
-    _check_rows(rows)
-    x, height = rows[np.lexsort(rows.T[::-1])].T
-    fit = _fit(x, height)
+class Smoothed(NamedTuple):
+    """One period of a scan, and what was done to get it."""
+
+    fit: Fit
+    periods: float
+    dropouts: int
+    spikes: int
+
+    def account(self) -> str:
+        fit = self.fit
+        steps = [f"sorted {len(fit.misfits) + self.dropouts + self.spikes:,} points"]
+        if self.dropouts:
+            steps.append(f"dropped {self.dropouts:,} that hold a gauge's code for no reading")
+        if self.spikes:
+            steps.append(f"dropped {self.spikes:,} as spikes")
+        tilt_deg = math.degrees(math.atan(fit.tilt))
+        steps.append(f"removed a tilt of {tilt_deg:.3g}°" if fit.tilt else "found no tilt")
+        if self.periods > 1 + _SHORTFALL:
+            steps.append(f"folded {self.periods:.3g} periods into one")
+        steps.append(f"smoothed them with {len(fit.series) - 1} harmonics")
+        misfit = fit.misfits.std() / _PERIOD
+        return f"The scan: {', '.join(steps)}. The rms misfit is {misfit:.2g} of the period."
+
+
+def fit_scan(rows: Floats, drawn: Callable[[Floats], Floats] = np.zeros_like) -> Smoothed:
+    """The series of one period, or of its difference from the heights ``drawn``.
+
+    Rows are (x, height), in any order. A height is NaN where the gauge had no reading.
+    """
+    x, height = readings(rows)
+    dropouts = len(rows) - len(x)
+    fit = _fit(x, height - drawn(x))
     spikes = _spikes(fit.misfits, height)
     if spikes.any():
         x, height = x[~spikes], height[~spikes]
-        fit = _fit(x, height)
-    _check_repeats(x, height, fit)
-    return fit.series, _account(x, fit, int(spikes.sum()))
+        fit = _fit(x, height - drawn(x))
+    _check_misfit(x, height, fit)
+    return Smoothed(fit, (x[-1] - x[0]) / _PERIOD, dropouts, int(spikes.sum()))
 
 
-def _check_rows(rows: Floats) -> None:
-    if not FEWEST_POINTS <= len(rows) <= MOST_POINTS:
-        raise InputError("", f"has {len(rows):,} points; a scan needs {FEWEST_POINTS} to {MOST_POINTS:,}")
-    if not (np.abs(rows) < 1e9).all():
+def readings(rows: Floats) -> tuple[Floats, Floats]:
+    """x, ascending, and height, without the points that have no reading."""
+    rows = rows[~np.isnan(rows[:, 1])]
+    _check_count(len(rows))
+    if not (np.isfinite(rows).all() and (np.abs(rows[:, 0]) < _LARGEST).all()):
         raise InputError("", "holds a number that is not finite, or far too large; remove that row")
+    rows = rows[~_is_code(*rows.T)]
+    _check_count(len(rows))
+    if not (np.abs(rows[:, 1]) < _LARGEST).all():
+        raise InputError("", "holds a height that is far too large; remove that row")
+    x, height = rows[np.lexsort(rows.T[::-1])].T
+    return x, height
+
+
+def _check_count(points: int) -> None:
+    if not FEWEST_POINTS <= points <= MOST_POINTS:
+        raise InputError("", f"has {points:,} points; a scan needs {FEWEST_POINTS} to {MOST_POINTS:,}")
+
+
+def _is_code(x: Floats, height: Floats) -> NDArray[np.bool_]:
+    """Points that no groove or tilt could reach, if they share a value or two, as codes for no reading do."""
+    is_far = np.abs(height - np.median(height)) > _OUT_OF_REACH * _PERIOD + np.ptp(x) / 10
+    return is_far & (len(np.unique(height[is_far])) <= 2)
 
 
 def _widest_gap(x: Floats) -> float:
@@ -123,29 +172,20 @@ def _spikes(misfits: Floats, height: Floats) -> NDArray[np.bool_]:
     return far & (size[1:-1] > 3 * np.maximum(size[:-2], size[2:]))
 
 
-def _check_repeats(x: Floats, height: Floats, fit: Fit) -> None:
-    """Periods that disagree by far more than the noise mean a wrong period or unit."""
-    if x[-1] - x[0] < 1.1 * _PERIOD:
-        return
+def _check_misfit(x: Floats, height: Floats, fit: Fit) -> None:
+    """Refuse periods that disagree by far more than the noise, and a fit that misses most of the relief."""
+    periods = (x[-1] - x[0]) / _PERIOD
     noise = _deviation(np.diff(height, 2)) / math.sqrt(6)
-    relief = (height - fit.tilt * x).std()
-    if fit.misfits.std() > max(3 * noise, 0.3 * relief, _LEAST_NOISE):
-        periods = (x[-1] - x[0]) / _PERIOD
+    relief, misfit = (height - fit.tilt * x).std(), fit.misfits.std()
+    if periods >= 1.1 and misfit > max(3 * noise, 0.3 * relief, _LEAST_NOISE):
         raise InputError(
             "",
             f"spans {periods:.3g} periods but does not repeat in them; check the period and the scan's unit",
         )
-
-
-def _account(x: Floats, fit: Fit, spikes: int) -> str:
-    steps = [f"sorted {len(x) + spikes:,} points"]
-    if spikes:
-        steps.append(f"dropped {spikes} as spikes")
-    steps.append(
-        f"removed a tilt of {math.degrees(math.atan(fit.tilt)):.3g}°" if fit.tilt else "found no tilt"
-    )
-    periods = (x[-1] - x[0]) / _PERIOD
-    if periods > 1 + _SHORTFALL:
-        steps.append(f"folded {periods:.3g} periods into one")
-    steps.append(f"smoothed them with {len(fit.series) - 1} harmonics")
-    return f"The scan: {', '.join(steps)}. The rms misfit is {fit.misfits.std() / _PERIOD:.2g} of the period."
+    if misfit > max(3 * noise, 0.7 * relief, _LARGE_MISFIT * _PERIOD):
+        where = (x[np.abs(fit.misfits).argmax()] - x[0]) / (x[-1] - x[0])
+        raise InputError(
+            "",
+            f"has a few points far from the rest, {where:.0%} of the way along; remove them if the gauge had "
+            "no reading there, and else scan that groove in finer steps",
+        )

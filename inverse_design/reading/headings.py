@@ -1,75 +1,146 @@
-"""The name and the unit in the heading of a column."""
+"""The heading of a column: its name, its unit, and the form in which it gives a quantity."""
 
 import re
+from typing import Literal, NamedTuple
 
 from forward.errors import InputError
 from inverse_design.reading.numerals import PLAIN_SIGNS
 from inverse_design.reading.text import quoted
-from inverse_design.reading.units import Unit, find_unit, parse_unit
+from inverse_design.reading.units import Unit, find_unit
 
+Form = Literal["dB", "%", "rad", "deg", "real", "imag", "magnitude"]
+
+# Where a heading has words of two forms, as "Magnitude in dB" has, the earlier form holds.
+_WORDS_OF_FORMS: dict[Form, tuple[str, ...]] = {
+    "dB": ("db", "db10", "db20", "logmag"),
+    "%": ("%", "percent", "pct"),
+    "rad": ("rad", "radian", "radians"),
+    "deg": ("deg", "degree", "degrees", "°", "º", "phase", "ang", "angle", "arg"),
+    "real": ("re", "real"),
+    "imag": ("im", "imag", "imaginary"),
+    "magnitude": ("mag", "magnitude", "abs", "lin", "linear", "linmag"),
+}
 # Units that keys have by definition, and ways to say that there is none.
 _NO_UNIT = frozenset({"", "-", "deg", "degree", "degrees", "°", "º", "s/m", "a.u.", "none"})
+_RATIOS = frozenset({"db", "%"})
 # After an underscore these are likelier to be part of the name, as in power_in and order_m.
 _ALSO_WORDS = frozenset({"m", "in"})
 
-_BRACKETED = re.compile(r"(?P<name>.*)[\[(](?:in )?(?P<unit>[^\[\]()]*)[\])]")
+_BRACKETED = re.compile(r"(?P<name>.*)[\[(](?:in )?(?P<tag>[^\[\]()]*)[\])]")
 _INDEX = re.compile(r" ?[+-]?\d+(?: ?, ?[+-]?\d+)* ?")
-_SUFFIXED = re.compile(r"(?P<name>.+?)(?P<joint> in | ?/ ?|, ?|_| )(?P<unit>[^ /,_]+)")
+_SUFFIXED = re.compile(r"(?P<name>.+?)(?P<joint> in | ?/ ?|, ?|_| )(?P<tag>[^ /,_]+)")
+_WORD = re.compile(r"[^\W_]+|[%°]")
 
 
-def parse_heading(heading: str) -> tuple[str, Unit | None]:
-    """The name and unit in ``depth [mm]``, ``depth (mm)``, ``depth/mm``, ``depth in mm`` or ``depth_mm``.
+class Heading(NamedTuple):
+    """``S21(DB)`` has the name ``S21`` and the tag ``DB``. All is empty if the table has no header."""
 
-    Whole numbers in brackets are an index, and part of the name: ``power[-1,0]``.
+    text: str = ""
+    name: str = ""
+    tag: str = ""  # as written: a unit, a form, or anything else that stands in brackets
+
+    @property
+    def unit(self) -> Unit | None:
+        return find_unit(self.tag)
+
+    @property
+    def form(self) -> Form | None:
+        """What the tag says, or else the name, as ``dB(S(2,1))`` and ``s21_re`` do."""
+        return _form_in(self.tag) or _form_in(self.name)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the tag asks for no conversion."""
+        return self.tag.casefold() in _NO_UNIT
+
+    def is_called(self, name: str) -> bool:
+        """Whether a name is this one, with its tag or without. Case, blanks and underscores do not count."""
+        other = parse_heading(name)
+        is_same = _squeezed(other.name) == _squeezed(self.name)
+        is_same &= other.tag.casefold() in ("", self.tag.casefold())
+        return is_same or _squeezed(name) == _squeezed(self.text)
+
+
+def parse_heading(heading: str) -> Heading:
+    """The parts of ``depth [mm]``, ``depth (mm)``, ``depth/mm``, ``depth in mm`` or ``depth_mm``.
+
+    An index is part of the name, as in ``power[-1,0]``. So is the argument of a form, as in ``db(s21)``.
     """
     text = " ".join(heading.translate(PLAIN_SIGNS).split())
     if match := _BRACKETED.fullmatch(text):
-        name = match["name"].rstrip(" /")
-        if _INDEX.fullmatch(match["unit"]):
-            return f"{name}[{match['unit'].replace(' ', '')}]", None
-        if (inner := _BRACKETED.fullmatch(name)) and find_unit(inner["unit"]):
+        name, tag = match["name"].rstrip(" /"), match["tag"].strip()
+        if _INDEX.fullmatch(match["tag"]):
+            return Heading(text, f"{name}[{tag.replace(' ', '')}]")
+        if (inner := _BRACKETED.fullmatch(name)) and find_unit(inner["tag"]):
             raise InputError("", f"the heading {quoted(heading)} has two units; keep one")
-        return name, _bracketed_unit(match["unit"], heading)
+        is_argument = _is_form(name) and not is_tag(tag) and text.startswith(f"{name}(")
+        return Heading(text, text) if is_argument else Heading(text, name, tag)
     if match := _SUFFIXED.fullmatch(text):
-        word, is_joined = match["unit"].casefold(), match["joint"] == "_"
-        if word in _NO_UNIT and not is_joined:
-            return match["name"], None
-        if find_unit(word) and not (is_joined and word in _ALSO_WORDS):
-            return match["name"], find_unit(word)
-    return text, None
+        word = match["tag"].casefold()
+        if match["joint"] == "_":
+            is_suffix = word not in _ALSO_WORDS | _RATIOS and find_unit(word) is not None
+        else:
+            is_suffix = word != "1" and _is_unit(word)
+        if is_suffix:
+            return Heading(text, match["name"], match["tag"])
+    return Heading(text, text)
 
 
-def is_unit(cell: str) -> bool:
-    """Whether a cell could stand in a row of units, below the row of names."""
-    word = cell.strip("[]() ").casefold()
-    return word in _NO_UNIT or word == "1" or find_unit(word) is not None
+def is_tag(cell: str) -> bool:
+    """Whether a cell could stand below a name, in a header's second line."""
+    word = cell.strip("[]() ")
+    return _is_unit(word) or _is_form(word)
 
 
-def is_row_of_units(cells: list[str]) -> bool:
-    """Whether a row holds units alone. One of nothing but blanks, dashes and ones may be broken data."""
-    return all(map(is_unit, cells)) and any(cell not in ("", "-", "1") for cell in cells)
+def is_row_of_tags(cells: list[str]) -> bool:
+    """Whether a row is a header's second line, such as ``GHz Real Imag``.
+
+    One of nothing but blanks, dashes and ones may be broken data.
+    """
+    is_telling = any(cell not in ("", "-", "1") for cell in cells)
+    return is_telling and all(map(is_tag, cells)) and _is_unit(cells[0].strip("[]() "))
 
 
 def has_unit(heading: str) -> bool:
     """Whether a heading ends in a length's or a frequency's unit."""
     try:
-        return parse_heading(heading)[1] is not None
+        return parse_heading(heading).unit is not None
     except InputError:
         return False
 
 
-def with_unit(heading: str, cell: str) -> str:
-    """One heading, from a name and the cell below it in a row of units."""
-    word = cell.strip("[]() ")
-    is_said = has_unit(heading) and parse_heading(heading)[1] == find_unit(word)
-    return heading if is_said or not find_unit(word) else f"{heading} [{word}]"
+def joined_lines(names: list[str], tags: list[str]) -> tuple[str, ...]:
+    """One heading for each cell of a header's second line, or none if the two lines do not fit.
+
+    One name may span both parts of a complex number: ``Freq S21`` fits over ``GHz Real Imag``.
+    """
+    names = list(names)
+    for place, tag in enumerate(tags):
+        if 0 < place <= len(names) and _form_in(tag) in ("imag", "deg", "rad"):
+            if len(names) < len(tags) and (place == len(names) or names[place]):
+                names.insert(place, "")
+            names[place] = names[place] or names[place - 1]
+    return tuple(map(_with_tag, names, tags)) if len(names) == len(tags) else ()
 
 
-def _bracketed_unit(word: str, heading: str) -> Unit | None:
-    if word.strip().casefold() in _NO_UNIT:
-        return None
-    try:
-        return parse_unit(word)
-    except InputError as error:
-        problem = f"in the heading {quoted(heading)}, {error.problem}; other columns hold plain numbers"
-        raise InputError("", problem) from None
+def _with_tag(name: str, cell: str) -> str:
+    tag = cell.strip("[]() ")
+    is_said = has_unit(name) and (parse_heading(name).unit == find_unit(tag) or tag.casefold() in _NO_UNIT)
+    return name if is_said or tag in ("", "-", "1") else f"{name} [{tag}]"
+
+
+def _is_unit(word: str) -> bool:
+    return word.casefold() in _NO_UNIT | _RATIOS or word == "1" or find_unit(word) is not None
+
+
+def _is_form(word: str) -> bool:
+    return any(word.casefold().rstrip(".") in words for words in _WORDS_OF_FORMS.values())
+
+
+def _form_in(text: str) -> Form | None:
+    found = set(_WORD.findall(text.casefold().replace("log mag", "logmag")))
+    return next((form for form, words in _WORDS_OF_FORMS.items() if found.intersection(words)), None)
+
+
+def _squeezed(name: str) -> str:
+    return "".join(name.casefold().replace("_", " ").replace('"', " ").split())

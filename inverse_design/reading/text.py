@@ -28,7 +28,7 @@ _ESCAPED_AS_WINDOWS_1252 = {
 _PADDING = "\x00\x1a"  # old instruments and DOS end a file with these
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int  # from 1
     text: str
 
@@ -42,13 +42,13 @@ def read_text(path: Path, most_bytes: int = MOST_TABLE_BYTES) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def numbered_lines(text: str) -> Iterator[Line]:
+def numbered_lines(text: str) -> Iterator[TextLine]:
     """The lines of a text, one at a time, so that a large file is not held twice."""
     start, number = 0, 1
     while start < len(text):
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
-        yield Line(number, text[start:end])
+        yield TextLine(number, text[start:end])
         start, number = end + 1, number + 1
 
 
@@ -83,7 +83,7 @@ def _read_bytes(path: Path, most_bytes: int) -> bytes:
 
 def _decode(content: bytes) -> str:
     if content.startswith(_WORKBOOK_MARKS):
-        raise InputError("", "this is a workbook or an archive, not text; save it as CSV or plain text")
+        raise InputError("", "this is a workbook or an archive, not text; save it as CSV, or as .xlsx")
     encoding = _marked_encoding(content)
     try:
         text = content.decode(encoding) if encoding else _decode_unmarked(content)

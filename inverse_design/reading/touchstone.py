@@ -6,7 +6,7 @@ taken for noise data. The lines are therefore checked first, and a fault is refu
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from forward.arrays import Complexes, Floats
 from forward.errors import InputError
 from inverse_design.reading.limits import MOST_PORTS, MOST_TOUCHSTONE_BYTES
 from inverse_design.reading.numerals import PLAIN_SIGNS
-from inverse_design.reading.text import Line, numbered_lines, quoted, read_text
+from inverse_design.reading.text import TextLine, numbered_lines, quoted, read_text
 
 NUMBERS_OF_NOISE = 5  # on each line of a two-port's noise data
 
@@ -33,6 +33,7 @@ class SParameters(NamedTuple):
     frequencies: Floats  # (n,), in Hz; they never fall
     scattering: Complexes  # (n, ports, ports); [:, 1, 0] is s21
     in_db: bool = False  # whether the file gives the moduli in dB
+    lines: Sequence[int] = ()  # where each frequency stands in the file
 
     def by_name(self) -> dict[str, Complexes]:
         """``s11``, ``s12``, and so on. A port past the ninth is set apart, as in ``s10_1``."""
@@ -63,17 +64,17 @@ class _Sections:
         self.suffix = suffix
         self.options: list[str] = []
         self.keywords: dict[str, str] = {}
-        self.data: list[Line] = []
+        self.data: list[TextLine] = []
         self._section = "network data"
         for number, written in numbered_lines(text):
             bare = written.partition("!")[0]
             bare = (bare if bare.isascii() else bare.translate(PLAIN_SIGNS)).strip(' \t,;"')
             if bare:
-                self._take(Line(number, bare.lower()))
+                self._take(TextLine(number, bare.lower()))
         if not self.options:
             raise InputError("", f"there is no option line, {_EXAMPLE}; add it above the data")
 
-    def _take(self, line: Line) -> None:
+    def _take(self, line: TextLine) -> None:
         if line.text.startswith("#"):
             self.options = self.options or _options(line)
         elif keyword := _KEYWORD.match(line.text):
@@ -102,7 +103,7 @@ class _Sections:
         return ports
 
 
-def _options(line: Line) -> list[str]:
+def _options(line: TextLine) -> list[str]:
     """The unit, the parameter and the format, which may stand in any order, and then the resistances."""
     options, resistances = [choices[0] for choices in _OPTIONS], []
     for word in re.findall(r"\d[\d.,]*(?:e[+-]?\d+)?|[^\s,;\d]+", line.text[1:]):
@@ -136,7 +137,7 @@ def _parse(sections: _Sections) -> SParameters:
     if not is_finite.all():
         number = records[is_finite.argmin()].number
         raise InputError("", f"line {number}: a value is not finite; correct it, or remove that frequency")
-    return SParameters(network.f, network.s, network.format == "db")
+    return SParameters(network.f, network.s, network.format == "db", [line.number for line in records])
 
 
 def _header(sections: _Sections, ports: int, is_full: bool) -> Iterator[str]:
@@ -159,7 +160,7 @@ def _header(sections: _Sections, ports: int, is_full: bool) -> Iterator[str]:
     yield f"[Matrix Format] {keywords.get('matrix format', 'full')}"
 
 
-def _records(lines: list[Line], ports: int, size: int) -> Iterator[Line]:
+def _records(lines: list[TextLine], ports: int, size: int) -> Iterator[TextLine]:
     """The ``size`` numbers of each frequency, on one line. In the file they may take several."""
     has_points = any("." in line.text for line in lines)
     plain = str.maketrans(';",d', "   e" if has_points else "  .e")  # a comma parts numbers, or is decimal
@@ -179,7 +180,7 @@ def _records(lines: list[Line], ports: int, size: int) -> Iterator[Line]:
         if len(record) > size or (ports <= 2 and len(record) % 2 == 0):
             break
         if len(record) == size:
-            yield Line(first, " ".join(record))
+            yield TextLine(first, " ".join(record))
             record = []
     if record:
         is_cut = line is lines[-1] and len(record) < size
@@ -188,7 +189,7 @@ def _records(lines: list[Line], ports: int, size: int) -> Iterator[Line]:
         raise InputError("", f"line {first}: {problem}; {cause}")
 
 
-def _numbers(words: list[str], line: Line) -> list[float]:
+def _numbers(words: list[str], line: TextLine) -> list[float]:
     try:
         return [float(word) for word in words or [""]]
     except ValueError:

@@ -46,6 +46,7 @@ _OTHER_SPELLINGS: dict[Unit, tuple[str, ...]] = {
     Unit("mm", "length", 1e-3): _metres("milli"),
     Unit("um", "length", 1e-6): ("µm", "micron", "microns", *_metres("micro")),
     Unit("nm", "length", 1e-9): _metres("nano"),
+    Unit("Å", "length", 1e-10): ("angstrom", "angstroms", "ångström", "ångströms"),
     Unit("in", "length", 0.0254): ("inch", "inches", '"', "″"),
     Unit("mil", "length", 2.54e-5): ("mils", "thou"),
     Unit("Hz", "frequency", 1.0): ("hertz",),

@@ -1,14 +1,11 @@
-"""Data files: measured values with their conditions, and scans of a profile."""
+"""Data files: measured values with their conditions."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from forward.arrays import Floats
 from forward.errors import InputError
 from inverse_design.reading.tables import Column, read_table
-from inverse_design.reading.units import Unit, parse_unit
+from inverse_design.reading.units import Unit
 from inverse_design.study_file.conditions.over import MOST_CONDITIONS, KeyOf, listed_axis, product
 from inverse_design.study_file.conditions.swept import ERROR
 from objectives.conditions import Axis, Conditions
@@ -25,6 +22,9 @@ class Measurements(NamedTuple):
 def read_measurements(path: Path, metric: str, key_of: KeyOf, converts_units: bool) -> Measurements:
     """A table with one column of the metric. Every other column is a key of the structure."""
     columns = read_table(path).columns
+    for column in columns:
+        if not (column.unit or column.heading.is_plain):
+            raise InputError(str(column), "has no known unit; other columns hold plain numbers", str(path))
     measured = next((column for column in columns if _squeezed(column.name) == _squeezed(metric)), None)
     if measured is None:
         found = ", ".join(column.name for column in columns if column.name) or "no header"
@@ -39,36 +39,6 @@ def read_measurements(path: Path, metric: str, key_of: KeyOf, converts_units: bo
         raise InputError("", "has no conditions; add a column for the key that was changed", str(path))
     ordered = product(axes, most=MOST_CONDITIONS ** len(axes)).axes
     return Measurements(Conditions(ordered, paired=True), tuple(map(float, measured.values)), measured.unit)
-
-
-def read_scan(path: Path, unit_key: Any) -> Floats:
-    """Rows of x and height, in metres."""
-    columns = read_table(path).columns
-    if len(columns) != 2:
-        raise InputError("", f"has {len(columns)} columns; a scan has two, x and height", str(path))
-    given = _length_unit(unit_key) if unit_key is not None else None
-    in_header = [column.unit for column in columns if column.unit]
-    if given and any(unit != given for unit in in_header):
-        raise InputError(
-            "unit", f"contradicts the header of {path.name}, which has {in_header[0].symbol}; remove it"
-        )
-    scaled = []
-    for column in columns:
-        _refuse_words(column, path)
-        unit = column.unit or given
-        if unit is None or unit.dimension != "length":
-            raise InputError(
-                "unit", f'is missing; add unit = "mm", or head {path.name} with: x [mm], height [mm]'
-            )
-        scaled.append(np.array(column.values) * unit.si)
-    return np.column_stack(scaled)
-
-
-def _length_unit(written: Any) -> Unit:
-    try:
-        return parse_unit(str(written))
-    except InputError as error:
-        raise error.under("unit") from None
 
 
 def _axis(column: Column, key_of: KeyOf, converts_units: bool, path: Path) -> Axis:

@@ -21,7 +21,6 @@ from forward.refinement import Accuracy
 from forward.registry import structure_class
 from forward.structure import FREQUENCY_RATIO, Readings, Structure
 from inverse_design.reading.units import heading, parse_unit
-from inverse_design.study_file.conditions.measurements import read_scan
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
 from inverse_design.study_file.models.key_schema import schema_of
 from inverse_design.study_file.models.metric_units import BuiltInMetricUnits
@@ -32,6 +31,7 @@ from inverse_design.study_file.models.scale import (
     is_determined,
     refuse_contradictions,
 )
+from inverse_design.study_file.scans import SCAN_KEYS, read_scan
 from inverse_design.study_file.source import Source, under
 from inverse_design.study_file.values.template import Filled, value_at
 from inverse_design.study_file.values.terms import Term, Value, parse_value, reads_as_number
@@ -205,7 +205,7 @@ class BuiltInModel(Model):
         return None
 
     def _with_scans_read(self, keys: dict[str, Any], source: Source) -> tuple[dict[str, Any], list[Filled]]:
-        """Each scan's rows, as a slot, and the keys without the ``unit`` that stood beside its file name."""
+        """Each scan's rows, as a slot, and the keys without those that stood beside its file name."""
         scans = []
         for path, name in list(leaves(keys)):
             steps = steps_of(path)
@@ -214,7 +214,7 @@ class BuiltInModel(Model):
                 with under(path):
                     file = source.data_file(f"structure.{path}", name)
                 with under(path.rpartition(".")[0]):
-                    rows = read_scan(file, table.pop("unit", None))
+                    rows = read_scan(file, {key: table.pop(key) for key in SCAN_KEYS if key in table})
                 scans.append(Filled(steps, rows, parse_unit("m")))
                 keys = with_value(keys, steps[:-1], table)
         return keys, scans

@@ -58,6 +58,20 @@ def test_a_scan_survives_changes_and_is_spelled_out():
     assert CorrugatedMirror.parse(structure.plain()).solve(1e-6).to_dict() == structure.solve(1e-6).to_dict()
 
 
+def even_scan(points, changed):
+    x = np.linspace(0, 2 * np.pi, points)
+    rows = np.column_stack([x, 0.8 * np.cos(x) + 1e-4 * np.random.default_rng(0).standard_normal(points)])
+    rows[18:21, 1] = changed
+    return rows
+
+
+@pytest.mark.parametrize("code", [np.nan, -5000.0, 1e38])
+def test_points_with_no_reading_are_dropped_with_a_note(code):
+    structure = measured(even_scan(51, code))
+    assert structure.geometry("depth") == pytest.approx(1.6, abs=1e-3)
+    assert "51 points, dropped 3 that hold a gauge's code" in structure.notes()[0]
+
+
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
@@ -65,7 +79,8 @@ def test_a_scan_survives_changes_and_is_spelled_out():
         (scan(points=5), "5 points"),
         (scan()[np.abs(scan()[:, 0] - 6) > 0.6], "hole of 19%"),
         (scan(4.0, noise=0.005, stretch=1.2), "does not repeat"),
-        (scan() * [1, np.nan], "not finite"),
+        (scan() * [1, np.inf], "not finite"),
+        (even_scan(201, -40.0), "far from the rest, 10% of the way"),
         (scan() * [0, 1], "covers only 0%"),
     ],
 )

@@ -36,6 +36,11 @@ FORMS = {
     "typeset minus": CLEAN.replace("-", "−"),
     "row of units": "x,height\nmm,(um)\n" + ROWS,
     "units said twice": "x [mm],height [um]\nmm,-\n" + ROWS,
+    "rules": "=====\n" + CLEAN.replace("]\n", "]\n------,------\n") + "=====\n",
+    "marks and a footer": "BEGIN CH1_DATA\n" + CLEAN + "END\nSaved by A. N.\n",
+    "aligned over a rule": "   x / mm     height / um\n" + "-" * 30 + "\n" + ROWS.replace(",", "    "),
+    "header and rule in comments": '#"x / mm"\t"height / um"\n#-----\n' + ROWS.replace(",", "\t"),
+    "two lines in comments": "% x  height\n% mm  um\n%\n" + ROWS,
     "bare units between blanks": "x mm height um\n" + ROWS.replace(",", " "),
 }
 
@@ -91,8 +96,73 @@ def test_words_and_indices(read, delimiter):
     ],
 )
 def test_headings(heading, name, symbol):
-    found, unit = parse_heading(heading)
-    assert (found, unit and unit.symbol) == (name, symbol)
+    found = parse_heading(heading)
+    assert (found.name, found.unit and found.unit.symbol) == (name, symbol)
+
+
+@pytest.mark.parametrize(
+    ("heading", "name", "form"),
+    [
+        ("S21(DB)", "S21", "dB"),
+        ("dB(S(2,1)) []", "dB(S(2,1))", "dB"),
+        ("db(s21)", "db(s21)", "dB"),
+        ("S2,1/abs,dB", "S2,1/abs", "dB"),
+        ("S21 [Magnitude in dB]", "S21", "dB"),
+        ("gain_db", "gain_db", "dB"),
+        ("transmitted[1] %", "transmitted[1]", "%"),
+        ("ang_rad(S(2,1))", "ang_rad(S(2,1))", "rad"),
+        ("phase(deg)", "phase", "deg"),
+        ("S11 (Im.)", "S11", "imag"),
+        ("absorbed", "absorbed", None),
+    ],
+)
+def test_a_heading_tells_the_form_of_its_values(heading, name, form):
+    found = parse_heading(heading)
+    assert (found.name, found.form) == (name, form)
+
+
+@pytest.mark.parametrize(
+    "header", ["% f   S21\n% GHz  Real  Imag\n", "f,S21,\nGHz,Re,Im\n", "f [GHz],S21\n,real,imag\n"]
+)
+def test_one_name_spans_both_parts_of_a_complex_number(read, header):
+    columns = read(header + "1,2,3\n4,5,6\n".replace(",", "," if "," in header else " "))
+    found = [(column.name, column.heading.form) for column in columns]
+    assert found == [("f", None), ("S21", "real"), ("S21", "imag")] and columns[0].unit.symbol == "GHz"
+
+
+def test_cells_may_carry_the_sign_of_per_cent(read):
+    column = read("f;power\n8,2;26,5 %\n8,4;30%\n")[1]
+    assert (column.heading.form, column.values) == ("%", (26.5, 30))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "named"),
+    [
+        ("# gap = 1; a = 2\nf,p\n", "# gap = 1.5; a = 2\n", r"1 \('gap = 1'\), line 5 \('gap = 1.5'\)"),
+        ("# gap 1 mm\n# f,p\n", "# gap 2 mm\n", "1, line 5"),
+        ("# f,p\n", "# f,p\n", "1, line 4"),
+        ("f,p (gap=1)\n-----\n", "\nf,q (gap=2)\n-----\n", ".*line 6"),
+        ("BEGIN CH1\nf,p\n", "END\nBEGIN CH2\nf,p\n", "1, line 6"),
+        ("f,p\n", "END\n", "2, line 4"),
+    ],
+)
+def test_several_blocks_are_refused_by_name(read, first, second, named):
+    with pytest.raises(InputError, match=f"2 blocks of data, from line {named}"):
+        read(f"{first}1,0.1\n2,0.2\n{second}1,0.3\n2,0.4\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f,p\n1,0.1\n2,0.2\n\n1,0.1\n2,0.2\n",
+        "f,p\n# run 1\n1,0.1\n2,0.2\n# run 2\n1,0.1\n2,0.2\n",
+        "f,p\n1,0.1\n2,0.2\n# again, at T = 21\n# -----\n1,0.1\n2,0.2\n",
+        "f,p\n# T = 20\n1,0.1\n2,0.2\n# T = 21\n3,0.3\n4,0.4\n",
+        "f,gap,p\n# gap = 1\n1,1,0.1\n2,1,0.2\n# gap = 2\n1,2,0.3\n2,2,0.4\n",
+    ],
+)
+def test_repeated_readings_and_remarks_make_no_second_block(read, text):
+    assert len(read(text)[0].values) == 4
 
 
 @pytest.mark.parametrize(
@@ -119,10 +189,11 @@ def test_the_other_numbers_settle_a_doubtful_mark(read, text, values):
         ("a;b\n0,5;12\n1,5;1.234\n", "line 3.*ambiguous"),
         ("a;b\n0.5;1,234\n", "line 2.*ambiguous"),
         ("x,y\n0,5,1,5\n1,5,2,5\n", "line 2 has 4 cells.*decimal commas"),
-        ("x,power [dB]\n1,2\n", "line 1.*'dB' is not a known unit"),
+        ("x,power\n1,2%\n2,0.03\n", "line 2: this value is in %"),
+        ("a b c\n1 2 3\n1 3\n1 2 3\n", "line 3 has 2 cells"),
         ("x [mm],y\nin,-\n1,2\n", "line 2"),
         ("x [mm] (in),y\n1,2\n", "two units"),
-        ("x,X\n1,2\n", "line 1: two columns"),
+        ("x,X\n1,2\n", "two columns are named"),
         ("x,y\n", "no row of numbers"),
         ("", "no row of numbers"),
         ("1.O,2\n" + ROWS, "line 1"),
@@ -172,7 +243,7 @@ def test_a_damaged_table_gives_finite_columns_or_our_error(read):
     for _ in range(400):
         characters = list(generator.choice(list(FORMS.values())))
         for _ in range(generator.randint(1, 6)):
-            characters[generator.randrange(len(characters))] = generator.choice('",;\t\n #[]()e.-1m')
+            characters[generator.randrange(len(characters))] = generator.choice('",;\t\n #%[]()e.-1m')
         try:
             columns = read("".join(characters))
         except InputError:
