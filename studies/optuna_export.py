@@ -51,7 +51,8 @@ def write_journal(history: History, variables: Sequence[Variable], goals: Sequen
 
 def _trials(history: History, variables: Sequence[Variable], has_goals: bool) -> Iterator[FrozenTrial]:
     sides: dict[str, BaseDistribution] = {
-        variable.name: FloatDistribution(variable.low, variable.high) for variable in variables
+        variable.name: FloatDistribution(variable.low, variable.high, log=variable.log)
+        for variable in variables
     }
     messages = {failure.number: failure.message for failure in history.failures}
     # Units that were converted can leave a value a rounding error outside its range.

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
@@ -20,6 +20,42 @@ class Variable:
     high: float
     step: float | None = None  # only low, low + step, ... may be reported
     choice: bool = False  # whole numbers that name alternatives: a local method does not move it
+    log: bool = False  # it is searched in its logarithm, and has no step
+    listed: tuple[float, ...] = ()  # the only values that it takes, ascending from low to high
+
+    def value_at(self, share: ArrayLike) -> Floats:
+        """The value at a share of the way from ``low`` to ``high``. Listed values lie evenly apart."""
+        share = np.asarray(share, dtype=float)
+        if self.listed:
+            return np.take(self.listed, np.rint(share * (len(self.listed) - 1)).astype(int))
+        if self.log:  # this form is exact at both ends
+            return np.clip(self.low ** (1 - share) * self.high**share, self.low, self.high)
+        return self.low + share * (self.high - self.low)
+
+    def share_of(self, value: ArrayLike) -> Floats:
+        """The inverse of `value_at`; 0 for a fixed variable."""
+        value = np.asarray(value, dtype=float)
+        if self.listed:
+            return np.interp(value, self.listed, np.linspace(0, 1, len(self.listed)))
+        if self.log and self.low < self.high:
+            return (np.log(np.fmax(value, self.low)) - np.log(self.low)) / (
+                np.log(self.high) - np.log(self.low)
+            )
+        return (value - self.low) / (self.high - self.low or 1.0)
+
+    def neighbours(self, value: float, share: float) -> list[float]:
+        """The values one step to each side, or else this share of the way; none beyond the bounds."""
+        if self.listed:
+            below = [other for other in self.listed if other < value]
+            above = [other for other in self.listed if other > value]
+            return below[-1:] + above[:1]
+        if self.log:
+            factor = self.high**share / self.low**share
+            sides = [value / factor, value * factor]
+        else:
+            step = self.step or share * (self.high - self.low)
+            sides = [value - step, value + step]
+        return [side for side in sides if self.low <= side <= self.high]
 
 
 @dataclass(frozen=True)

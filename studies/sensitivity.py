@@ -21,16 +21,15 @@ def slopes(figures: Figures, point: Floats, variables: Sequence[Variable]) -> di
     for place, variable in enumerate(variables):
         if variable.choice or variable.low == variable.high:
             continue
-        step = variable.step or RELATIVE_STEP * (variable.high - variable.low)
-        sides = []
-        for value in (point[place] - step, point[place] + step):
+        known = {} if centre is None else {point[place]: centre}
+        for value in variable.neighbours(point[place], RELATIVE_STEP):
             moved = point.copy()
             moved[place] = value
-            there = _tried(figures, moved) if variable.low <= value <= variable.high else None
-            sides.append((point[place], centre) if there is None else (value, there))
-        (left, at_left), (right, at_right) = sides
-        if left < right and at_left is not None and at_right is not None:
-            found[variable.name] = (at_right - at_left) / (right - left)
+            if (there := _tried(figures, moved)) is not None:
+                known[value] = there
+        if len(known) > 1:
+            left, right = min(known), max(known)
+            found[variable.name] = (known[right] - known[left]) / (right - left)
     return found
 
 

@@ -34,6 +34,7 @@ class Space:
         # Which variables a local method may move. It leaves the others as its start has them.
         self.movable = np.array([not variable.choice for variable in free], dtype=bool)
         self.stepped = np.flatnonzero(self.intervals)
+        self._nonlinear = {side: each for side, each in enumerate(free) if each.log or each.listed}
 
         self._held = np.array([variable.low for variable in problem.variables], dtype=float)
         self._low = self._held[self._free]
@@ -87,6 +88,8 @@ class Space:
             tidy = np.rint(free[..., self.stepped] * self._decimal) / self._decimal
             free[..., self.stepped] = np.maximum(tidy, self._low[self.stepped])
         np.minimum(free, self._high, out=free)
+        for side, variable in self._nonlinear.items():
+            free[..., side] = variable.value_at(points[..., side])
         if self.dimension == len(self._held):
             return free
         values = np.empty((*points.shape[:-1], len(self._held)))
@@ -96,7 +99,11 @@ class Space:
 
     def point(self, values: ArrayLike) -> Floats:
         """The snapped point for a value of every variable."""
-        return self.snap((np.asarray(values, dtype=float)[self._free] - self._low) / self._span)
+        free = np.asarray(values, dtype=float)[self._free]
+        shares = (free - self._low) / self._span
+        for side, variable in self._nonlinear.items():
+            shares[side] = variable.share_of(free[side])
+        return self.snap(shares)
 
     def reached(self, trial: Trial) -> bool:
         """Whether nothing more is asked: targets and constraints are met, and every goal is good enough."""
@@ -116,6 +123,8 @@ def _step(variable: Variable) -> float | None:
 
 
 def _intervals(variable: Variable) -> int:
+    if variable.listed:
+        return len(variable.listed) - 1
     step = _step(variable)
     return math.floor((variable.high - variable.low) / step + GRID_SLACK) if step else 0
 

@@ -38,19 +38,25 @@ def logged_neighbours(
     valid = np.isfinite(history.violation)
     if not valid.any():
         return [[] for _ in points]
-    lows = np.array([variable.low for variable in box])
-    spans = np.array([variable.high - variable.low or 1.0 for variable in box])
-    logged, numbers = (history.points[valid] - lows) / spans, history.number[valid]
+    logged, numbers = shares_of(box, history.points[valid]), history.number[valid]
     squares = np.einsum("ij,ij->i", logged, logged)
     count = min(NEIGHBOURS * (len(box) + 1), MOST_NEIGHBOURS, len(logged))
     offsets: list[dict[int, Floats]] = []
-    for centre in (np.array(points) - lows) / spans:
+    for centre in shares_of(box, np.array(points)):
         nearest = np.argpartition(squares - 2 * (logged @ centre), count - 1)[:count]
         offsets.append(dict(zip(numbers[nearest].tolist(), logged[nearest] - centre, strict=True)))
     wanted = {number for around in offsets for number in around}
     outcomes = {row["n"]: decode(row) for row, _ in read_rows(log) if row["n"] in wanted}
     found = [[Neighbour(offset, outcomes[number]) for number, offset in around.items()] for around in offsets]
     return [sorted(around, key=lambda neighbour: neighbour.distance) for around in found]
+
+
+def shares_of(box: Sequence[Variable], values: Floats) -> Floats:
+    """Points, or one point, as shares of each variable's range."""
+    shares = np.empty(values.shape)
+    for place, variable in enumerate(box):
+        shares[..., place] = variable.share_of(values[..., place])
+    return shares
 
 
 def logged_graphs(study: Study, outcome: Outcome, figures: dict[str, float]) -> list[Graph]:

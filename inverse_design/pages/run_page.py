@@ -73,7 +73,9 @@ def run_page(run: RunData) -> str:
         is_saved=view.folder.result_file.is_file(),
         first=first,
         choices=[_design_section(view, svg, number, number in drawn) for number in range(len(run.designs))],
-        working_point=study_keys.working_point(tables),
+        working_point=study_keys.working_point(
+            tables, [variable.name for variable in view.study.model.box()]
+        ),
         ranges=study_keys.ranges(tables),
         front=svg.render(front_graphs(run)),
         convergence=svg.render(convergence_graphs(study, run, view.history)),

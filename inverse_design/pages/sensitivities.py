@@ -13,7 +13,7 @@ import numpy as np
 from forward.arrays import Floats
 from forward.errors import InputError
 from forward.refinement import DRAFT
-from inverse_design.figures.logged import Neighbour
+from inverse_design.figures.logged import Neighbour, shares_of
 from inverse_design.figures.run_view import RunView
 from inverse_design.results.run_summary import as_searched
 from inverse_design.study_file.models.model import ValueWithUnit
@@ -26,7 +26,7 @@ NEARBY = 0.05  # of each range: logged evaluations farther off say little about 
 # The steps between neighbours must cover every direction at least this well: their least singular value.
 LEAST_COVER = 0.2
 
-# The figures at an offset from the design, in shares of each range.
+# The figures at a point near the design.
 Figures = Callable[[Floats], Mapping[str, float]]
 
 
@@ -43,10 +43,10 @@ def sensitivities(view: RunView, design: int) -> list[Sensitivity]:
     """A row for each variable that can move. None if the log says too little of a user's solver."""
     study, point = view.study, np.array(view.run.designs[design].point)
     box = study.model.box()
-    figures: Figures | None = partial(_solved, study, point, _spans(box))
+    figures: Figures | None = partial(_solved, study)
     if study.model.is_user_solver:
-        figures = _estimated(study, view.neighbours[design])
-    if figures is None or not (centre := figures(np.zeros(len(box)))):
+        figures = _estimated(study, point, view.neighbours[design])
+    if figures is None or not (centre := figures(point)):
         return []
     rows = (_row(study, figures, centre, point, place) for place, each in enumerate(box) if _can_move(each))
     return _with_shares([row for row in rows if row is not None])
@@ -67,19 +67,16 @@ def _can_move(variable: Variable) -> bool:
     return variable.low < variable.high and not variable.choice
 
 
-def _spans(box: Sequence[Variable]) -> Floats:
-    return np.array([variable.high - variable.low for variable in box])
-
-
 def _row(
     study: Study, figures: Figures, centre: Mapping[str, float], point: Floats, place: int
 ) -> Sensitivity | None:
     variable = study.model.box()[place]
-    span = variable.high - variable.low
-    step = variable.step or STEP * span
-    direction = np.eye(1, len(point), place)[0]
-    moves = [move for move in (-step, step) if variable.low <= point[place] + move <= variable.high]
-    sides = {move: there for move in moves if (there := figures(direction * move / span))}
+
+    def with_value(value: float) -> Floats:
+        return np.concatenate([point[:place], [value], point[place + 1 :]])
+
+    neighbours = variable.neighbours(point[place], STEP)
+    sides = {value: there for value in neighbours if (there := figures(with_value(value)))}
     if not sides:
         return None
     changes = {}
@@ -87,7 +84,8 @@ def _row(
         differences = np.array([there[name] - value for there in sides.values()])
         with np.errstate(invalid="ignore"):  # a sharp corner's curvature is infinite
             changes[name] = float(np.abs(wrapped(differences, study.model.metric_units.period(name))).max())
-    here, moved = (study.model.part((point + direction * move).tolist()) for move in (0.0, min(sides)))
+    here, moved = (study.model.part(with_value(value).tolist()) for value in (point[place], min(sides)))
+    step = float(abs(min(sides) - point[place]))
     return Sensitivity(*_move_as_shown(variable.name, step, here.variables(), moved.variables()), changes)
 
 
@@ -102,17 +100,18 @@ def _move_as_shown(
     return first + others, abs(moved[first].value - here[first].value), here[first].unit
 
 
-def _solved(study: Study, point: Floats, spans: Floats, offset: Floats) -> Mapping[str, float]:
+def _solved(study: Study, point: Floats) -> Mapping[str, float]:
     """Drafts, which are smooth, and so differ by far less than their error. Empty where there is no part."""
     try:
-        return study.scorecard.figures(study.model.part((point + offset * spans).tolist()), DRAFT)
+        return study.scorecard.figures(study.model.part(point.tolist()), DRAFT)
     except InputError:
         return {}
 
 
-def _estimated(study: Study, neighbours: Sequence[Neighbour]) -> Figures | None:
+def _estimated(study: Study, design: Floats, neighbours: Sequence[Neighbour]) -> Figures | None:
     """A linear model of every logged sample. The samples are smooth even where their worst case is not."""
-    moving = np.array([_can_move(variable) for variable in study.model.box()], dtype=bool)
+    box = study.model.box()
+    moving = np.array([_can_move(variable) for variable in box], dtype=bool)
     near = [each for each in neighbours if each.distance <= NEARBY]
     if not near or not moving.any():
         return None
@@ -125,7 +124,8 @@ def _estimated(study: Study, neighbours: Sequence[Neighbour]) -> Figures | None:
     ends = np.cumsum([np.prod(shape) for shape in shapes])
     targets = len(nearest.outcome.targets)
 
-    def figures(offset: Floats) -> Mapping[str, float]:
+    def figures(point: Floats) -> Mapping[str, float]:
+        offset = shares_of(box, point) - shares_of(box, design)
         there = np.split(samples[0] + (offset - nearest.offset)[moving] @ gradient, ends[:-1])
         arrays = tuple(array.reshape(shape) for array, shape in zip(there, shapes, strict=True))
         return as_searched(study, Outcome(arrays[:targets], arrays[targets:]))

@@ -14,7 +14,7 @@ from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.objective_tables import ObjectiveTable
 from inverse_design.study_file.study import configure
 from inverse_design.study_file.values.template import value_at
-from inverse_design.study_file.values.terms import Range, Value, is_number, is_range
+from inverse_design.study_file.values.terms import Range, Value, is_number
 from objectives.conditions import Axis
 
 
@@ -64,5 +64,5 @@ def _pin_range(model: Model, axis: Axis) -> None:
         term = model.variables.terms[key.path]
         if isinstance(term, Range):
             model.variables.terms[key.path] = Value(term.within(0.5), term.unit)
-    elif is_range(value_at(model.keys, steps_of(key.path))):
+    elif model.is_range(value_at(model.keys, steps_of(key.path))):
         model.keys = with_value(model.keys, steps_of(key.path), model.nominal(axis))

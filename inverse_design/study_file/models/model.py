@@ -18,7 +18,7 @@ from inverse_design.study_file.conditions.swept import Machining, Role, Swept
 from inverse_design.study_file.models.metric_units import MetricUnits
 from inverse_design.study_file.source import under
 from inverse_design.study_file.values.template import Template, value_at, with_key
-from inverse_design.study_file.values.terms import Range, Term, Value, is_range
+from inverse_design.study_file.values.terms import Range, Term, Value, has_bounds, is_range
 from inverse_design.study_file.values.variables import Variables
 from objectives.conditions import Axis, Condition, Line
 from studies.problem import Variable
@@ -117,7 +117,11 @@ class Model(ABC):
         for table, axis in axes:
             with under(table), under(axis.key.path):
                 self._take_in(axis)
-        self.template = Template(self.keys, self.variables, self._is_whole, self._constant)
+        self.template = Template(self.keys, self.variables, self.is_range, self._is_whole, self._constant)
+
+    def is_range(self, written: Any) -> bool:
+        """Whether a key's value is a range. A user's solver gets a table of ``choices`` as it is."""
+        return has_bounds(written) if self.is_user_solver else is_range(written)
 
     def nominal(self, axis: Axis) -> Any:
         """A swept key that was left out takes the middle of its range, or the first of its list."""
@@ -135,7 +139,7 @@ class Model(ABC):
 
     def box(self) -> tuple[Variable, ...]:
         """The variables of the search."""
-        return tuple(Variable(each.name, each.low, each.high, each.step) for each in self.template.ranges)
+        return tuple(each.variable for each in self.template.ranges)
 
     def stages(self, axes: Sequence[Axis]) -> Sequence["Model"]:
         """The models to search one after another. This one is alone, unless it names a family."""
@@ -176,7 +180,9 @@ class Model(ABC):
     def _take_in(self, axis: Axis) -> None:
         key = axis.key
         named = self.variables.terms[key.path] if key.role is Role.NAME else None
-        if isinstance(named, Range) or (named is None and is_range(value_at(self.keys, steps_of(key.path)))):
+        if isinstance(named, Range) or (
+            named is None and self.is_range(value_at(self.keys, steps_of(key.path)))
+        ):
             raise InputError("", "is both swept and a range to search; keep one of the two")
         if named is not None:
             if (named.unit and named.unit.dimension) != (key.unit and key.unit.dimension):

@@ -8,7 +8,7 @@ from forward.paths import Steps, steps_of, with_value
 from inverse_design.reading.units import Unit
 from inverse_design.study_file.conditions.swept import Role, Swept
 from inverse_design.study_file.source import under
-from inverse_design.study_file.values.terms import Formula, Range, Term, is_formula, is_range, parse_range
+from inverse_design.study_file.values.terms import Formula, Range, Term, is_formula, parse_range
 from inverse_design.study_file.values.variables import Variables
 
 
@@ -35,6 +35,7 @@ class Template:
         self,
         keys: dict[str, Any],
         variables: Variables,
+        is_range: Callable[[Any], bool],
         is_whole: Callable[[str], bool],
         constant: Callable[[str, Any], Term | None],
     ) -> None:
@@ -43,7 +44,10 @@ class Template:
         self.variables = variables
         self.ranges = list(variables.ranges)
         self.slots: list[Slot] = []
-        self._find_slots(keys, (), is_whole, constant)
+        self._is_range = is_range
+        self._is_whole = is_whole
+        self._constant = constant
+        self._find_slots(keys, ())
         variables.refuse_unused_ranges()
 
     def fill(self, point: Sequence[float], changes: Sequence[tuple[Swept, Any]] = ()) -> list[Filled]:
@@ -72,25 +76,19 @@ class Template:
             return any(self._varies(self.variables.terms[name]) for name in term.expression.names)
         return isinstance(term, Range) and term.low < term.high
 
-    def _find_slots(
-        self,
-        written: Any,
-        steps: Steps,
-        is_whole: Callable[[str], bool],
-        constant: Callable[[str, Any], Term | None],
-    ) -> None:
-        if isinstance(written, list | dict) and not (steps and is_range(written)):
+    def _find_slots(self, written: Any, steps: Steps) -> None:
+        if isinstance(written, list | dict) and not (steps and self._is_range(written)):
             for step, inner in written.items() if isinstance(written, dict) else enumerate(written):
-                self._find_slots(inner, (*steps, step), is_whole, constant)
+                self._find_slots(inner, (*steps, step))
             return
         path = ".".join(map(str, steps))
         with under(f"structure.{path}"):
-            if is_range(written):
-                term: Term | None = self._add_range(written, path, is_whole(path))
+            if self._is_range(written):
+                term: Term | None = self._add_range(written, path, self._is_whole(path))
             elif is_formula(written):
                 term = self.variables.formula(written, f"structure.{path}")
             else:
-                term = constant(path, written)
+                term = self._constant(path, written)
         if term is not None:
             self.slots.append(Slot(path, steps, term))
 

@@ -10,8 +10,10 @@ from inverse_design.reading.formulas import Expression
 from inverse_design.reading.numerals import parse_number
 from inverse_design.reading.units import Unit, parse_amount
 from inverse_design.study_file.source import folded, under
+from studies.problem import Variable
 
 RANGE_KEYS = ("min", "max", "start", "step")
+SCALES = ("linear", "log")
 
 
 class Value(NamedTuple):
@@ -43,18 +45,26 @@ class Range:
     start: float | None
     step: float | None
     unit: Unit | None
+    log: bool = False
+    choices: tuple[float, ...] = ()  # ascending
+
+    @property
+    def variable(self) -> Variable:
+        return Variable(self.name, self.low, self.high, self.step, log=self.log, listed=self.choices)
 
     @property
     def whole(self) -> bool:
+        if self.choices:
+            return self.unit is None and all(choice.is_integer() for choice in self.choices)
         return self.step is not None and float(self.step).is_integer() and float(self.low).is_integer()
 
     def within(self, share: float) -> float:
         """The value at a share of the way from ``low`` to ``high``, or the nearest one of its steps."""
-        offset = share * (self.high - self.low)
-        if self.step is not None:
-            steps = math.floor((self.high - self.low) / self.step * (1 + 1e-12))
-            offset = min(round(offset / self.step), steps) * self.step
-        return min(self.low + offset, self.high)
+        if self.step is None:
+            return min(float(self.variable.value_at(share)), self.high)
+        steps = math.floor((self.high - self.low) / self.step * (1 + 1e-12))
+        taken = min(round(share * (self.high - self.low) / self.step), steps)
+        return min(self.low + taken * self.step, self.high)
 
     def at(self, point: Sequence[float], named: Mapping[str, float]) -> float:
         value = point[self.place]
@@ -89,7 +99,16 @@ def is_formula(written: Any) -> bool:
 
 
 def is_range(written: Any) -> bool:
-    return isinstance(written, dict) and any(str(key).strip().lower() in RANGE_KEYS[:2] for key in written)
+    """Whether this is a table with bounds, or with choices."""
+    return has_bounds(written) or _has_key(written, "choices")
+
+
+def has_bounds(written: Any) -> bool:
+    return _has_key(written, "min", "max")
+
+
+def _has_key(written: Any, *keys: str) -> bool:
+    return isinstance(written, dict) and any(str(key).strip().lower() in keys for key in written)
 
 
 def reads_as_number(written: Any) -> bool:
@@ -141,8 +160,23 @@ def parse_values(written: Mapping[str, Any]) -> tuple[dict[str, float], Unit | N
 
 
 def parse_range(written: dict[str, Any], name: str, place: int, whole: bool = False) -> Range:
-    """The table ``{ min, max, start, step }``. A key that takes whole numbers has steps of 1 by default."""
-    table = folded(written, RANGE_KEYS)
+    """The table ``{ min, max, start, step, scale }`` or ``{ choices, start }``.
+
+    A key that takes whole numbers has steps of 1 by default.
+    """
+    if not _has_key(written, "choices"):
+        parsed, fix = _parse_bounds(written, name, place, whole), "make min and step whole"
+    elif has_bounds(written):
+        raise InputError("choices", "does not go with min and max; keep one or the other")
+    else:
+        parsed, fix = _parse_choices(written, name, place), "list whole numbers"
+    if whole and not parsed.whole:
+        raise InputError("", f"takes whole numbers only; {fix}")
+    return parsed
+
+
+def _parse_bounds(written: dict[str, Any], name: str, place: int, whole: bool) -> Range:
+    table = folded(written, (*RANGE_KEYS, "scale"))
     for bound in RANGE_KEYS[:2]:
         if bound not in table:
             raise InputError(bound, "is missing; a range needs both min and max")
@@ -155,7 +189,31 @@ def parse_range(written: dict[str, Any], name: str, place: int, whole: bool = Fa
         raise InputError("start", f"{table['start']} lies outside the range; choose it between min and max")
     if step is not None and not step > 1e-12 * (high - low):
         raise InputError("step", f"must be above 0 and a visible share of the range; got {table['step']}")
-    parsed = Range(name, place, low, high, start, step, unit)
-    if whole and not parsed.whole:
-        raise InputError("", "takes whole numbers only; make min and step whole")
-    return parsed
+    return Range(name, place, low, high, start, step, unit, _is_log(table.get("scale", "linear"), low, step))
+
+
+def _is_log(written: Any, low: float, step: float | None) -> bool:
+    scale = str(written).strip().lower()
+    if scale not in SCALES:
+        raise InputError("scale", f'must be "linear" or "log"; got {repr(written)[:80]}')
+    if scale == "log" and low <= 0:
+        raise InputError("min", f'must be above 0 with scale = "log"; got {low:g}')
+    if scale == "log" and step is not None:
+        fix = "list the values instead, as in { choices = [1, 2, 5, 10] }"
+        raise InputError("scale", f'"log" does not go with even steps or whole numbers; {fix}')
+    return scale == "log"
+
+
+def _parse_choices(written: dict[str, Any], name: str, place: int) -> Range:
+    table = folded(written, ("choices", "start"))
+    listed = table.pop("choices")
+    if not (isinstance(listed, list | tuple) and listed):
+        raise InputError("choices", 'must be a list of numbers, as in ["0.1 mm", "0.2 mm", "0.5 mm"]')
+    numbers, unit = parse_values({f"choices.{index}": each for index, each in enumerate(listed)} | table)
+    start = numbers.pop("start", None)
+    choices = tuple(sorted(set(map(float, numbers.values()))))
+    if start is not None:  # in another unit, it may differ from its choice by a rounding error
+        start = next((choice for choice in choices if math.isclose(choice, start)), None)
+        if start is None:
+            raise InputError("start", f"{table['start']} is not among the choices; use one of them")
+    return Range(name, place, choices[0], choices[-1], start, None, unit, choices=choices)
