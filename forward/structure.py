@@ -67,6 +67,7 @@ class Structure(Keys):
     outputs: ClassVar[Mapping[str, str]] = {}  # name: meaning
     families: ClassVar[Mapping[str, type[Family]]] = {}  # by the name of their table
     default_accuracy: ClassVar[float] = 1e-6
+    names_poles: ClassVar[bool] = False  # whether ``resonances`` misses none, however narrow
     idealisations: ClassVar[Mapping[str, str]] = {}  # a key: what is assumed while it is None
     # The widths that may be written as a standard guide, each with the key of its height, if it has one.
     guide_widths: ClassVar[Mapping[str, str | None]] = {}

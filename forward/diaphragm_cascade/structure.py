@@ -50,6 +50,7 @@ class DiaphragmCascade(Structure, WorkingPoint):
         default=None, ge=1, description="the mode of `s21`; by default the converter's, or else `incident`"
     )
 
+    names_poles: ClassVar[bool] = True
     own_unit = OwnUnit("width", 1, "guide widths")
     quantities = (
         Quantity(

@@ -58,6 +58,7 @@ class GroovedScreen(Structure):
     resonator: Resonator | None = Field(None, description="the open resonator that holds the screen")
     conductivity: Conductivity | None = Field(None, description="of the metal, in S/m; without it, perfect")
 
+    names_poles: ClassVar[bool] = True
     own_unit: ClassVar[OwnUnit] = OwnUnit("wavelength")
     idealisations: ClassVar[Mapping[str, str]] = {"conductivity": "perfect metal"}
     quantities: ClassVar[tuple[Quantity, ...]] = (

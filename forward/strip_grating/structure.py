@@ -42,6 +42,7 @@ class StripGrating(Dielectric, Grating):
     phi_deg: Real = Field(0.0, description="the azimuth of incidence, from the plane across the strips")
     polarization: Polarization = Field(description='"s", "p", or the angle in degrees from s towards p')
 
+    names_poles: ClassVar[bool] = True
     own_unit: ClassVar[OwnUnit] = OwnUnit("period", 1, "periods")
     quantities: ClassVar[tuple[Quantity, ...]] = (
         Quantity("power", "the share of the incident power in order n", index="n"),

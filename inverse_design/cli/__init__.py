@@ -1,4 +1,4 @@
-"""The command line. ``app`` declares the commands, and ``display`` prints their results."""
+"""The command line. ``app`` declares the commands, and ``display`` prints their results to ``streams``."""
 
 import logging
 import os
@@ -7,6 +7,7 @@ import sys
 import warnings
 from typing import Any, NoReturn
 
+from inverse_design.cli.streams import guard_streams, lost_output
 from inverse_design.shadowing import refuse_shadowing
 
 NOT_MET = 1
@@ -30,15 +31,16 @@ def main() -> None:
         _fail(error)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        if lost := lost_output():
+            _fail(f"standard output cannot be written ({lost.strerror}); make room, or send it elsewhere")
 
 
 def _prepare_process() -> None:
     # The matrices are small, so further BLAS threads only cost time. This must precede NumPy's import.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    guard_streams()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     logger = logging.getLogger("inverse_design")
     logger.addHandler(logging.StreamHandler(sys.stderr))
@@ -51,6 +53,6 @@ def _plain_warning(message: Any, *_: Any, **__: Any) -> str:
     return f"warning: {message}\n"
 
 
-def _fail(error: Exception) -> NoReturn:
+def _fail(error: Exception | str) -> NoReturn:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(BAD_INPUT)

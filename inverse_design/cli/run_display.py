@@ -16,7 +16,7 @@ MOST_OTHER_METRICS = 12
 
 
 def print_run(run: RunData) -> None:
-    print(VERDICTS[run.status] + (" The nearest miss:" if run.status == "not_met" and run.designs else ""))
+    print(_verdict(run))
     if run.pareto is not None or len(run.designs) > MOST_SIDE_BY_SIDE:
         _print_designs_in_rows(run)
     elif run.designs:
@@ -26,6 +26,14 @@ def print_run(run: RunData) -> None:
     print(f"Saved in {run.folder}")
     for note in run.notes:
         print(f"Note: {note}")
+
+
+def _verdict(run: RunData) -> str:
+    if run.status == "not_met" and run.designs:
+        return f"{VERDICTS[run.status]} The nearest miss:"
+    if run.status in ("met", "best_found") and run.falls_short:
+        return f"{VERDICTS[run.status][:-1]}, but good_enough was not reached."
+    return VERDICTS[run.status]
 
 
 def _print_designs_side_by_side(run: RunData) -> None:
@@ -42,13 +50,18 @@ def _print_designs_side_by_side(run: RunData) -> None:
         print_columns(["variable", *titles], rows)
     names = names_in(design.metrics for design in designs)
     others = [name for name in names if name not in run.wanted][:MOST_OTHER_METRICS]
+    beside = {"wanted": run.wanted} | ({"conditions": run.conditions} if run.conditions else {})
     rows = [
-        (label(name), *(_metric(design, name) for design in designs), run.wanted.get(name, ""))
+        (
+            label(name),
+            *(_metric(design, name) for design in designs),
+            *(each.get(name) for each in beside.values()),
+        )
         for name in (*run.wanted, *others)
     ]
-    rows.append(("error estimate", *(estimate(design.error_estimate) for design in designs), ""))
+    rows.append(("error estimate", *(estimate(design.error_estimate) for design in designs)))
     print()
-    print_columns(["metric", *titles, "wanted"], rows)
+    print_columns(["metric", *titles, *beside], rows)
 
 
 def _print_designs_in_rows(run: RunData) -> None:
@@ -68,6 +81,8 @@ def _print_designs_in_rows(run: RunData) -> None:
     print()
     print_columns(["design", *names, "error estimate"], rows)
     print("\nWanted: " + ", ".join(f"{name}: {wanted}" for name, wanted in run.wanted.items()))
+    for name in (*goals, *judged) if run.conditions else ():
+        print(f"{name}: {run.conditions.get(name, '')}")
     if run.pareto is not None:
         reference = ", ".join(map(figure, run.pareto["reference"]))
         hypervolume = figure(run.pareto["hypervolume"])
@@ -80,4 +95,5 @@ def _variable(design: Design, name: str) -> str:
 
 
 def _metric(design: Design, name: str) -> str:
-    return figure(design.metrics.get(name)) + (" (missed)" if name in design.missed else "")
+    mark = " (missed)" if name in design.missed else " (not reached)" if name in design.unreached else ""
+    return figure(design.metrics.get(name)) + mark

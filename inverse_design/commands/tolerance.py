@@ -18,6 +18,7 @@ from inverse_design.folders.files import to_json, write_whole
 from inverse_design.folders.run_folder import FolderLike, RunFolder
 from inverse_design.progress import ProgressMeter
 from inverse_design.reading.documents import checked_copy
+from inverse_design.results.labels import conditions_of
 from inverse_design.results.tolerance import ToleranceData
 from inverse_design.results.tolerance_tables import good_parts, sensitivity_table, spread_table, unwrapped
 from inverse_design.study_file.conditions.over import parse_peak
@@ -99,7 +100,7 @@ def tolerance(
         yield_fraction=good / samples if limits else None,
         yield_interval=list(share_interval(good, samples)) if limits else None,
         units={name: unit for name, unit in units.items() if unit},
-        notes=_notes(table, simulation.first_failure),
+        notes=_notes(table, simulation.first_failure) + _condition_notes(study, list(parts.nominal)),
     )
     write_whole(stored.tolerance_file(design), to_json(result.to_dict()))
     return result
@@ -109,6 +110,14 @@ def _notes(samples: pd.DataFrame, first_failure: str | None) -> list[str]:
     lost = int(samples.isna().all(axis=1).sum())
     note = f"{lost:,} parts could not be made or solved, and count as bad. The first: {first_failure}"
     return [note] if lost else []
+
+
+def _condition_notes(study: Study, names: Sequence[str]) -> list[str]:
+    """The table mixes worst cases with figures at the working point."""
+    by_label: dict[str, list[str]] = {}
+    for name, label in conditions_of(study, names).items():
+        by_label.setdefault(label, []).append(name)
+    return [f"{', '.join(alike)}: {label}." for label, alike in by_label.items()]
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,11 @@ from typing import Any
 import numpy as np
 
 from forward.arrays import Floats
-from forward.structure import FREQUENCY_RATIO
 from inverse_design.reading.units import heading, parse_unit
-from inverse_design.study_file.conditions.swept import Role, Swept
+from inverse_design.study_file.conditions.swept import RATIO, Role, Swept
 from inverse_design.study_file.models.built_in import BuiltInPart, frequency_ratio
 from inverse_design.study_file.study import Study
 from objectives.conditions import Axis, Condition
-
-RATIO = Swept(FREQUENCY_RATIO, Role.FREQUENCY)
 
 
 @dataclass(frozen=True)

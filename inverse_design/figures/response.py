@@ -12,19 +12,12 @@ from forward.outputs import Curve
 from forward.paths import steps_of
 from forward.refinement import DRAFT
 from forward.structure import FREQUENCY_RATIO
-from inverse_design.figures.abscissa import (
-    RATIO,
-    Abscissa,
-    abscissa_of,
-    described,
-    own_abscissa,
-    positions_of,
-)
+from inverse_design.figures.abscissa import Abscissa, abscissa_of, described, own_abscissa, positions_of
 from inverse_design.figures.levels import wanted_levels
 from inverse_design.figures.panels.graph import Graph, Mark
 from inverse_design.figures.sampling import CurveSampler
 from inverse_design.reading.units import heading
-from inverse_design.study_file.conditions.swept import Role, Swept
+from inverse_design.study_file.conditions.swept import RATIO, Role, Swept
 from inverse_design.study_file.study import Study
 from inverse_design.study_file.values.template import value_at
 from objectives.conditions import Axis, Condition, Line

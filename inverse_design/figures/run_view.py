@@ -12,6 +12,7 @@ from inverse_design.figures.panels.graph import Graph
 from inverse_design.figures.response import response_graphs
 from inverse_design.figures.sampling import CurveSampler
 from inverse_design.folders.run_folder import RunFolder
+from inverse_design.results.labels import labelled
 from inverse_design.results.run import RunData
 from inverse_design.study_file.models.built_in import BuiltInPart
 from studies.log import History, read_history
@@ -26,9 +27,9 @@ class RunView:
     """All that figures and pages show of a run. Nothing here runs a user's code."""
 
     def __init__(self, run: RunData) -> None:
-        self.run = run
         self.folder = RunFolder(run)
         self.study = self.folder.study()
+        self.run = labelled(run, self.study)
 
     @cached_property
     def history(self) -> History:

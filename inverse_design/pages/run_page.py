@@ -65,7 +65,7 @@ def run_page(run: RunData) -> str:
     drawn = {first, *np.linspace(0, len(run.designs) - 1, MOST_DRAWN).round().astype(int).tolist()}
     return render(
         "run.html",
-        run=run,
+        run=view.run,
         name=manifest["name"] or run.folder.resolve().name,
         model=study.model,
         goals=[goal.name for goal in study.scorecard.goals],

@@ -22,6 +22,7 @@ class Design:
     standard_errors: dict[str, float]  # of the variables of a fit
     searched: dict[str, float] = field(repr=False)  # the goals and misses as the search saw them
     point: list[float] = field(repr=False)  # as the log has it
+    unreached: list[str] = field(default_factory=list)  # the goals that fall short of their good_enough
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,12 @@ class RunData:
     notes: list[str]
     pareto: dict[str, Any] | None  # with several goals: goals, hypervolume, its reference point, and the knee
     folder: Path
+    conditions: dict[str, str] = field(default_factory=dict)  # under which each metric was taken
+
+    @property
+    def falls_short(self) -> bool:
+        """Whether ``good_enough`` was given, and no design reaches it."""
+        return bool(self.designs) and all(design.unreached for design in self.designs)
 
     @property
     def table(self) -> "pd.DataFrame":

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from inverse_design.results.caveats import anomaly_notes, band_notes, unreached_notes
+from inverse_design.results.labels import labelled
 from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.problem import Verified, final_scorer
@@ -29,7 +32,7 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunDat
     stopped = found.stopped
     if not designs and found.first_failure:
         stopped += f" The first error: {found.first_failure}"
-    return RunData(
+    run = RunData(
         status=found.status,
         stopped=stopped,
         evaluations=found.evaluations,
@@ -43,6 +46,17 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunDat
         pareto=_pareto(study, designs),
         folder=folder,
     )
+    run = labelled(run, study)
+    return replace(run, notes=run.notes + _caveats(study, run, verified))
+
+
+def _caveats(study: Study, run: RunData, verified: Sequence[Verified]) -> list[str]:
+    notes = unreached_notes(study, run)
+    if not study.model.is_user_solver and run.status != "interrupted":
+        notes += anomaly_notes(study, run)
+    # The first design speaks for all, unless the check of another did not end.
+    doubtful = [details for details in verified if not all(each.resolved for each in details.coverage)]
+    return notes + [note for each in (doubtful or verified)[:1] for note in band_notes(study, each.coverage)]
 
 
 def _unverified(study: Study, design: searched.Candidate) -> Verified:

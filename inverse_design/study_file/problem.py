@@ -17,6 +17,7 @@ from inverse_design.user_solvers import SolverFault
 from objectives import demands
 from objectives.conditions import Line
 from objectives.scorecard import Judgement, Scorecard
+from objectives.worst_case import Coverage
 from studies.problem import Goal, LeadIn, Outcome, Problem, Verdict
 
 
@@ -28,6 +29,7 @@ class Verified:
     structure: dict[str, Any]
     metrics: dict[str, float]
     error_estimate: float | None
+    coverage: tuple[Coverage, ...] = ()  # of its bands
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,11 @@ class PointScorer:
         except (InputError, SolverFault) as error:
             return Verdict(_failed(error))
         verified = Verified(
-            part.variables(), part.plain(), metrics, None if math.isnan(estimate) else estimate
+            part.variables(),
+            part.plain(),
+            metrics,
+            None if math.isnan(estimate) else estimate,
+            judgement.coverage,
         )
         refined = replace(self, scorecard=judgement.refined, accuracy=self.final_accuracy)
         samples = repr([conditions.axes for conditions in judgement.refined.conditions])

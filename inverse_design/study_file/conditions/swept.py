@@ -3,6 +3,7 @@
 import enum
 from typing import Any, NamedTuple
 
+from forward.structure import FREQUENCY_RATIO
 from inverse_design.reading.units import Unit, heading
 from inverse_design.study_file.values.terms import Value
 
@@ -36,3 +37,4 @@ class Machining(NamedTuple):
 
 
 ERROR = Swept("error", Role.ERROR)
+RATIO = Swept(FREQUENCY_RATIO, Role.FREQUENCY)

@@ -52,6 +52,7 @@ class BuiltInModel(Model):
     def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
         self.structure_class = structure_class(type_name)
         self.schema = schema_of(self.structure_class)
+        self.names_poles = self.structure_class.names_poles
         self.stage: Stage | None = None
         self._family: Family | None = None
         with under("structure"):

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,15 @@ from inverse_design.study_file.conditions.swept import Machining, Role, Swept
 from inverse_design.study_file.models.metric_units import MetricUnits
 from inverse_design.study_file.source import under
 from inverse_design.study_file.values.template import Template, value_at, with_key
-from inverse_design.study_file.values.terms import Range, Term, Value, has_bounds, is_range
+from inverse_design.study_file.values.terms import (
+    Range,
+    Term,
+    Value,
+    has_bounds,
+    is_formula,
+    is_range,
+    parse_value,
+)
 from inverse_design.study_file.values.variables import Variables
 from objectives.conditions import Axis, Condition, Line
 from studies.problem import Variable
@@ -99,6 +108,7 @@ class Model(ABC):
 
     is_user_solver: bool
     in_caller = False  # a function that was given in Python
+    names_poles = False
     accuracy: float  # of the final solves
     template: Template
     metric_units: MetricUnits
@@ -129,6 +139,18 @@ class Model(ABC):
         if axis.key.unit is not None and not self.is_user_solver:
             return f"{value:.17e} {axis.key.unit.symbol}"
         return list(value) if isinstance(value, tuple) else value
+
+    def fixed_value(self, key: Swept) -> Any:
+        """A swept key's value at the working point, if the study writes it as one value."""
+        if key.role is Role.NAME:
+            term = self.variables.terms[key.path]
+            return term if isinstance(term, Value) else None
+        written = value_at(self.keys, steps_of(key.path))
+        if is_range(written) or is_formula(written):
+            return None
+        with suppress(InputError):
+            return parse_value(written)
+        return written
 
     def unit_of_key(self, key: Swept) -> str:
         """The unit of a swept key's values."""
