@@ -18,6 +18,9 @@ WINDOW = 0.1  # poles are watched within this share of the frequency
 # The march across the span takes steps in which the fastest pole moves by one window, within these counts.
 LEAST_STEPS = 12
 MOST_STEPS = 200
+# No pole may be in sight while a short length doubles, so a step is also kept to this share of the key.
+LARGEST_GROWTH = 0.2
+STEPS_FROM_ZERO = 60
 MOST_VISITS = 1000
 # Newton steps are trusted up to this share of the step before them, so that they converge.
 TRUSTED = 0.7
@@ -49,7 +52,8 @@ class _Tracker:
         while True:
             guesses, speed = self._newton_guesses(x)
             count = min(max(speed * self._span / WINDOW, LEAST_STEPS), MOST_STEPS)
-            last_step, step = step, self._span / count
+            by_growth = max(LARGEST_GROWTH * abs(x), self._span / STEPS_FROM_ZERO)
+            last_step, step = step, min(self._span / count, by_growth)
             self._follow(x, guesses, max(last_step, step))
             if x == self._high:
                 return

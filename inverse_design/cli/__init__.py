@@ -7,12 +7,9 @@ import sys
 import warnings
 from typing import Any, NoReturn
 
-from inverse_design.cli.streams import guard_streams, lost_output
+from inverse_design.cli.exit_codes import BAD_INPUT, INTERRUPTED
+from inverse_design.cli.streams import finish_output, guard_streams, reserve_output
 from inverse_design.shadowing import refuse_shadowing
-
-NOT_MET = 1
-BAD_INPUT = 2
-INTERRUPTED = 130
 
 
 def main() -> None:
@@ -32,7 +29,7 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:
-        if lost := lost_output():
+        if lost := finish_output():
             _fail(f"standard output cannot be written ({lost.strerror}); make room, or send it elsewhere")
 
 
@@ -41,6 +38,8 @@ def _prepare_process() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     guard_streams()
+    if "--json" in sys.argv:
+        reserve_output()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     logger = logging.getLogger("inverse_design")
     logger.addHandler(logging.StreamHandler(sys.stderr))

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import inverse_design
-from inverse_design.cli import INTERRUPTED, NOT_MET
+from inverse_design.cli.exit_codes import INTERRUPTED, NOT_MET
 
 app = typer.Typer(
     help="Turn a target into a microwave part that can be machined. Try: inverse-design run mirror_coupler",

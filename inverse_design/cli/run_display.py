@@ -55,7 +55,7 @@ def _print_designs_side_by_side(run: RunData) -> None:
         (
             label(name),
             *(_metric(design, name) for design in designs),
-            *(each.get(name) for each in beside.values()),
+            *(each.get(name, "") for each in beside.values()),
         )
         for name in (*run.wanted, *others)
     ]

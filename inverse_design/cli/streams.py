@@ -1,8 +1,10 @@
-"""Standard output and error that never raise, so that a closed pipe or a full disk does not end the work."""
+"""Standard output and error, made safe: a closed pipe or a full disk ends no work, and JSON stands alone."""
 
 import io
 import os
 import sys
+import threading
+from contextlib import suppress
 from typing import Any, TextIO
 
 
@@ -21,14 +23,34 @@ class _Output(io.FileIO):
             return len(data)
 
 
+class _ReservedOutput(io.TextIOWrapper):
+    """What a solver's threads print goes to standard error."""
+
+    def write(self, text: str) -> int:
+        is_ours = threading.current_thread() is threading.main_thread()
+        return super().write(text) if is_ours else sys.stderr.write(text)
+
+
 def guard_streams() -> None:
     sys.stdout, sys.stderr = _guarded(sys.stdout), _guarded(sys.stderr)
 
 
-def lost_output() -> OSError | None:
-    """Why standard output is incomplete. A reader that has gone, as ``head`` does, has lost nothing."""
-    sys.stdout.flush()
-    raw = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
+def reserve_output() -> None:
+    """Keep standard output for our results. For compiled code and children it leads to standard error."""
+    with suppress(OSError):  # a stream that a caller has replaced may have no descriptor
+        descriptor = sys.stdout.fileno()
+        reserved = io.BufferedWriter(_Output(os.dup(descriptor), "w"))
+        os.dup2(sys.stderr.fileno(), descriptor)
+        sys.stdout = _ReservedOutput(reserved, sys.stdout.encoding, sys.stdout.errors)
+
+
+def finish_output() -> OSError | None:
+    """Why standard output is incomplete, if it is. A reader that has gone, as ``head`` does, lost nothing."""
+    stream = sys.stdout
+    stream.flush()
+    if isinstance(stream, _ReservedOutput):
+        sys.stdout = sys.stderr  # a solver may still print at exit
+    raw = getattr(getattr(stream, "buffer", None), "raw", None)
     error = raw.error if isinstance(raw, _Output) else None
     return None if isinstance(error, BrokenPipeError) else error
 
