@@ -26,6 +26,7 @@ _RATIOS = frozenset({"db", "%"})
 # After an underscore these are likelier to be part of the name, as in power_in and order_m.
 _ALSO_WORDS = frozenset({"m", "in"})
 
+_PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETED = re.compile(r"(?P<name>.*)[\[(](?:in )?(?P<tag>[^\[\]()]*)[\])]")
 _INDEX = re.compile(r" ?[+-]?\d+(?: ?, ?[+-]?\d+)* ?")
 _SUFFIXED = re.compile(r"(?P<name>.+?)(?P<joint> in | ?/ ?|, ?|_| )(?P<tag>[^ /,_]+)")
@@ -66,7 +67,8 @@ def parse_heading(heading: str) -> Heading:
 
     An index is part of the name, as in ``power[-1,0]``. So is the argument of a form, as in ``db(s21)``.
     """
-    text = " ".join(heading.translate(PLAIN_SIGNS).split())
+    text = " ".join(heading.translate(PLAIN_SIGNS).translate(_PLAIN_BRACKETS).split())
+    text = text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
     if match := _BRACKETED.fullmatch(text):
         name, tag = match["name"].rstrip(" /"), match["tag"].strip()
         if _INDEX.fullmatch(match["tag"]):

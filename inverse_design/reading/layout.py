@@ -203,4 +203,7 @@ def _comments_above(text: str, row: TextLine) -> list[TextLine]:
 
 def _uncommented(line: TextLine) -> TextLine:
     sign = _COMMENT.match(line.text)
-    return TextLine(line.number, line.text[sign.end() :]) if sign else line
+    if sign is None:
+        return line
+    quote = '"' if '"' in sign[0] else ""  # a spreadsheet quotes the first cell together with the sign
+    return TextLine(line.number, quote + line.text[sign.end() :].lstrip(" " if quote else ""))

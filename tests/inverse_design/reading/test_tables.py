@@ -40,6 +40,7 @@ FORMS = {
     "marks and a footer": "BEGIN CH1_DATA\n" + CLEAN + "END\nSaved by A. N.\n",
     "aligned over a rule": "   x / mm     height / um\n" + "-" * 30 + "\n" + ROWS.replace(",", "    "),
     "header and rule in comments": '#"x / mm"\t"height / um"\n#-----\n' + ROWS.replace(",", "\t"),
+    "a commented header through a spreadsheet": '"#""x / mm""","height（um）"\n' + ROWS,
     "two lines in comments": "% x  height\n% mm  um\n%\n" + ROWS,
     "bare units between blanks": "x mm height um\n" + ROWS.replace(",", " "),
 }
