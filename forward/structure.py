@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forward.arrays import Complexes, Floats
+from forward.deviation import Deviation
 from forward.errors import InputError
 from forward.family import Family
 from forward.keys import Keys, Kind, key_table, pattern_of
@@ -63,6 +64,7 @@ class Structure(Keys):
     """
 
     own_unit: ClassVar[OwnUnit]
+    can_be_scanned: ClassVar[bool] = False
     quantities: ClassVar[tuple[Quantity, ...]]
     outputs: ClassVar[Mapping[str, str]] = {}  # name: meaning
     families: ClassVar[Mapping[str, type[Family]]] = {}  # by the name of their table
@@ -95,6 +97,14 @@ class Structure(Keys):
     @abstractmethod
     def machined(self, peak: float, draws: Floats) -> Self:
         """The part as made with errors of up to ``peak``: one draw in [-1, 1] for each machined length."""
+
+    def deviation(self, rows: Floats) -> Deviation:
+        """How a scan's rows (x, height) depart from this surface. It serves where ``can_be_scanned``."""
+        raise NotImplementedError
+
+    def deviated(self, deviation: Deviation) -> Self:
+        """The part as it was scanned, at the same frequency."""
+        raise NotImplementedError
 
     def labels(self, quantity: Quantity) -> Sequence[Label]:
         """The labels that a quantity has here: the propagating orders or modes, or ``[()]`` without an index.

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from inverse_design.commands.compare import Comparison, compare
     from inverse_design.commands.examples import examples
     from inverse_design.commands.export import export
+    from inverse_design.commands.inspection import Inspection
     from inverse_design.commands.report import report
     from inverse_design.commands.run import Run, run
     from inverse_design.commands.solve import Solution, solve
@@ -32,6 +33,7 @@ __all__ = [
     "Comparison",
     "Design",
     "InputError",
+    "Inspection",
     "Run",
     "Solution",
     "Sweep",

@@ -16,7 +16,7 @@ MOST_POINTS = 1_000_000
 MOST_FITTED_HARMONICS = 150
 WIDEST_HOLE = 1 / 8  # of the period, after folding
 
-_PERIOD = 2 * math.pi
+PERIOD = 2 * math.pi
 _SHORTFALL = 0.02  # of the period, by which a scan may always fall short
 _LEAST_NOISE = 1e-5  # in the own unit; a smaller misfit is not worth more harmonics
 _SPIKE = 8.0  # standard deviations
@@ -38,23 +38,23 @@ class Smoothed(NamedTuple):
     """One period of a scan, and what was done to get it."""
 
     fit: Fit
-    periods: float
+    x: Floats  # of the points that were kept, ascending
     dropouts: int
     spikes: int
 
     def account(self) -> str:
         fit = self.fit
-        steps = [f"sorted {len(fit.misfits) + self.dropouts + self.spikes:,} points"]
+        steps = [f"sorted {len(self.x) + self.dropouts + self.spikes:,} points"]
         if self.dropouts:
             steps.append(f"dropped {self.dropouts:,} that hold a gauge's code for no reading")
         if self.spikes:
             steps.append(f"dropped {self.spikes:,} as spikes")
         tilt_deg = math.degrees(math.atan(fit.tilt))
         steps.append(f"removed a tilt of {tilt_deg:.3g}°" if fit.tilt else "found no tilt")
-        if self.periods > 1 + _SHORTFALL:
-            steps.append(f"folded {self.periods:.3g} periods into one")
+        if (periods := np.ptp(self.x) / PERIOD) > 1 + _SHORTFALL:
+            steps.append(f"folded {periods:.3g} periods into one")
         steps.append(f"smoothed them with {len(fit.series) - 1} harmonics")
-        misfit = fit.misfits.std() / _PERIOD
+        misfit = fit.misfits.std() / PERIOD
         return f"The scan: {', '.join(steps)}. The rms misfit is {misfit:.2g} of the period."
 
 
@@ -71,7 +71,7 @@ def fit_scan(rows: Floats, drawn: Callable[[Floats], Floats] = np.zeros_like) ->
         x, height = x[~spikes], height[~spikes]
         fit = _fit(x, height - drawn(x))
     _check_misfit(x, height, fit)
-    return Smoothed(fit, (x[-1] - x[0]) / _PERIOD, dropouts, int(spikes.sum()))
+    return Smoothed(fit, x, dropouts, int(spikes.sum()))
 
 
 def readings(rows: Floats) -> tuple[Floats, Floats]:
@@ -95,22 +95,22 @@ def _check_count(points: int) -> None:
 
 def _is_code(x: Floats, height: Floats) -> NDArray[np.bool_]:
     """Points that no groove or tilt could reach, if they share a value or two, as codes for no reading do."""
-    is_far = np.abs(height - np.median(height)) > _OUT_OF_REACH * _PERIOD + np.ptp(x) / 10
+    is_far = np.abs(height - np.median(height)) > _OUT_OF_REACH * PERIOD + np.ptp(x) / 10
     return is_far & (len(np.unique(height[is_far])) <= 2)
 
 
 def _widest_gap(x: Floats) -> float:
     """The widest gap between the points, folded into one period. Refuses a scan that leaves much out."""
     span = x[-1] - x[0]
-    if _PERIOD - span > max(2 * np.diff(x).max(), _SHORTFALL * _PERIOD):
+    if PERIOD - span > max(2 * np.diff(x).max(), _SHORTFALL * PERIOD):
         raise InputError(
             "",
-            f"covers only {span / _PERIOD:.0%} of a period; scan a whole one, or check the unit and period",
+            f"covers only {span / PERIOD:.0%} of a period; scan a whole one, or check the unit and period",
         )
-    folded = np.sort(x % _PERIOD)
-    gaps = np.diff(folded, append=folded[0] + _PERIOD)
-    if gaps.max() > WIDEST_HOLE * _PERIOD:
-        width, start = gaps.max() / _PERIOD, folded[gaps.argmax()] / _PERIOD
+    folded = np.sort(x % PERIOD)
+    gaps = np.diff(folded, append=folded[0] + PERIOD)
+    if gaps.max() > WIDEST_HOLE * PERIOD:
+        width, start = gaps.max() / PERIOD, folded[gaps.argmax()] / PERIOD
         raise InputError(
             "",
             f"has a hole of {width:.0%} of the period, from {start:.0%} on; "
@@ -121,7 +121,7 @@ def _widest_gap(x: Floats) -> float:
 
 def _fit(x: Floats, height: Floats) -> Fit:
     """The best model by Schwarz's criterion, among all numbers of harmonics, with a tilt and without."""
-    most = min(MOST_FITTED_HARMONICS, (len(x) - 3) // 3, int(_PERIOD / _widest_gap(x)))
+    most = min(MOST_FITTED_HARMONICS, (len(x) - 3) // 3, int(PERIOD / _widest_gap(x)))
     ramp, level = (x - (x[0] + x[-1]) / 2) / (x[-1] - x[0]), height.mean()
     gram = _gram(x, ramp, height - level, most)
     candidates = [_best_order(gram, len(x), first) for first in (0, 1)]
@@ -174,7 +174,7 @@ def _spikes(misfits: Floats, height: Floats) -> NDArray[np.bool_]:
 
 def _check_misfit(x: Floats, height: Floats, fit: Fit) -> None:
     """Refuse periods that disagree by far more than the noise, and a fit that misses most of the relief."""
-    periods = (x[-1] - x[0]) / _PERIOD
+    periods = (x[-1] - x[0]) / PERIOD
     noise = _deviation(np.diff(height, 2)) / math.sqrt(6)
     relief, misfit = (height - fit.tilt * x).std(), fit.misfits.std()
     if periods >= 1.1 and misfit > max(3 * noise, 0.3 * relief, _LEAST_NOISE):
@@ -182,7 +182,7 @@ def _check_misfit(x: Floats, height: Floats, fit: Fit) -> None:
             "",
             f"spans {periods:.3g} periods but does not repeat in them; check the period and the scan's unit",
         )
-    if misfit > max(3 * noise, 0.7 * relief, _LARGE_MISFIT * _PERIOD):
+    if misfit > max(3 * noise, 0.7 * relief, _LARGE_MISFIT * PERIOD):
         where = (x[np.abs(fit.misfits).argmax()] - x[0]) / (x[-1] - x[0])
         raise InputError(
             "",

@@ -115,7 +115,13 @@ def compare(
 @app.command()
 def tolerance(
     folder: Folder,
-    error: Annotated[str, Option(metavar="LENGTH", help='The largest error of a length, such as "10 um".')],
+    error: Annotated[
+        str | None, Option(metavar="LENGTH", help='The largest error of a length, such as "10 um".')
+    ] = None,
+    scan: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Judge a mirror by its scan: a file, or { file, unit, columns, sheet }."),
+    ] = None,
     limit: Annotated[
         list[str] | None,
         Option(metavar="METRIC=MIN:MAX", help="What a good part keeps to. Leave a side empty."),
@@ -126,11 +132,20 @@ def tolerance(
     workers: Workers = None,
     json: Json = False,
 ) -> None:
-    """Spreads, sensitivities and the yield under machining errors."""
+    """Spreads, sensitivities and the yield under machining errors; or the verdict on a scanned mirror."""
     result = inverse_design.tolerance(
-        folder, error=error, limit=limit, design=design, samples=samples, seed=seed, workers=workers
+        folder,
+        error=error,
+        scan=scan,
+        limit=limit,
+        design=design,
+        samples=samples,
+        seed=seed,
+        workers=workers,
     )
     _show(result, json)
+    if isinstance(result, inverse_design.Inspection) and result.status == "not_met":
+        raise typer.Exit(NOT_MET)
 
 
 @app.command()

@@ -12,7 +12,7 @@ from inverse_design.folders.files import to_json
 from inverse_design.reading.units import headed, heading
 
 if TYPE_CHECKING:
-    from inverse_design import Comparison, Solution, Sweep, Tolerance
+    from inverse_design import Comparison, Inspection, Solution, Sweep, Tolerance
 
 LENGTHS_SHOWN = 3
 
@@ -32,6 +32,7 @@ def print_text(result: Any) -> None:
         "Run": print_run,
         "Comparison": _comparison,
         "Tolerance": _tolerance,
+        "Inspection": _inspection,
         "dict": _examples,
     }
     printers.get(type(result).__name__, _written)(result)
@@ -115,4 +116,19 @@ def _tolerance(tolerance: "Tolerance") -> None:
         interval = f"95% confidence: {least:.1%} to {most:.1%}"
         print(f"\nYield for {limits}: {tolerance.yield_fraction:.1%} ({interval})")
     for note in tolerance.notes:
+        print(f"Note: {note}")
+
+
+def _inspection(inspection: "Inspection") -> None:
+    verdict = "meets the study" if inspection.status == "met" else "does not meet the study"
+    print(f"Design {inspection.design}, as scanned in {inspection.scan}, {verdict}.")
+    print(" ".join(inspection.findings()) + "\n")
+    rows = []
+    for row in inspection.table.itertuples():
+        name = heading(row.metric, inspection.units.get(row.metric, ""))
+        mark = " (missed)" if row.metric in inspection.missed else ""
+        rows.append((name, row.nominal, figure(row.scanned) + mark, row.wanted))
+    rows.append(("error estimate", "", estimate(inspection.error_estimate), ""))
+    print_columns(["metric", "as drawn", "as scanned", "wanted"], rows)
+    for note in inspection.notes:
         print(f"Note: {note}")

@@ -13,6 +13,7 @@ import pandas as pd
 from forward.arrays import Floats
 from forward.errors import InputError
 from forward.metrics import Metric
+from inverse_design.commands.inspection import Inspection, ScanLike, inspect_scan
 from inverse_design.commands.run import search_errors
 from inverse_design.folders.files import to_json, write_whole
 from inverse_design.folders.run_folder import FolderLike, RunFolder
@@ -20,7 +21,13 @@ from inverse_design.progress import ProgressMeter
 from inverse_design.reading.documents import checked_copy
 from inverse_design.results.labels import conditions_of
 from inverse_design.results.tolerance import ToleranceData
-from inverse_design.results.tolerance_tables import good_parts, sensitivity_table, spread_table, unwrapped
+from inverse_design.results.tolerance_tables import (
+    good_parts,
+    limited_metrics,
+    sensitivity_table,
+    spread_table,
+    unwrapped,
+)
 from inverse_design.study_file.conditions.over import parse_peak
 from inverse_design.study_file.conditions.swept import Machining
 from inverse_design.study_file.models.model import Part
@@ -56,31 +63,41 @@ class Tolerance(ToleranceData):
 
 def tolerance(
     folder: FolderLike,
-    error: str | float,
+    error: str | float | None = None,
     *,
+    scan: ScanLike | None = None,
     limit: LimitsLike | None = None,
     design: int = 0,
     samples: int = 500,
     seed: int = 0,
     workers: int | None = None,
-) -> Tolerance:
+) -> Tolerance | Inspection:
     """Simulate parts in which every machined length of a run's design errs uniformly within ± ``error``.
+
+    Or else judge the one mirror that was made, from its ``scan``: a file, or the keys of a measured profile.
 
     ``limit`` says what a good part is: ``"METRIC=MIN:MAX"``, a list of such, or ``{metric: (min, max)}``.
     The result is also kept in the folder, for the report. For a user's own solver, the machined lengths are
     the study's variables, and that solver is called. Bad input raises ``InputError``.
     """
+    if (error is None) == (scan is None):
+        fix = 'error = "10 um" to simulate parts, or the scan of a mirror that was made'
+        raise InputError("error", f"give either this or 'scan', such as {fix}")
     checked_count("samples", samples, MOST_SAMPLES)
     SearchKeys.parse(checked_copy({"seed": seed, "workers": workers}))
     stored = RunFolder(folder)
     point = stored.design(design).point
     study = stored.runnable_study()
     drawn = study.model.part(point)
+    with under("limit"):
+        limits = _parse_limits(limit or [], study, drawn)
+    if scan is not None:
+        inspection = inspect_scan(study, design, drawn, scan, limits)
+        write_whole(stored.scan_file(design), to_json(inspection.to_dict()))
+        return inspection
     with under("error"):
         peak = parse_peak(error)
         drawn.refuse_peak(peak)
-    with under("limit"):
-        limits = _parse_limits(limit or [], study, drawn)
     parts = _MachinedParts.of(study, point, peak, list(limits))
     lengths = drawn.machined_lengths()
     shape = (len(lengths), len(parts.nominal))
@@ -134,12 +151,8 @@ class _MachinedParts:
     def of(cls, study: Study, point: list[float], peak: Value, limited: Sequence[str]) -> "_MachinedParts":
         scorer = final_scorer(study)
         drawn = study.model.part(point)
-        own = {demand.name for demand in study.scorecard.demands}
         try:
-            metrics = [
-                *drawn.usual_metrics(),
-                *(study.model.metric_units.metric(name) for name in limited if name not in own),
-            ]
+            metrics = [*drawn.usual_metrics(), *limited_metrics(study, limited)]
             return cls(scorer, point, peak, metrics, scorer.figures(drawn, metrics)[0])
         except SolverFault as fault:
             raise InputError("structure", f"the solver failed: {fault}") from None

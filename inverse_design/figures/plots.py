@@ -8,12 +8,14 @@ from forward.errors import InputError
 from forward.outputs import Output
 from inverse_design.figures.comparison import band_graph, profile_graph
 from inverse_design.figures.convergence import convergence_graphs
+from inverse_design.figures.inspection import inspection_graphs
 from inverse_design.figures.panels.sheet import Panel, Sheet, lay_out, saved
 from inverse_design.figures.pareto import front_graphs
 from inverse_design.figures.run_view import RunView
 from inverse_design.figures.tables import MOST_PANELS, SweepTable, output_panels, sweep_panels
 from inverse_design.figures.tolerance import tolerance_panels
 from inverse_design.results.comparison import ComparisonData
+from inverse_design.results.inspection import InspectionData
 from inverse_design.results.run import RunData
 from inverse_design.results.tolerance import ToleranceData
 
@@ -42,6 +44,10 @@ def plot_comparison(comparison: ComparisonData, path: Path | None) -> Sheet:
 
 def plot_tolerance(tolerance: ToleranceData, path: Path | None) -> Sheet:
     return _plot(tolerance_panels(tolerance), path, columns=2)
+
+
+def plot_inspection(inspection: InspectionData, path: Path | None) -> Sheet:
+    return _plot(inspection_graphs(inspection), path)
 
 
 def _plot(panels: Sequence[Panel], path: Path | None, columns: int | None = None) -> Sheet:

@@ -33,6 +33,9 @@ class RunFolder:
     def tolerance_file(self, design: int) -> Path:
         return self.path / f"tolerance-{design}.json"
 
+    def scan_file(self, design: int) -> Path:
+        return self.path / f"scan-{design}.json"
+
     @contextmanager
     def claimed(self, record: StudyRecord, source: Source) -> Iterator[None]:
         """Lock the folder for a study, which must be the one whose evaluations it holds, if it holds any."""
@@ -130,6 +133,7 @@ class RunFolder:
             for number, earlier in enumerate(self.result().designs):
                 if number >= len(run.designs) or run.designs[number].point != earlier.point:
                     self.tolerance_file(number).unlink(missing_ok=True)
+                    self.scan_file(number).unlink(missing_ok=True)
 
     def _refuse_other_contents(self, record: StudyRecord, source: Source) -> None:
         if not self.manifest_file.exists():

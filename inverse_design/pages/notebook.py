@@ -1,6 +1,7 @@
 """Results as a notebook shows them: the page's own tables and figures, with no script."""
 
 from forward.errors import InputError
+from inverse_design.figures.inspection import inspection_graphs
 from inverse_design.figures.panels.sheet import Panel
 from inverse_design.figures.pareto import front_graphs
 from inverse_design.figures.run_view import RunView
@@ -10,6 +11,7 @@ from inverse_design.pages.rendering import render
 from inverse_design.pages.run_page import first_shown
 from inverse_design.pages.svg import SvgRenderer
 from inverse_design.results.comparison import ComparisonData
+from inverse_design.results.inspection import InspectionData
 from inverse_design.results.run import RunData
 from inverse_design.results.tolerance import ToleranceData
 from studies.errors import SearchError
@@ -28,6 +30,11 @@ def comparison_html(comparison: ComparisonData) -> str:
 def tolerance_html(tolerance: ToleranceData) -> str:
     panels = SvgRenderer().render(tolerance_panels(tolerance))
     return render("notebook_tolerance.html", tolerance=tolerance, panels=panels)
+
+
+def inspection_html(inspection: InspectionData) -> str:
+    panels = SvgRenderer().render(inspection_graphs(inspection))
+    return render("notebook_inspection.html", inspection=inspection, panels=panels)
 
 
 def _panels(run: RunData, design: int) -> list[Panel]:

@@ -2,14 +2,16 @@
 
 import shlex
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from markupsafe import Markup
 
 from inverse_design.figures.convergence import convergence_graphs
+from inverse_design.figures.inspection import inspection_graphs
 from inverse_design.figures.pareto import front_graphs
 from inverse_design.figures.run_view import RunView
 from inverse_design.figures.tolerance import tolerance_panels
@@ -18,6 +20,7 @@ from inverse_design.pages import study_keys
 from inverse_design.pages.rendering import LONGEST_MESSAGE, MOST_MESSAGES, render
 from inverse_design.pages.sensitivities import STEP, Sensitivity, sensitivities
 from inverse_design.pages.svg import SvgRenderer
+from inverse_design.results.inspection import InspectionData, restore_inspection
 from inverse_design.results.run import Design, RunData
 from inverse_design.results.tolerance import ToleranceData, restore_tolerance
 from inverse_design.study_file.study import Study
@@ -26,6 +29,8 @@ from studies.log import Failure, History
 # Of a larger set, so many designs are drawn, evenly spread. The others have their numbers.
 MOST_DRAWN = 120
 MOST_FEATURES = 60  # rows of an outline's table that a page lists
+
+Stored = TypeVar("Stored")
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class _DesignSection:
     sensitivities: list[Sensitivity]
     tolerance: ToleranceData | None
     tolerance_panels: list[Markup]
+    inspection: InspectionData | None
+    inspection_panels: list[Markup]
     export_command: str
     tolerance_command: str
 
@@ -103,7 +110,8 @@ def _headline(study: Study) -> list[str]:
 
 def _design_section(view: RunView, svg: SvgRenderer, number: int, is_drawn: bool) -> _DesignSection:
     neighbours = view.neighbours[number] if view.study.model.is_user_solver else []
-    tolerance = _tolerance(view, number)
+    tolerance = _restored(view.folder.tolerance_file(number), restore_tolerance)
+    inspection = _restored(view.folder.scan_file(number), restore_inspection)
     return _DesignSection(
         number=number,
         design=view.run.designs[number],
@@ -115,6 +123,8 @@ def _design_section(view: RunView, svg: SvgRenderer, number: int, is_drawn: bool
         sensitivities=sensitivities(view, number) if is_drawn else [],
         tolerance=tolerance,
         tolerance_panels=svg.render(tolerance_panels(tolerance)) if tolerance else [],
+        inspection=inspection,
+        inspection_panels=svg.render(inspection_graphs(inspection)) if inspection else [],
         export_command=_export_command(view, number),
         tolerance_command=_tolerance_command(view, number),
     )
@@ -138,13 +148,12 @@ def _features(view: RunView, number: int) -> dict[str, Any] | None:
     }
 
 
-def _tolerance(view: RunView, number: int) -> ToleranceData | None:
-    file = view.folder.tolerance_file(number)
+def _restored(file: Path, restore: Callable[[dict[str, Any]], Stored]) -> Stored | None:
     if not file.is_file():
         return None
     stored = read_json(file)
     try:
-        return restore_tolerance(stored)
+        return restore(stored)
     except (KeyError, TypeError, ValueError):
         raise damaged(file) from None
 

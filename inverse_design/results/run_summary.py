@@ -39,7 +39,7 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunDat
         seconds=found.seconds,
         designs=designs,
         units=_units(study, verified),
-        wanted=_wanted(study),
+        wanted=wanted_figures(study),
         budget=found.budget,
         failures=found.failures,
         notes=_notes(study, found, designs),
@@ -110,7 +110,8 @@ def _units(study: Study, verified: Sequence[Verified]) -> dict[str, str]:
     return {name: unit for name, unit in units.items() if unit}
 
 
-def _wanted(study: Study) -> dict[str, str]:
+def wanted_figures(study: Study) -> dict[str, str]:
+    """What the study asks of each figure, in words."""
     wanted: dict[str, list[str]] = {}
     for demand in study.scorecard.demands:
         wanted.setdefault(demand.name, []).append(demand.wanted())

@@ -1,17 +1,25 @@
 """From simulated parts to the tables of a tolerance analysis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from forward.arrays import Floats
+from forward.metrics import Metric
 from inverse_design.study_file.models.model import Model
+from inverse_design.study_file.study import Study
 from objectives.demands import wrapped
 from studies.monte_carlo import Simulation
 
 Limits = Mapping[str, Sequence[float | None]]
 PERCENTILES = {"min": 0.0, "p5": 0.05, "median": 0.5, "p95": 0.95, "max": 1.0}
+
+
+def limited_metrics(study: Study, limited: Iterable[str]) -> list[Metric]:
+    """The metrics that limits name, apart from the study's own figures."""
+    own = {demand.name for demand in study.scorecard.demands}
+    return [study.model.metric_units.metric(name) for name in limited if name not in own]
 
 
 def unwrapped(model: Model, nominal: Mapping[str, float], figures: Floats) -> Floats:
