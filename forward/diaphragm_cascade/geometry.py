@@ -1,9 +1,9 @@
-"""Slots, strips and gaps, and the modes of the guide that holds them."""
+"""Slots, strips and gaps, and the guides that hold and feed them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from forward.errors import InputError
 
@@ -17,26 +17,63 @@ NARROWEST_FEATURE = 1e-6
 SHORTEST_GAP = 1e-4
 LONGEST_GAP = 1e4
 ROUNDING = 1e-14  # edges that differ by less are taken as equal
+FLUSH = 1e-9  # and so are those of two parts that touch, which users give in other terms
+MAIN_GUIDE: Slots = ((0.0, 1.0),)
+
+
+class Feed(NamedTuple):
+    """A guide that leads to the main one."""
+
+    width: float
+    offset: float  # of its centre from the main guide's
+    distance: float  # from its step to the nearest face; 0 is a flange
+
+    @property
+    def opening(self) -> Slots:
+        return ((0.5 + self.offset - self.width / 2, 0.5 + self.offset + self.width / 2),)
+
+
+class Loss(NamedTuple):
+    """Walls of real metal."""
+
+    conductivity: float  # σ Z₀ W
+    height: float
+
+    def skin_depth(self, kappa: Any) -> Any:
+        """δ = 1 / √(π f μ₀ σ), at one κ or an array of them."""
+        return (math.pi * self.conductivity * kappa) ** -0.5
 
 
 class Cascade(NamedTuple):
-    """The diaphragms in the order that the incident wave meets them, and the gaps between them."""
+    """The diaphragms in the order that the incident wave meets them, and all that lies around them."""
 
     diaphragms: tuple[Slots, ...]
-    gaps: tuple[float, ...]
+    gaps: tuple[float, ...]  # from face to face
+    thicknesses: tuple[float, ...]
+    feeds: tuple[Feed | None, Feed | None] = (None, None)
+    loss: Loss | None = None
+
+    @property
+    def port_widths(self) -> tuple[float, ...]:
+        """Those of the input and the output guide."""
+        return tuple([feed.width if feed else 1.0 for feed in self.feeds])
+
+    def is_thin(self) -> bool:
+        """Whether it is sheets of perfect metal and no thickness, in one guide."""
+        return not (any(self.thicknesses) or any(self.feeds) or self.loss)
 
     def is_symmetric(self) -> bool:
-        """Whether every diaphragm is its own mirror image, so that odd and even modes do not couple."""
-        return all(map(is_symmetric, self.diaphragms))
+        """Whether every part is its own mirror image, so that odd and even modes do not couple."""
+        is_centred = not any(feed and feed.offset for feed in self.feeds)
+        return is_centred and all(map(is_symmetric, self.diaphragms))
 
     def min_feature(self) -> float:
         """The narrowest slot or strip, those at the walls included."""
         return min(width for slots in self.diaphragms for width in feature_widths(slots) if width > 0)
 
-
-def propagating_modes(kappa: float) -> range:
-    """The modes n < 2κ. One exactly at cut-off carries no power."""
-    return range(1, math.ceil(2 * kappa))
+    def length(self) -> float:
+        """From port to port: the outer faces, or the steps of the feeds."""
+        return sum(self.gaps) + sum(self.thicknesses) + sum([feed.distance for feed in self.feeds if feed])
 
 
 def check_gap(key: str, gap: float) -> None:
@@ -84,3 +121,17 @@ def is_symmetric(slots: Slots) -> bool:
         if abs(start + end - 1) > ROUNDING:
             return False
     return True
+
+
+def lie_within(inner: Slots, outer: Slots) -> bool:
+    """Whether each of some openings lies within one of the others."""
+    return all(
+        any(low - FLUSH <= start and end <= high + FLUSH for low, high in outer) for start, end in inner
+    )
+
+
+def innermost(parts: Sequence[Slots]) -> Slots | None:
+    """Of parts that touch, the openings that lie within those of all the others, if any do."""
+    return next(
+        (own for own in parts if all(lie_within(own, other) for other in parts if other != own)), None
+    )

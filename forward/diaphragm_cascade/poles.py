@@ -1,31 +1,42 @@
-"""The resonances of a cascade: the poles of its scattering matrix. The cut-offs are its branch points."""
+"""The resonances of a cascade: the poles of its scattering matrix. Its ports' cut-offs are branch points."""
 
+import bisect
 import itertools
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from forward.arrays import Complexes, Floats
 from forward.diaphragm_cascade.geometry import Cascade
-from forward.diaphragm_cascade.solver import DRAFT_ERROR, Size, parity_of, sizes, solve_at
+from forward.diaphragm_cascade.modes import Band
+from forward.diaphragm_cascade.solver import DRAFT_ERROR, method_for, parity_of, sizes
 from forward.outputs import Chart, Output, rows_of
 from forward.poles import Poles, find_poles
 
 MOST_SIZES = 5
+CUTOFF_DIGITS = 13  # those of two guides are one if they agree so far
 NO_SOURCES = np.empty((0, 2), dtype=np.int64)
 
 
-def excited_poles(cascade: Cascade, incident: int, window: tuple[float, float], accuracy: float) -> Poles:
+def excited_poles(cascade: Cascade, incident: int, window: Band, accuracy: float) -> Poles:
     """The poles in complex κ, with their real part in a window, that the incident mode can excite."""
-    ladder = sizes(cascade, parity_of(cascade, incident), window[1], DRAFT_ERROR)
+    ladder = sizes(cascade, parity_of(cascade, incident), window, DRAFT_ERROR)
     first_sizes = list(itertools.islice(ladder, MOST_SIZES))
     stretches = []
-    for modes in range(math.floor(2 * window[0]), math.ceil(2 * window[1])):
-        cutoffs = (modes / 2, (modes + 1) / 2)
-        log_determinant = partial(_log_determinant, cascade, sum(cutoffs) / 2)
-        stretches.append(find_poles(log_determinant, first_sizes, window, cutoffs, accuracy)[0])
+    for ends in itertools.pairwise(_cutoffs_around(cascade, window)):
+        log_determinant = partial(_log_determinant, cascade, sum(ends) / 2)
+        stretches.append(find_poles(log_determinant, first_sizes, window, ends, accuracy)[0])
     return Poles(*map(np.concatenate, zip(*stretches, strict=True)))
+
+
+def excited_cutoffs(cascade: Cascade, incident: int, window: Band) -> list[float]:
+    """The κ in a window at which a mode that the incident one can reach begins to leave by a port."""
+    parity = parity_of(cascade, incident)
+    widths = set(cascade.port_widths)
+    cutoffs = {mode / (2 * w) for w in widths for mode in parity.modes(int(2 * window[1] * w))}
+    return sorted(cutoff for cutoff in cutoffs if cutoff > window[0])
 
 
 def poles_output(poles: Poles, kappa: float) -> Output:
@@ -43,5 +54,15 @@ def poles_output(poles: Poles, kappa: float) -> Output:
     return Output(table, (Chart("Poles in complex κ", "points", "kappa", "kappa_imag"),), rows_of(table))
 
 
-def _log_determinant(cascade: Cascade, between_cutoffs: float, size: Size, kappas: Floats) -> Complexes:
-    return solve_at(cascade, size, NO_SOURCES, kappas, between_cutoffs).log_determinant
+def _cutoffs_around(cascade: Cascade, window: Band) -> list[float]:
+    """Those of both ports: the last one at or below a window, those in it, and the first at or above it."""
+    low, high = window
+    widths = cascade.port_widths
+    every = sorted(
+        {round(n / (2 * w), CUTOFF_DIGITS) for w in widths for n in range(math.ceil(2 * high * w) + 2)}
+    )
+    return every[bisect.bisect_right(every, low) - 1 : bisect.bisect_left(every, high) + 1]
+
+
+def _log_determinant(cascade: Cascade, between_cutoffs: float, size: Any, kappas: Floats) -> Complexes:
+    return method_for(cascade).solve_at(cascade, size, NO_SOURCES, kappas, between_cutoffs).log_determinant

@@ -1,6 +1,6 @@
 """The waves that leave a cascade, and the metrics that are read from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ class Waves:
     amplitudes: Complexes  # (frequencies, reflected and transmitted, modes 1, 2, ...)
     incident: int
     output_mode: int
+    is_lossy: bool
 
     def read(self, metric: Metric) -> NDArray[Any]:
         """A metric at each frequency. ``s11`` and ``s21`` are conjugated, for an analyser's exp(+jωt)."""
@@ -28,14 +29,17 @@ class Waves:
             return self._wave(REFLECTED, self.incident).conj()
         if metric.name == "s21":
             return self._wave(TRANSMITTED, self.output_mode).conj()
+        if metric.name == "absorbed":
+            lost = 1 - _power(self.amplitudes).sum(axis=(1, 2))
+            return np.maximum(lost, 0.0) if self.is_lossy else np.zeros_like(lost)
         if not metric.label:
-            return _power(self.amplitudes[:, _side(metric)]).sum(axis=1)
-        wave = self._wave(_side(metric), *metric.label)
+            return _power(self.amplitudes[:, side_of(metric.name)]).sum(axis=1)
+        wave = self._wave(side_of(metric.name), *metric.label)
         return np.angle(wave) / np.pi if is_phase(metric) else _power(wave)
 
     def phase_error(self, metric: Metric, error: Floats) -> Floats:
         """What an error in the amplitudes does to a phase over π. A wave that is absent has the phase 0."""
-        size = np.abs(self._wave(_side(metric), *metric.label))
+        size = np.abs(self._wave(side_of(metric.name), *metric.label))
         return np.minimum(error / np.where(size > 0, np.pi * size, np.inf), 1.0)
 
     def group_delay(self, kappas: Floats) -> Floats:
@@ -51,9 +55,10 @@ class Waves:
 
 @dataclass(frozen=True)
 class CascadeResponse:
-    """The waves at one frequency, at the planes of the first and the last diaphragm."""
+    """The waves at one frequency, at the outer faces of the diaphragms or at the feeds' steps."""
 
     waves: Waves
+    modes: Sequence[range]  # those that propagate in the input and in the output guide
     error_estimate: float
     group_delay: Callable[[], float]  # takes a solve of its own
 
@@ -63,13 +68,18 @@ class CascadeResponse:
         return self.waves.amplitudes[0]
 
     def to_dict(self) -> dict[str, Any]:
-        reflected, transmitted = self.amplitudes.tolist()
+        reflected, transmitted = (
+            self.amplitudes[side, : len(modes)] for side, modes in enumerate(self.modes)
+        )
         return {
-            "modes": list(range(1, len(reflected) + 1)),
-            "transmitted": _power(self.amplitudes[TRANSMITTED]).tolist(),
-            "reflected": _power(self.amplitudes[REFLECTED]).tolist(),
-            "t": [[wave.real, wave.imag] for wave in transmitted],
-            "r": [[wave.real, wave.imag] for wave in reflected],
+            "modes": list(self.modes[TRANSMITTED]),
+            "reflected_modes": list(self.modes[REFLECTED]),
+            "transmitted_modes": list(self.modes[TRANSMITTED]),
+            "transmitted": _power(transmitted).tolist(),
+            "reflected": _power(reflected).tolist(),
+            "absorbed": self.read(Metric("absorbed")),
+            "t": [[wave.real, wave.imag] for wave in transmitted.tolist()],
+            "r": [[wave.real, wave.imag] for wave in reflected.tolist()],
         }
 
     def read(self, metric: Metric) -> complex:
@@ -85,8 +95,9 @@ def is_phase(metric: Metric) -> bool:
     return metric.name.endswith("phase_over_pi")
 
 
-def _side(metric: Metric) -> int:
-    return TRANSMITTED if metric.name.startswith("transmitted") else REFLECTED
+def side_of(name: str) -> int:
+    """Where the waves of a quantity leave."""
+    return TRANSMITTED if name.startswith("transmitted") else REFLECTED
 
 
 def _power(waves: Complexes) -> Floats:

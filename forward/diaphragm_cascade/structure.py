@@ -9,6 +9,13 @@ from pydantic import Field, model_validator
 
 from forward.arrays import Complexes, Floats
 from forward.diaphragm_cascade import machining, solver
+from forward.diaphragm_cascade.common_keys import (
+    FEED_KEYS,
+    LARGEST_KAPPA,
+    CommonKeys,
+    check_feeds,
+    check_loss,
+)
 from forward.diaphragm_cascade.converter import Converter
 from forward.diaphragm_cascade.diaphragm import Diaphragm, check_diaphragm, slots_of
 from forward.diaphragm_cascade.geometry import (
@@ -16,12 +23,11 @@ from forward.diaphragm_cascade.geometry import (
     MOST_SLOTS_IN_ALL,
     Cascade,
     check_gap,
-    propagating_modes,
 )
+from forward.diaphragm_cascade.modes import propagating_modes
 from forward.diaphragm_cascade.outline import outline_of
-from forward.diaphragm_cascade.poles import excited_poles, poles_output
-from forward.diaphragm_cascade.response import CascadeResponse, Waves, around, is_phase
-from forward.diaphragm_cascade.working_point import LARGEST_KAPPA, WorkingPoint, check_propagates
+from forward.diaphragm_cascade.poles import excited_cutoffs, excited_poles, poles_output
+from forward.diaphragm_cascade.response import CascadeResponse, Waves, around, is_phase, side_of
 from forward.errors import InputError
 from forward.family import Family
 from forward.keys import Length, Whole
@@ -35,8 +41,8 @@ SURROUNDINGS = 0.02  # how far curves and poles reach beyond the frequencies of 
 DELAY_MARGIN = 10  # the waves are solved this much more accurately than their derivative is wanted
 
 
-class DiaphragmCascade(Structure, WorkingPoint):
-    """Thin metal diaphragms across a rectangular guide, with their edges along the electric field."""
+class DiaphragmCascade(Structure, CommonKeys):
+    """Metal diaphragms across a rectangular guide, with their edges along the electric field."""
 
     diaphragms: tuple[Diaphragm, ...] = Field(
         min_length=1,
@@ -44,7 +50,9 @@ class DiaphragmCascade(Structure, WorkingPoint):
         description="in the order that the wave meets them: lists of open slots [start, end], or tables",
     )
     gaps: tuple[Length, ...] = Field(
-        default=(), max_length=MOST_DIAPHRAGMS, description="distances between neighbouring diaphragms"
+        default=(),
+        max_length=MOST_DIAPHRAGMS,
+        description="between neighbouring diaphragms, from face to face",
     )
     output_mode: Whole | None = Field(
         default=None, ge=1, description="the mode of `s21`; by default the converter's, or else `incident`"
@@ -59,16 +67,17 @@ class DiaphragmCascade(Structure, WorkingPoint):
         Quantity("reflected", "power that returns in mode n", index="n", kind="power"),
         Quantity("transmitted_total", "transmitted power in all modes", kind="power"),
         Quantity("reflected_total", "reflected power in all modes", kind="power"),
+        Quantity("absorbed", "power that the walls take", kind="power"),
         Quantity(
             "transmitted_phase_over_pi",
-            "phase of mode n at the last diaphragm, over π",
+            "phase of mode n at the output port, over π",
             index="n",
             period=2.0,
             on_request=True,
         ),
         Quantity(
             "reflected_phase_over_pi",
-            "phase of the returning mode n at the first diaphragm, over π",
+            "phase of the returning mode n at the input port, over π",
             index="n",
             period=2.0,
             on_request=True,
@@ -77,9 +86,18 @@ class DiaphragmCascade(Structure, WorkingPoint):
         Quantity("s21", "transmission into the output mode, for exp(+jωt)", kind="wave", on_request=True),
         Quantity("group_delay", "group delay of `s21`", length_power=1, kind="delay", on_request=True),
         Quantity("min_feature", "narrowest slot or strip", length_power=1, geometric=True),
+        Quantity("length", "from port to port", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {"poles": "resonances near the band, in complex κ, with their Q"}
-    guide_widths: ClassVar[Mapping[str, str | None]] = {"width": None}
+    guide_widths: ClassVar[Mapping[str, str | None]] = {
+        "width": "height",
+        "input_guide.width": None,
+        "output_guide.width": None,
+    }
+    idealisations: ClassVar[Mapping[str, str]] = {
+        "thickness": "diaphragms of no thickness",
+        "conductivity": "perfect metal",
+    }
     families: ClassVar[Mapping[str, type[Family]]] = {"converter": Converter}
 
     @model_validator(mode="after")
@@ -89,11 +107,14 @@ class DiaphragmCascade(Structure, WorkingPoint):
                 check_diaphragm(diaphragm)
             except InputError as error:
                 raise error.under(f"diaphragms.{index}") from None
-        slots = sum(map(len, self.cascade.diaphragms))
+        cascade = self.cascade
+        slots = sum(map(len, cascade.diaphragms))
         if slots > MOST_SLOTS_IN_ALL:
             raise InputError("diaphragms", f"{slots} slots in all are past the limit of {MOST_SLOTS_IN_ALL}")
         self._check_gaps()
-        check_propagates("incident", self.incident, self.kappa, self.kappa)
+        check_feeds(cascade)
+        self.check_band(self.kappa, self.kappa)
+        check_loss(cascade, self.kappa)
         return self
 
     def _check_gaps(self) -> None:
@@ -108,12 +129,17 @@ class DiaphragmCascade(Structure, WorkingPoint):
     @property
     def cascade(self) -> Cascade:
         """The geometry, with every diaphragm as its slots."""
-        return Cascade(tuple(map(slots_of, self.diaphragms)), self.gaps)
+        return self.cascade_of(list(map(slots_of, self.diaphragms)), self.gaps)
 
     def solve(self, accuracy: Accuracy) -> CascadeResponse:
         kappas = np.array([self.kappa])
         amplitudes, error, _ = solver.scatter(self.cascade, self.incident, kappas, accuracy)
-        return CascadeResponse(self._waves(amplitudes), error.item(), partial(self._own_delay, accuracy))
+        return CascadeResponse(
+            self._waves(amplitudes),
+            self._port_modes(self.kappa),
+            error.item(),
+            partial(self._own_delay, accuracy),
+        )
 
     def _own_delay(self, accuracy: Accuracy) -> float:
         return self._group_delay(accuracy, np.array([self.kappa]))[0].item()
@@ -125,7 +151,8 @@ class DiaphragmCascade(Structure, WorkingPoint):
         if key not in ("kappa", FREQUENCY_RATIO):
             return super().sweep(metrics, accuracy, key, values)
         kappas = values if key == "kappa" else self.kappa * values
-        check_propagates("incident", self.incident, kappas.min(), kappas.max())
+        self.check_band(kappas.min(), kappas.max())
+        check_loss(self.cascade, kappas.min())
         return self._readings(metrics, accuracy, kappas)
 
     def _readings(self, metrics: Sequence[Metric], accuracy: Accuracy, kappas: Floats) -> Readings:
@@ -162,33 +189,45 @@ class DiaphragmCascade(Structure, WorkingPoint):
         return fine, np.maximum(error[: len(kappas)], relative_change(coarse[:, None], fine[:, None]))
 
     def _waves(self, amplitudes: Complexes) -> Waves:
-        return Waves(amplitudes, self.incident, self.output_mode or self.incident)
+        return Waves(
+            amplitudes, self.incident, self.output_mode or self.incident, self.conductivity is not None
+        )
 
     def geometry(self, name: str) -> float:
-        return self.cascade.min_feature()
+        return self.cascade.length() if name == "length" else self.cascade.min_feature()
 
     def labels(self, quantity: Quantity) -> Sequence[Label]:
-        return [(mode,) for mode in propagating_modes(self.kappa)] if quantity.index else [()]
+        if not quantity.index:
+            return [()]
+        return [(mode,) for mode in self._port_modes(self.kappa)[side_of(quantity.name)]]
+
+    def usual_metrics(self) -> list[Metric]:
+        return [each for each in super().usual_metrics() if self.conductivity or each.name != "absorbed"]
+
+    def _port_modes(self, kappa: float) -> list[range]:
+        """Those that propagate in the input and in the output guide."""
+        return [propagating_modes(kappa, width) for width in self.cascade.port_widths]
 
     def plain(self) -> dict[str, Any]:
-        return _keys_of(self.cascade) | self.model_dump(exclude={"diaphragms", "gaps"}, exclude_none=True)
+        return _keys_of(self.cascade) | self.model_dump(
+            mode="json", exclude={"diaphragms", "gaps"}, exclude_none=True
+        )
 
     def outline(self, periods: int) -> Outline:
         return outline_of(self.cascade)
 
     def curves(self) -> tuple[Curve, ...]:
         low, high = self._window((1.0, 1.0), SURROUNDINGS)
-        span = (max(low, (self.kappa + self.incident / 2) / 2) / self.kappa, high / self.kappa)
-        modes = solver.parity_of(self.cascade, self.incident).modes(len(propagating_modes(self.kappa)))
-        return tuple(
-            Curve(
-                f"{side.title()} power",
-                "power",
-                tuple(Metric(side, (n,)) for n in modes),
-                FREQUENCY_RATIO,
-                span,
-            )
+        span = (max(low, (self.kappa + self._cutoff) / 2) / self.kappa, high / self.kappa)
+        parity, modes = solver.parity_of(self.cascade, self.incident), self._port_modes(self.kappa)
+        metrics = {
+            side: tuple(Metric(side, (n,)) for n in parity.modes(len(modes[side_of(side)])))
             for side in ("transmitted", "reflected")
+        }
+        return tuple(
+            Curve(f"{side.title()} power", "power", own, FREQUENCY_RATIO, span)
+            for side, own in metrics.items()
+            if own
         )
 
     def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
@@ -196,32 +235,41 @@ class DiaphragmCascade(Structure, WorkingPoint):
         return poles_output(excited_poles(self.cascade, self.incident, window, accuracy), self.kappa)
 
     def resonances(self, band: tuple[float, float]) -> Complexes:
-        low, high = window = self._window(band, SURROUNDINGS / 4)
+        window = self._window(band, SURROUNDINGS / 4)
         poles = excited_poles(self.cascade, self.incident, window, solver.DRAFT_ERROR)
-        modes = solver.parity_of(self.cascade, self.incident).modes(int(2 * high))
-        cutoffs = [mode / 2 for mode in modes if mode / 2 > low]
+        cutoffs = excited_cutoffs(self.cascade, self.incident, window)
         return np.concatenate([poles.frequencies, cutoffs]) / self.kappa
 
     def _window(self, band: tuple[float, float], margin: float) -> tuple[float, float]:
         """A band of frequency ratios with a margin, in κ, as far as the incident mode propagates."""
         low, high = self.kappa * band[0] * (1 - margin), self.kappa * band[1] * (1 + margin)
-        return max(low, self.incident / 2), min(high, LARGEST_KAPPA * (1 - 1e-12))
+        largest = LARGEST_KAPPA / max(1.0, *self.cascade.port_widths)
+        return max(low, self._cutoff), min(high, largest * (1 - 1e-12))
+
+    @property
+    def _cutoff(self) -> float:
+        """The incident mode's, in κ."""
+        return self.incident / (2 * self.cascade.port_widths[0])
 
     def network(self, ratios: Floats, accuracy: float) -> Network:
         kappas = self.kappa * ratios
-        check_propagates("incident", self.incident, kappas.max(), kappas.max())
-        ports = tuple(
-            f"TE{mode},0 at the {plane} diaphragm"
-            for plane in ("first", "last")
-            for mode in propagating_modes(kappas.max())
-        )
+        self.check_band(kappas.max(), kappas.max())
+        places = [
+            f"of {key} at its step" if feed else f"at the {which} diaphragm"
+            for key, feed, which in zip(FEED_KEYS, self.feeds, ("first", "last"), strict=True)
+        ]
+        sides = zip(places, self._port_modes(kappas.max()), strict=True)
+        ports = tuple(f"TE{mode},0 {place}" for place, modes in sides for mode in modes)
         return Network(ports, solver.scattering_matrices(self.cascade, kappas, accuracy))
 
     def machined_lengths(self) -> tuple[str, ...]:
         return machining.machined_lengths(self.cascade)
 
     def machined(self, peak: float, draws: Floats) -> Self:
-        return self.parse(self.plain() | _keys_of(machining.machined(self.cascade, peak * draws)))
+        made = machining.machined(self.cascade, peak * draws, self.kappa)
+        keys = self.plain() | _keys_of(made)
+        keys |= {key: feed._asdict() for key, feed in zip(FEED_KEYS, made.feeds, strict=True) if feed}
+        return self.parse(keys if self.thickness is None else keys | {"thickness": made.thicknesses})
 
 
 def _keys_of(cascade: Cascade) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def structure(case):
 
 def test_a_response_has_the_keys_of_its_reference(case, structure):
     numbers = structure.solve(structure.default_accuracy).to_dict()
-    assert numbers.keys() == case[1]["expected"].keys()
+    assert numbers.keys() >= case[1]["expected"].keys()
     assert json.loads(json.dumps(numbers, allow_nan=False)) == numbers
 
 

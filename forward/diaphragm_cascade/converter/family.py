@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from forward.diaphragm_cascade.common_keys import CommonKeys, refuse_chosen_keys
 from forward.diaphragm_cascade.converter.free import FreeStage
 from forward.diaphragm_cascade.converter.periodic import FEWEST_DIAPHRAGMS, PeriodicStage
 from forward.diaphragm_cascade.converter.specification import Pattern, Specification, mixers_for
@@ -14,7 +15,6 @@ from forward.diaphragm_cascade.geometry import (
     NARROWEST_FEATURE,
     check_gap,
 )
-from forward.diaphragm_cascade.working_point import WorkingPoint, check_propagates
 from forward.errors import InputError
 from forward.family import Family, Stage
 from forward.keys import Length, Whole
@@ -61,17 +61,11 @@ class Converter(Family):
         return periodic if self.edges == "periodic" else [*periodic, FreeStage(spec, periodic[-1])]
 
     def _specification(self, others: Mapping[str, Any], band: tuple[float, float]) -> Specification:
-        for key in ("diaphragms", "gaps"):
-            if key in others:
-                raise InputError(
-                    key, "the converter table chooses the diaphragms and gaps; remove one of the two"
-                )
-        if "output_mode" in others:
-            raise InputError("output_mode", "the converter table gives it already; remove this one")
-        point = WorkingPoint.parse(others)
+        refuse_chosen_keys(others, "converter", ("diaphragms", "gaps", "output_mode"))
+        point = CommonKeys.parse(others)
         kappas = (point.kappa * band[0], point.kappa * band[1])
-        check_propagates("incident", point.incident, *kappas)
-        check_propagates("converter.output_mode", self.output_mode, *kappas)
+        point.check_band(*kappas)
+        point.check_propagates("converter.output_mode", self.output_mode, "output_guide", kappas[0])
         if self.output_mode == point.incident:
             raise InputError(
                 "converter.output_mode", f"is the incident mode, {point.incident}; choose another"

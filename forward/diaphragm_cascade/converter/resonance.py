@@ -74,7 +74,7 @@ class Resonator:
         return self._tables[pattern]
 
     def _waves(self, pattern: Pattern, fill: float) -> Complexes:
-        alone = Cascade((pattern.slots(fill),), ())
+        alone = Cascade((pattern.slots(fill),), (), (0.0,))
         return scatter(alone, self.mode, np.array([self.kappa]), DRAFT).amplitudes[0]
 
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from forward.diaphragm_cascade import DiaphragmCascade, solver
+from forward.diaphragm_cascade import DiaphragmCascade
 from forward.diaphragm_cascade.geometry import Cascade
+from forward.diaphragm_cascade.thin import sizes
 from forward.metrics import Metric
 from forward.refinement import DRAFT
 from forward.structure import FREQUENCY_RATIO
@@ -17,7 +18,7 @@ OPEN, SOLID = [[0, 1]], []
 def test_reference_case(case, accuracy):
     response = DiaphragmCascade.parse(case["input"]).solve(accuracy)
     found = response.to_dict()
-    assert found.keys() == case["expected"].keys()
+    assert found.keys() >= case["expected"].keys()
     error = max(np.abs(np.subtract(found[key], value)).max() for key, value in case["expected"].items())
     assert error <= (accuracy or 1e-4)
     if accuracy is not DRAFT:
@@ -42,7 +43,7 @@ def test_the_estimate_holds_where_two_sizes_agree_by_chance():
 def test_an_accuracy_out_of_reach_gives_a_larger_estimate(monkeypatch):
     structure = cascade([[[0.1, 0.6]], [[0.35, 0.85]]], [0.01], kappa=1.6)
     exact = structure.solve(1e-6).amplitudes
-    monkeypatch.setattr(solver, "MOST_BLOCK_ENTRIES", 400)
+    monkeypatch.setattr(sizes, "MOST_BLOCK_ENTRIES", 400)
     response = structure.solve(1e-6)
     assert 1e-5 < np.abs(response.amplitudes - exact).max() <= 10 * response.error_estimate
 

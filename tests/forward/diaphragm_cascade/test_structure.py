@@ -5,7 +5,7 @@ from forward.diaphragm_cascade import DiaphragmCascade
 from forward.errors import InputError
 from forward.keys import Kind, key_table
 from forward.metrics import Metric
-from tests.forward.diaphragm_cascade.cascades import PAPER, cascade
+from tests.forward.diaphragm_cascade.cascades import COPPER, PAPER, cascade, real
 from tests.reference import reference_cases
 
 WINDOW = [[0.2, 0.7]]
@@ -35,6 +35,21 @@ WINDOW = [[0.2, 0.7]]
         ({"gaps": [0]}, "gaps.0", "between"),
         ({"incident": 3, "kappa": 1.5}, "incident", "cut-off"),
         ({"kappa": 1e6}, "kappa", "up to 50"),
+        ({"thickness": [0.1]}, "thickness", "so 2; got 1"),
+        ({"thickness": [0.1, -0.1]}, "thickness.1", "greater than or equal to 0"),
+        ({"thickness": -0.1}, "thickness", "greater than or equal to 0"),
+        (COPPER, "thickness", "knife edge"),
+        (COPPER | {"thickness": [0.1, 1e-4]}, "thickness", "diaphragm 1 .* 10 skin depths"),
+        ({"conductivity": 5e8, "thickness": 0.1}, "height", "is missing"),
+        ({"input_guide": {"width": 0.45, "offset": 0.1}}, "input_guide", "do not nest"),
+        (
+            {"output_guide": {"width": 0.8, "offset": 0.3, "distance": 0.2}},
+            "output_guide",
+            "within the other",
+        ),
+        ({"input_guide": {"width": 0.8, "distance": 1e-6}}, "input_guide.distance", "flange"),
+        ({"input_guide": {"width": 0.3, "distance": 0.2}}, "incident", "cut-off in input_guide"),
+        ({"output_guide": {"width": 100}}, "output_guide.width", "up to 50"),
     ],
 )
 def test_bad_input_names_its_key_and_cause(change, key, cause):
@@ -61,9 +76,10 @@ def test_periodic_tables_are_spelled_out_as_the_reference_slots():
     assert structure.changed("diaphragms.1.fill", 0.03).geometry("min_feature") == pytest.approx(0.01)
 
 
-def test_edges_and_gaps_are_the_lengths():
+def test_every_length_is_declared_as_one():
+    feeds = {f"{side}_guide.{key}" for side in ("input", "output") for key in ("width", "offset", "distance")}
     lengths = {key.path for key in key_table(DiaphragmCascade).values() if key.kind is Kind.LENGTH}
-    assert lengths == {"diaphragms.*.*.*", "gaps.*"}
+    assert lengths == {"diaphragms.*.*.*", "gaps.*", "thickness", "thickness.*", "height", *feeds}
 
 
 def test_machining_moves_every_edge_but_those_on_a_wall():
@@ -103,3 +119,26 @@ def test_an_open_guide_delays_by_its_length_over_the_group_velocity():
     assert readings.values[0, 0] == pytest.approx(delay, rel=1e-7)
     assert readings.error_estimate[0] < 1e-6
     assert line.solve(1e-6).read(Metric("group_delay")) == readings.values[0, 0]
+
+
+def test_machining_moves_each_thickness_and_step_but_leaves_a_flange_nested():
+    feeds = {"input_guide": {"width": 0.4}, "output_guide": {"width": 0.8, "distance": 0.2}}
+    structure = real(diaphragms=[[[0.3, 0.7]], [[0, 1]]], gaps=[0.3], thickness=[0.05, 0], **feeds)
+    assert structure.machined_lengths()[2:] == ("gaps.0", "thickness.0", "output_guide.distance")
+    made = structure.machined(0.01, np.array([-1, -1, 0, 1, -0.5]))
+    assert made.diaphragms[0][0] == pytest.approx((0.3, 0.69))
+    assert made.thickness == pytest.approx((0.06, 0))
+    assert (made.input_guide.distance, made.output_guide.distance) == pytest.approx((0, 0.195))
+
+
+def test_the_outline_has_thickness_and_feeds_to_scale():
+    feed = {"width": 0.5, "distance": 0.2}
+    structure = real(diaphragms=[[[0, 0.4]], WINDOW], gaps=[0.3], thickness=0.05, input_guide=feed)
+    outline = structure.outline(1)
+    strip = outline.views[0].shapes[2].points
+    assert strip.tolist() == [[0, 0.4], [0.05, 0.4], [0.05, 1], [0, 1]]
+    assert outline.table["z"] == pytest.approx([0, 0.35])
+    stated = {each.name: np.hypot(*np.subtract(each.end, each.start)) for each in outline.views[0].dimensions}
+    drawn = {"gaps.0": 0.3, "thickness": 0.05, "input_guide.width": 0.5, "input_guide.distance": 0.2}
+    assert stated == pytest.approx(drawn | {"width": 1})
+    assert structure.geometry("length") == pytest.approx(0.6)

@@ -15,14 +15,15 @@ A is then a band. Entry (i, j) is ``band[origin[i] + j]``.
 
 import cmath
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
 from forward.compiled import kernel
-from forward.diaphragm_cascade.basis import Basis
+from forward.diaphragm_cascade.geometry import Cascade
+from forward.diaphragm_cascade.modes import Solution, propagating_modes
+from forward.diaphragm_cascade.thin.basis import basis_of
+from forward.diaphragm_cascade.thin.sizes import Size
 
 # γ at an exact cut-off. It removes a 0/0 and moves no answer by more than rounding does.
 SMALLEST_GAMMA = 1e-14
@@ -30,29 +31,24 @@ SMALLEST_GAMMA = 1e-14
 PIVOT_ADVANTAGE = 4.0
 
 
-class Solution(NamedTuple):
-    """The waves that leave. Side 0 lies before the first diaphragm, side 1 behind the last."""
+def solve_at(cascade: Cascade, size: Size, sources: Integers, kappas: Floats, highest: float) -> Solution:
+    """One solve at one size, with a port for each kept mode that propagates at κ = ``highest``.
 
-    amplitudes: Complexes  # (frequencies, sources, sides, port modes); 0 where a mode does not propagate
-    log_determinant: Complexes  # (frequencies,): of det A · Π sinh(γd)/γ, whose zeros are the poles of S
-
-
-def solve_system(
-    bases: Sequence[Basis], gaps: Sequence[float], modes: range, ports: int, sources: Integers, kappas: Floats
-) -> Solution:
-    """Scatter waves of unit power.
-
-    ``modes`` are the exact modes, of which the first ``ports`` may propagate. A source is a row
-    (side, position in ``modes``).
+    A source is a row (side, position among the kept modes). The determinant is det A · Π sinh(γd)/γ.
     """
+    bases = [
+        basis_of(slots, orders, size.parity, size.exact, size.summed)
+        for slots, orders in zip(cascade.diaphragms, size.orders, strict=True)
+    ]
+    modes = size.parity.modes(size.exact)
     return Solution(
         *_scatter(
             np.concatenate([basis.projections for basis in bases]),
             np.concatenate([basis.static for basis in bases]),
             np.array([len(basis.projections) for basis in bases]),
-            np.array(gaps, dtype=np.float64),
+            np.array(cascade.gaps, dtype=np.float64),
             np.arange(modes.start, modes.stop, modes.step),
-            ports,
+            len(size.parity.modes(len(propagating_modes(highest)))),
             sources,
             np.array(kappas, dtype=np.float64),
         )

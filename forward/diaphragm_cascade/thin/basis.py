@@ -7,7 +7,6 @@ In a mirror-symmetric cascade each function is replaced by its even or its odd p
 one parity of modes, and only the slots up to the middle.
 """
 
-import enum
 import functools
 import math
 from typing import NamedTuple
@@ -17,6 +16,7 @@ import numpy as np
 from forward.arrays import Floats, Integers
 from forward.compiled import kernel
 from forward.diaphragm_cascade.geometry import Slots
+from forward.diaphragm_cascade.modes import Parity
 
 # γ_n = πn (1 - Σ_s c_s (κ / n)^(2s)) far above cut-off; these are c_1, c_2, ...
 TAIL_SERIES = (2.0, 2.0, 4.0, 10.0)
@@ -25,18 +25,6 @@ RICHARDSON_WEIGHT = 8 / 7
 MODES_PER_PRODUCT = 64  # projected at once, which bounds the memory
 MOST_CACHED_BASES = 128
 MOST_CACHED_NUMBERS = 40_000  # in one basis
-
-
-class Parity(enum.IntEnum):
-    """The modes that a solve keeps. The value is the sign of their field under u → 1 - u."""
-
-    ODD_MODES = 1
-    EVEN_MODES = -1
-    ALL_MODES = 0
-
-    def modes(self, highest: int) -> range:
-        """The kept modes, up to and including ``highest``."""
-        return range(2 if self < 0 else 1, highest + 1, 2 if self else 1)
 
 
 class Basis(NamedTuple):
