@@ -1,5 +1,7 @@
 """Keep one metric within bounds."""
 
+from typing import ClassVar
+
 from pydantic import Field
 
 from forward.errors import InputError
@@ -9,6 +11,8 @@ from objectives.objective import Level, Objective, Setting
 
 class Constraint(Objective):
     """A metric stays within bounds under every condition, with no slack."""
+
+    shows_its_metric: ClassVar[bool] = True
 
     metric: str = Field(description="the metric")
     min: Level | None = Field(None, description="its least value")

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from forward.metrics import Metric
 from forward.refinement import Accuracy
 from forward.structure import Readings, Structure
 from objectives.conditions import Condition, Conditions, Line
+from objectives.scales import LINEAR, SearchScale
 
 # Up to this many samples, a spread is limited pair by pair, which is smooth where extremes tie.
 MOST_PAIRED_SAMPLES = 32
@@ -55,11 +56,18 @@ class Demand(ABC):
 
     name: str
     signals: tuple[Signal, ...]
+    scale: SearchScale = LINEAR  # of a goal or a limit
 
     @property
     def binding(self) -> bool:
         """Whether it steers the search, beside being reported."""
         return True
+
+    @property
+    def metric(self) -> Metric | None:
+        """The one metric whose values its samples are, if they are."""
+        metrics = {signal.metrics[0] if signal.compute is first_metric else None for signal in self.signals}
+        return metrics.pop() if len(metrics) == 1 else None
 
     @abstractmethod
     def badness(self, samples: Floats) -> Floats:
@@ -80,6 +88,10 @@ class Demand(ABC):
     def levels(self) -> tuple[float, ...]:
         """The values that a plot of the figure should mark."""
         return ()
+
+    def error_gain(self, figure: float) -> float:
+        """The figure's error over the error estimate of its readings, which is taken beneath any dB."""
+        return float(self.scale.error_gain(figure))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,8 +126,24 @@ class Goal(Demand):
         """The factor that makes lower better."""
         return -1.0 if self.maximise else 1.0
 
+    def score_of(self, values: Any) -> Any:
+        """Values of the figure as a search sees them: on its scale, and with lower being better."""
+        return self.sign * self.scale.to_search(values)
+
+    def value_of(self, scores: Any) -> Any:
+        """The inverse of ``score_of``."""
+        return self.scale.from_search(self.sign * scores)
+
+    def scores(self, samples: Floats) -> Floats:
+        """What a search makes least."""
+        return self.score_of(samples)
+
+    def searched_figure(self, scores: Floats) -> float:
+        """The figure that scores stand for."""
+        return float(self.value_of(scores.max()))
+
     def badness(self, samples: Floats) -> Floats:
-        return self.sign * samples[:, None]
+        return self.score_of(samples)[:, None]
 
     def figure(self, samples: Floats) -> float:
         return float(samples.min() if self.maximise else samples.max())
@@ -139,6 +167,9 @@ class Misfit(Goal):
     def figure(self, samples: Floats) -> float:
         return float(np.sqrt(np.mean(samples**2)))
 
+    def searched_figure(self, scores: Floats) -> float:
+        return self.figure(scores)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Limit(Demand):
@@ -149,14 +180,22 @@ class Limit(Demand):
 
     def badness(self, samples: Floats) -> Floats:
         """How far each sample lies beyond each bound, relative to the size of that bound."""
-        sides = [(sign, bound) for sign, bound in ((-1, self.low), (1, self.high)) if bound is not None]
-        return np.array([sign * (samples - bound) / (abs(bound) or 1.0) for sign, bound in sides]).T
+        return np.array([sign * self._beyond(samples, bound) for sign, bound in self.sides]).T
 
     def excess(self, samples: Floats) -> Floats:
         """Constraint values: the limit holds if none is above 0."""
         if self.low is None and self.high is not None:  # the usual limit, and on a search's hot path
-            return (samples - self.high) / (abs(self.high) or 1.0)
+            return self._beyond(samples, self.high)
         return self.badness(samples).ravel()
+
+    @property
+    def sides(self) -> list[tuple[int, float]]:
+        """Each bound, with -1 for the least value and 1 for the greatest."""
+        return [(sign, bound) for sign, bound in ((-1, self.low), (1, self.high)) if bound is not None]
+
+    def _beyond(self, samples: Floats, bound: float) -> Floats:
+        searched = self.scale.to_search(bound)
+        return (self.scale.to_search(samples) - searched) / (abs(searched) or 1.0)
 
     def figure(self, samples: Floats) -> float:
         if self.low is None or self.high is None:

@@ -10,6 +10,7 @@ from objectives.objective import Level, Objective, Setting
 
 class _Extreme(Objective):
     maximise: ClassVar[bool]
+    shows_its_metric: ClassVar[bool] = True
 
     metric: str = Field(description="the metric")
     good_enough: Level | None = Field(None, description="a value at which the search stops")

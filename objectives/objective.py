@@ -46,12 +46,24 @@ class Setting(ABC):
     def level(self, written: Level, name: str, key: str) -> float:
         """A value of a metric, in the unit in which that metric is read."""
 
+    def difference(self, written: Level, name: str, key: str) -> float:
+        """A difference between two values of a metric, in that unit too."""
+        return self.level(written, name, key)
+
+    def is_complex(self, name: str) -> bool:
+        """Whether a metric is known to be complex, and so is read as its modulus."""
+        return False
+
+    def is_miss(self, name: str) -> bool:
+        """Whether a name means the norm of the targets' residuals."""
+        return name.strip().lower() == MISS and bool(self.targets)
+
     def optional_level(self, written: Level | None, name: str, key: str) -> float | None:
         return None if written is None else self.level(written, name, key)
 
     def signals(self, name: str, key: str, throughout: bool = True) -> tuple[str, tuple[Signal, ...]]:
         """A metric's proper name and its samples. ``miss`` is sampled under the targets' conditions too."""
-        if name.strip().lower() != MISS or not self.targets:
+        if not self.is_miss(name):
             metric = self.metric(name, key, throughout)
             return str(metric), (Signal((metric,), self.conditions),)
         residuals = [signal for target in self.targets for signal in target.signals]
@@ -69,6 +81,8 @@ class Objective(Keys):
     """The keys of one ``[[objective]]``, apart from ``type`` and ``over``."""
 
     is_target: ClassVar[bool] = False
+    # Whether its key ``metric`` is read in dB or %, if its limits or the study's are written so.
+    shows_its_metric: ClassVar[bool] = False
 
     @abstractmethod
     def demands(self, setting: Setting) -> Sequence[Demand | Remark]:

@@ -102,7 +102,7 @@ class _Plan:
 
     def score(self, samples: Sequence[Floats]) -> Score:
         targets = [samples[place] / target.tolerance for place, target in self._targets]
-        goals = [-samples[place] if goal.maximise else samples[place] for place, goal in self._goals]
+        goals = [goal.scores(samples[place]) for place, goal in self._goals]
         excesses = [limit.excess(samples[place]) for place, limit in self._limits]
         return Score(tuple(targets), tuple(goals), _joined(excesses) if excesses else _NO_CONSTRAINTS)
 
@@ -144,12 +144,12 @@ class Scorecard:
         checks = {group.conditions: group.check(design, accuracy) for group in self._all.groups}
         readings = [join_readings(check.readings) for check in checks.values()]
         samples = self._all.samples(readings)
-        estimate = np.concatenate([part.error_estimate for part in readings]).max()
+        figures = self._all.figures(samples)
+        gain = max(1.0, *(demand.error_gain(figures[demand.name]) for demand in self.demands))
+        estimate = gain * np.concatenate([part.error_estimate for part in readings]).max()
         refined = self._under({conditions: check.refined for conditions, check in checks.items()})
         coverage = tuple(check.coverage for check in checks.values() if check.coverage)
-        return Judgement(
-            self._all.score(samples), self._all.figures(samples), float(estimate), refined, coverage
-        )
+        return Judgement(self._all.score(samples), figures, float(estimate), refined, coverage)
 
     def _under(self, changed: Mapping[Conditions, Conditions]) -> "Scorecard":
         def moved(demand: Demand) -> Demand:

@@ -101,5 +101,5 @@ def _show_progress(meter: ProgressMeter, study: Study, progress: Progress) -> No
     if 0 < progress.violation < math.inf:
         remark = "no design meets the demands yet"
     elif len(goals) == 1 and progress.violation == 0:
-        remark = f"best {goals[0].name} {goals[0].sign * progress.goals[0]:.6g}"
+        remark = f"best {goals[0].name} {goals[0].value_of(progress.goals[0]):.6g}"
     meter(progress.evaluations, progress.budget, remark)

@@ -13,7 +13,7 @@ from forward.registry import STRUCTURES, structure_class
 from forward.structure import Response, Structure
 from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
 from inverse_design.study_file.models.key_schema import schema_of
-from inverse_design.study_file.models.model import ValueWithUnit
+from inverse_design.study_file.models.model import Part, ValueWithUnit
 from inverse_design.study_file.models.scale import unit_name
 from inverse_design.study_file.models.user_solver import UserPart
 from inverse_design.study_file.objective_tables import parse_objective_tables
@@ -26,7 +26,7 @@ from inverse_design.study_file.single_part import (
 from inverse_design.study_file.source import StudyLike, open_source, under
 from inverse_design.study_file.study import open_model
 from inverse_design.user_solvers import SolverFault
-from objectives.conditions import Axis
+from objectives.conditions import Axis, Line
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,9 +106,9 @@ def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | 
         tables = parse_objective_tables(source, model)
         part = single_part(model, tables)
         if isinstance(part, UserPart):
-            return _answered(part, output)
+            return _with_study_metrics(_answered(part, output), part, None)
         assert isinstance(part, BuiltInPart)
-        solution = _solved(part.structure(), accuracy, part)
+        solution = _with_study_metrics(_solved(part.structure(), accuracy, part), part, accuracy)
         if output is None:
             return solution
         name = output.strip().lower()
@@ -159,8 +159,28 @@ def _metrics(structure: Structure, response: Response, part: BuiltInPart | None)
             )
         else:
             factor = part.per_own_unit(metric.name, part.nominal)
-            metrics[str(metric)] = ValueWithUnit(value * factor, part.model.metric_units.unit_of(metric.name))
+            metrics[str(metric)] = ValueWithUnit(value * factor, part.model.metric_units.unit_of(metric))
     return metrics
+
+
+def _with_study_metrics(solution: Solution, part: Part, accuracy: float | None) -> Solution:
+    """With the study's formulas, and with each metric in dB or % if its limit is."""
+    units = part.model.metric_units
+    metrics = list(dict.fromkeys([*units.reported(), *units.converted()]))
+    if not metrics:
+        return solution
+    try:
+        values, estimate = part.report(metrics, Line(), checked_accuracy(accuracy, part.model.accuracy))
+    except SolverFault as fault:
+        raise InputError("structure", f"the solver failed: {fault}") from None
+    added = dict(zip(map(str, metrics), values[0].tolist(), strict=True))
+    readings = {name: ValueWithUnit(value, units.unit_of(name)) for name, value in added.items()}
+    return replace(
+        solution,
+        error_estimate=solution.error_estimate and max(solution.error_estimate, float(estimate[0])),
+        _numbers=partial(dict, solution._numbers(), metrics=added),
+        _read_metrics=partial(dict, solution._readings, **readings),
+    )
 
 
 def _answered(part: UserPart, output: str | None) -> Solution:

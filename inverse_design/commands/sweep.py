@@ -79,7 +79,7 @@ def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) ->
         accuracy = checked_accuracy(accuracy, model.accuracy)
         try:
             checked = [line.fixed for line in _thinned(conditions)]
-            metrics = part.usual_metrics(checked)
+            metrics = part.reported_metrics(checked)
             readings = _read(part, metrics, conditions, accuracy)
         except SolverFault as fault:
             raise InputError("structure", f"the solver failed: {fault}") from None
@@ -137,7 +137,7 @@ def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accurac
     with ProgressMeter("points") as meter:
         for line in conditions.lines():
             for piece in _pieces(line):
-                pieces.append(part.read(metrics, piece, accuracy))
+                pieces.append(part.report(metrics, piece, accuracy))
                 done += len(pieces[-1].values)
                 meter(done, len(conditions))
     return join_readings(pieces)

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -152,7 +151,7 @@ class _MachinedParts:
         scorer = final_scorer(study)
         drawn = study.model.part(point)
         try:
-            metrics = [*drawn.usual_metrics(), *limited_metrics(study, limited)]
+            metrics = [*drawn.reported_metrics(), *limited_metrics(study, limited)]
             return cls(scorer, point, peak, metrics, scorer.figures(drawn, metrics)[0])
         except SolverFault as fault:
             raise InputError("structure", f"the solver failed: {fault}") from None
@@ -169,22 +168,30 @@ def _parse_limits(written: LimitsLike, study: Study, part: Part) -> dict[str, li
     setting = StudySetting(
         conditions=Conditions(), design=part, parts=lambda: iter([part]), model=study.model
     )
-    own = {demand.name.lower(): demand.name for demand in study.scorecard.demands}
+    units = study.model.metric_units
+    own = {_squeezed(demand.name): demand.name for demand in study.scorecard.demands}
     limits: dict[str, list[float | None]] = {}
     for text, bounds in entries:
-        name = own.get("".join(text.lower().split())) or str(setting.metric(text, "", throughout=False))
+        name = own.get(_squeezed(text)) or str(setting.metric(text, "", throughout=False))
         if len(bounds) != 2 or name in limits:
             raise InputError(name, "needs one least and one greatest value, of which either may be absent")
-        low, high = map(partial(setting.optional_level, name=name, key=name), bounds)
+        with under(name):
+            if name not in own.values():
+                units.note_limits(units.metric(name), [bound for bound in bounds if bound is not None])
+            low, high = (None if bound is None else units.level(bound, name) for bound in bounds)
         if (low is None and high is None) or (low is not None and high is not None and low > high):
             raise InputError(name, "must have a bound, and MIN may not be above MAX")
         limits[name] = [low, high]
     return limits
 
 
+def _squeezed(name: str) -> str:
+    return "".join(name.lower().split()).removeprefix("=")
+
+
 def _entry(text: str) -> tuple[str, list[str | None]]:
-    name, _, span = text.partition("=")
+    name, _, span = text.rpartition("=")
     bounds = [bound.strip() or None for bound in span.split(":")]
-    if len(bounds) != 2:
+    if len(bounds) != 2 or not name:
         raise InputError("", f"cannot read '{text[:80]}'; write METRIC=MIN:MAX, as in miss=:0.05")
     return name.strip(), bounds

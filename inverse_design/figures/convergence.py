@@ -30,6 +30,8 @@ def convergence_graphs(study: Study, run: RunData, history: History) -> list[Gra
         return graphs
     numbers, scores, last = history.number[met], history.scores[met], int(history.number[-1])
     goals = study.scorecard.goals
+    for place, goal in enumerate(goals):  # back to the figures' own scales, with lower still being better
+        scores[:, place] = goal.sign * goal.value_of(scores[:, place])
     if run.pareto is not None and len(goals) <= MOST_GOALS_MEASURED:
         reference = np.array(run.pareto["reference"]) * [goal.sign for goal in goals]
         return [*graphs, _hypervolume(numbers, scores, last, reference)]

@@ -65,7 +65,7 @@ def logged_graphs(study: Study, outcome: Outcome, figures: dict[str, float]) -> 
     goals = zip(study.scorecard.goals, outcome.goals, strict=True)
     samples: list[tuple[Demand, Floats]] = [
         *((target, target.badness(rows)[:, 0] * target.tolerance) for target, rows in targets),
-        *((goal, goal.sign * values) for goal, values in goals),
+        *((goal, goal.value_of(values)) for goal, values in goals),
     ]
     graphs = (_graph(demand, values, figures) for demand, values in samples if _sweeps_a_key(demand))
     return list(itertools.islice(graphs, MOST_DEMAND_GRAPHS))

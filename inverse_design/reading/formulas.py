@@ -1,32 +1,38 @@
 """Formulas in a study file, such as ``"= -(width + 2 mm) / 2"``. They are parsed, and never run as Python.
 
-A formula becomes a tree of terms. Each term has a value and a dimension, its powers of length and frequency.
+A formula becomes a tree of terms. Each term has a value and a dimension.
 """
 
 import ast
 import math
 import operator
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NoReturn
 
 from forward.errors import InputError, suggest
 from inverse_design.reading.limits import MOST_EXPRESSION_CHARACTERS, MOST_EXPRESSION_DEPTH
 from inverse_design.reading.numerals import PLAIN_SIGNS, parse_number
 from inverse_design.reading.text import quoted
-from inverse_design.reading.units import Unit, find_unit, parse_amount
+from inverse_design.reading.units import (
+    BARE,
+    BASE_DIMENSIONS,
+    POWERS_OF,
+    Powers,
+    Unit,
+    find_si_unit,
+    parse_amount,
+)
 
-Powers = tuple[float, float]  # of length, and of frequency
-
-BARE: Powers = (0, 0)
-POWERS_OF: dict[str, Powers] = {"length": (1, 0), "frequency": (0, 1)}
 POWER_DECIMALS = 9  # so that the cube root of a volume is a length again
 
 _SIGNS = PLAIN_SIGNS | str.maketrans({"×": "*", "·": "*", "÷": "/", "^": "**", "²": "**2", "\n": " "})
 _WORD = re.compile(
     r"(?P<number>(?:[0-9]+,[0-9]+(?![.0-9])|[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     r"(?:\s*(?P<unit>[^\W\d]\w*))?"
-    r"|(?P<name>[^\W\d]\w*(?:\.\w+)*)"
+    r"|(?P<name>[^\W\d]\w*(?:\.\w+)*(?:\s*\[[-+,\d\s]+\](?:\.\w+)*)*)"
     r"|(?P<other>[^-+*/(),\s])"
 )
 _TAKES_A_LIST = re.compile(r"\b(?:min|max)\s*\(", re.IGNORECASE)
@@ -62,6 +68,7 @@ class Name:
 class Operation:
     """An operator or a function, and the rule for the dimension of its result."""
 
+    name: str
     calculate: Callable[..., float]
     rule: Callable[[Sequence[Powers], Sequence["Term"]], Powers]
     takes_several: bool = False
@@ -88,77 +95,105 @@ Term = Constant | Name | Applied
 def _alike(powers: Sequence[Powers], operands: Sequence[Term]) -> Powers:
     for other in powers[1:]:
         if other != powers[0]:
-            unlike = f"{_in_words(powers[0])} and {_in_words(other)}"
+            unlike = f"{in_words(powers[0])} and {in_words(other)}"
             raise InputError("", f"adds or compares {unlike}; give both a unit of the same kind, or neither")
     return powers[0]
 
 
 def _bare(powers: Sequence[Powers], operands: Sequence[Term]) -> Powers:
     if powers[0] != BARE:
-        raise InputError("", f"gives {_in_words(powers[0])} to a function that takes a bare number")
+        raise InputError("", f"gives {in_words(powers[0])} to a function that takes a bare number")
     return BARE
 
 
+def _of_angle(powers: Sequence[Powers], operands: Sequence[Term]) -> Powers:
+    return BARE if powers[0] == POWERS_OF["angle"] else _bare(powers, operands)
+
+
 def _product(powers: Sequence[Powers], operands: Sequence[Term]) -> Powers:
-    left, right = powers
-    return _rounded(left[0] + right[0], left[1] + right[1])
+    return _rounded(map(operator.add, *powers))
 
 
 def _quotient(powers: Sequence[Powers], operands: Sequence[Term]) -> Powers:
-    left, right = powers
-    return _rounded(left[0] - right[0], left[1] - right[1])
+    return _rounded(map(operator.sub, *powers))
 
 
 def _root(powers: Sequence[Powers], operands: Sequence[Term]) -> Powers:
-    return _rounded(powers[0][0] / 2, powers[0][1] / 2)
+    return _rounded(power / 2 for power in powers[0])
 
 
 def _power(powers: Sequence[Powers], operands: Sequence[Term]) -> Powers:
     base, of_exponent = powers
     if of_exponent != BARE:
-        raise InputError("", f"has {_in_words(of_exponent)} as an exponent; use a bare number")
+        raise InputError("", f"has {in_words(of_exponent)} as an exponent; use a bare number")
     if base == BARE:
         return BARE
     try:
         exponent = operands[1].evaluate({})
     except KeyError:
         raise InputError(
-            "", f"raises {_in_words(base)} to a named power; write the power as a number"
+            "", f"raises {in_words(base)} to a named power; write the power as a number"
         ) from None
-    return _rounded(base[0] * exponent, base[1] * exponent)
+    return _rounded(power * exponent for power in base)
 
 
-def _rounded(length: float, frequency: float) -> Powers:
-    return round(length, POWER_DECIMALS), round(frequency, POWER_DECIMALS)
+def _rounded(powers: Iterable[float]) -> Powers:
+    return tuple(round(power, POWER_DECIMALS) for power in powers)
 
 
-def _in_words(powers: Powers) -> str:
+def in_words(powers: Powers) -> str:
+    """A dimension as a message names it: ``a length``, ``an inductance``, ``a length^2``."""
     if powers == BARE:
         return "a bare number"
-    named = zip(POWERS_OF, powers, strict=True)
-    return "a " + " × ".join(name if power == 1 else f"{name}^{power:g}" for name, power in named if power)
+    factors = zip(BASE_DIMENSIONS, powers, strict=True)
+    product = " × ".join(base if power == 1 else f"{base}^{power:g}" for base, power in factors if power)
+    name = next((name for name, own in POWERS_OF.items() if own == powers), product)
+    return f"{'an' if name[0] in 'aei' else 'a'} {name}"
 
 
-OPERATORS = {
-    "+": Operation(operator.add, _alike),
-    "-": Operation(operator.sub, _alike),
-    "*": Operation(operator.mul, _product),
-    "/": Operation(operator.truediv, _quotient),
-    "^": Operation(math.pow, _power),
-    "negative": Operation(operator.neg, _alike),
-}
-_OF_BARE_NUMBERS = ("sin", "cos", "tan", "asin", "acos", "atan", "radians", "degrees", "exp", "log", "log10")
-FUNCTIONS = {
-    "sqrt": Operation(math.sqrt, _root),
-    "abs": Operation(math.fabs, _alike),
-    "min": Operation(min, _alike, takes_several=True),
-    "max": Operation(max, _alike, takes_several=True),
-} | {name: Operation(getattr(math, name), _bare) for name in _OF_BARE_NUMBERS}
+def _decibels(per_decade: int, value: float) -> float:
+    return per_decade * math.log10(value)
+
+
+def _needs_a_metric(value: float) -> NoReturn:
+    raise ValueError
+
+
+def _by_name(*operations: Operation) -> dict[str, Operation]:
+    return {operation.name: operation for operation in operations}
+
+
+OPERATORS = _by_name(
+    Operation("+", operator.add, _alike),
+    Operation("-", operator.sub, _alike),
+    Operation("*", operator.mul, _product),
+    Operation("/", operator.truediv, _quotient),
+    Operation("^", math.pow, _power),
+    Operation("negative", operator.neg, _alike),
+)
+_OF_BARE_NUMBERS = ("asin", "acos", "atan", "radians", "degrees", "exp", "log", "log10")
+FUNCTIONS = _by_name(
+    Operation("sqrt", math.sqrt, _root),
+    Operation("abs", math.fabs, _alike),
+    Operation("min", min, _alike, takes_several=True),
+    Operation("max", max, _alike, takes_several=True),
+    Operation("db10", partial(_decibels, 10), _bare),
+    Operation("db20", partial(_decibels, 20), _bare),
+    *(Operation(name, getattr(math, name), _of_angle) for name in ("sin", "cos", "tan")),
+    *(Operation(name, getattr(math, name), _bare) for name in _OF_BARE_NUMBERS),
+)
+# These depend on what kind of metric they are given. ``study_file.metrics`` works them out.
+METRIC_FUNCTIONS = FUNCTIONS | _by_name(
+    *(Operation(name, _needs_a_metric, _bare) for name in ("db", "real", "imag", "phase_deg", "vswr"))
+)
+# What other programs call them.
+_SYNONYMS = {"mag": "abs", "re": "real", "im": "imag", "ln": "log"}
+_SYNONYMS |= dict.fromkeys(("phase", "arg", "angle", "ang_deg", "cang_deg"), "phase_deg")
 
 
 @dataclass(frozen=True)
 class Expression:
-    """Arithmetic on named values. Literals with a unit count in metres or hertz."""
+    """Arithmetic on named values. Literals with a unit count in SI."""
 
     text: str
     names: frozenset[str]
@@ -166,7 +201,7 @@ class Expression:
     term: Term = field(repr=False)
 
     def dimension(self, of_names: Mapping[str, Powers]) -> Powers:
-        """The powers of length and of frequency in the result. A sum of unlike things is refused."""
+        """The dimension of the result. A sum of unlike things is refused."""
         try:
             return self.term.dimension(of_names)
         except InputError as error:
@@ -188,11 +223,11 @@ class Expression:
         raise _refusal(self.text, f"{problem} (at {point})" if point else problem)
 
 
-def parse_expression(text: str) -> Expression:
+def parse_expression(text: str, functions: Mapping[str, Operation] = FUNCTIONS) -> Expression:
     """The arithmetic in a text, with or without its leading ``=``."""
     if len(text) > MOST_EXPRESSION_CHARACTERS:
         raise _refusal(text, f"is longer than the limit of {MOST_EXPRESSION_CHARACTERS:,} characters")
-    parser = _Parser(text.translate(_SIGNS).strip().removeprefix("="))
+    parser = _Parser(text.translate(_SIGNS).strip().removeprefix("="), functions)
     try:
         term = parser.parse()
     except InputError as error:
@@ -207,8 +242,9 @@ def _refusal(text: str, problem: str) -> InputError:
 class _Parser:
     """Python's parser sees only operators and numbered stand-ins, so ``lambda`` is a name like any other."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, functions: Mapping[str, Operation]) -> None:
         self.source = source
+        self.functions = functions
         self.words: dict[str, Constant | Name] = {}
         self.names: set[str] = set()
         self.units: list[Unit] = []
@@ -232,11 +268,13 @@ class _Parser:
 
     def _literal(self, word: re.Match[str]) -> Constant:
         number, unit = word["number"], word["unit"]
+        if unit and unit.lower() == "db":
+            unit = None  # a level is a bare number of decibels
         if "," in number and _TAKES_A_LIST.search(self.source):
             raise InputError(
                 "", f"is ambiguous at {number}; write a decimal point, or a space after the comma"
             )
-        if unit and not find_unit(unit):
+        if unit and not find_si_unit(unit):
             raise InputError(
                 "", f"has {quoted(unit)} after a number; use a unit such as mm, or * to multiply"
             )
@@ -247,7 +285,7 @@ class _Parser:
         except InputError as error:
             raise InputError("", f"cannot be read: {error.problem}") from None
         self.units.append(amount.unit)
-        return Constant(amount.si, POWERS_OF[amount.unit.dimension])
+        return Constant(amount.si, amount.unit.powers)
 
     def _term(self, node: ast.expr, depth: int) -> Term:
         if depth > MOST_EXPRESSION_DEPTH:
@@ -263,7 +301,8 @@ class _Parser:
                 operands = (self._term(left, depth + 1), self._term(right, depth + 1))
                 return Applied(OPERATORS[_SYMBOLS[type(sign)]], operands)
             case ast.Call(func=ast.Name(id=stand_in), args=arguments, keywords=[]):
-                return _call(self.words[stand_in], tuple(self._term(each, depth + 1) for each in arguments))
+                given = tuple(self._term(each, depth + 1) for each in arguments)
+                return _call(self.words[stand_in], given, self.functions)
         raise InputError("", _NOT_ARITHMETIC)
 
     def _leaf(self, word: Constant | Name) -> Term:
@@ -274,14 +313,13 @@ class _Parser:
         return word
 
 
-def _call(word: Constant | Name, arguments: tuple[Term, ...]) -> Term:
+def _call(word: Constant | Name, arguments: tuple[Term, ...], functions: Mapping[str, Operation]) -> Term:
     if isinstance(word, Constant):
         raise InputError("", "has a bracket after a number; write * to multiply")
-    function = FUNCTIONS.get(word.name.lower())
+    function = functions.get(word.name.lower())
     if function is None:
-        raise InputError(
-            "", f"calls the unknown function {quoted(word.name)}; {suggest(word.name, FUNCTIONS)}"
-        )
+        fix = suggest(_SYNONYMS.get(word.name.lower(), word.name), functions)
+        raise InputError("", f"calls the unknown function {quoted(word.name)}; {fix}")
     if not (len(arguments) > 1 if function.takes_several else len(arguments) == 1):
         wanted = "two or more values" if function.takes_several else "one value"
         raise InputError("", f"must give {word.name} {wanted}")

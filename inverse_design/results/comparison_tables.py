@@ -65,7 +65,7 @@ class _StudyTables:
             "level": float(self._shown(self.mark.level)),
             "reference": None
             if reference is None
-            else (reference * [goal.sign for goal in self.goals]).tolist(),
+            else [float(goal.value_of(each)) for goal, each in zip(self.goals, reference, strict=True)],
         }
 
     def ranking(self) -> list[dict[str, Any]]:
@@ -114,8 +114,10 @@ class _StudyTables:
         return curves
 
     def _shown(self, figures: Any) -> Any:
-        """With the user's sign, and NaN where there was no valid design."""
-        return np.where(np.isfinite(figures), self.sign * np.asarray(figures), np.nan)
+        """With the user's sign and scale, and NaN where there was no valid design."""
+        figures = np.asarray(figures)
+        shown = self.goals[0].value_of(figures) if len(self.goals) == 1 else self.sign * figures
+        return np.where(np.isfinite(figures), shown, np.nan)
 
     def _success(self, figure: str) -> str:
         if not self.mark.is_open:

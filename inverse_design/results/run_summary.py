@@ -86,7 +86,7 @@ def as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
     targets = zip(study.scorecard.targets, outcome.targets, strict=False)
     goals = zip(study.scorecard.goals, outcome.goals, strict=False)
     misses = {target.name: target.figure(residuals * target.tolerance) for target, residuals in targets}
-    return misses | {goal.name: goal.figure(goal.sign * samples) for goal, samples in goals}
+    return misses | {goal.name: goal.searched_figure(samples) for goal, samples in goals}
 
 
 def _standard_errors(study: Study, design: searched.Candidate) -> dict[str, float]:

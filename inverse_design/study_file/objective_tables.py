@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,9 +10,11 @@ from forward.errors import InputError
 from forward.metrics import Metric
 from inverse_design.study_file.conditions.measurements import Measurements, read_measurements
 from inverse_design.study_file.conditions.over import parse_over
+from inverse_design.study_file.metrics.arithmetic import WAVE
+from inverse_design.study_file.metrics.units import MetricUnits
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.source import Source, folded, type_of, under
-from inverse_design.study_file.values.terms import is_range, tidied
+from inverse_design.study_file.values.terms import is_range, tidied, without_plus_minus
 from objectives.conditions import Conditions
 from objectives.constraint import Constraint
 from objectives.demands import Demand, Goal, Limit, ReadablePart, Remark, Shown, Target, first_metric
@@ -38,12 +41,17 @@ class ObjectiveTable:
     def sweeping_table(self) -> str:
         return f"{self.key}.{'data' if self.measurements else 'over'}"
 
-    def limits(self) -> dict[str, Any]:
-        """Its metric with a value that is written with a unit, which is then the unit to show."""
+    @property
+    def metric(self) -> str | None:
+        """As it is written, if the table has one."""
         metric = getattr(self.objective, "metric", None)
-        levels = [getattr(self.objective, key, None) for key in LEVEL_KEYS]
-        with_unit = [level for level in levels if isinstance(level, str)]
-        return {metric: with_unit[0]} if metric and with_unit else {}
+        return metric if isinstance(metric, str) else None
+
+    @property
+    def levels(self) -> list[Any]:
+        """The values of its metric that it names. Their unit is the one to show."""
+        levels = [] if self.measurements else [getattr(self.objective, key, None) for key in LEVEL_KEYS]
+        return [level for level in levels if level is not None]
 
 
 def parse_objective_tables(source: Source, model: Model) -> list[ObjectiveTable]:
@@ -69,7 +77,7 @@ def make_demands(
     setting = StudySetting(conditions=Conditions(), design=next(parts()), parts=parts, model=model)
     for table in sorted(tables, key=lambda table: not table.objective.is_target):
         with under(table.key):
-            made[table.key] = table.objective.demands(setting.of(table, targets))
+            made[table.key] = _demands_of(table, setting.of(table, targets))
         targets += [demand for demand in made[table.key] if isinstance(demand, Target)]
     in_order = [(table.key, demand) for table in tables for demand in made[table.key]]
     demands = [(key, demand) for key, demand in in_order if isinstance(demand, Demand)]
@@ -77,7 +85,24 @@ def make_demands(
         _, signals = replace(setting, targets=targets).signals(MISS, "")
         demands.append(("all", Shown(name=MISS, signals=signals, aim=0.0)))
     remarks = [remark for _, remark in in_order if isinstance(remark, Remark)]
-    return _named_apart(demands, len(targets)), remarks
+    return _named_apart(demands, len(targets), model.metric_units), remarks
+
+
+def _demands_of(table: ObjectiveTable, setting: "StudySetting") -> list[Demand | Remark]:
+    """In the unit of the table's limits, and on the scale that suits a search."""
+    objective, units = table.objective, setting.model.metric_units
+    if objective.shows_its_metric and table.metric and not setting.is_miss(table.metric):
+        metric = setting.metric(table.metric, "metric", throughout=False)
+        with suppress(InputError):  # a limit that cannot be read is refused under its own key
+            shown = units.shown(metric, table.levels)
+            objective = objective if shown == metric else objective.model_copy(update={"metric": shown.name})
+    return [_on_its_scale(demand, units) for demand in objective.demands(setting)]
+
+
+def _on_its_scale(demand: Demand | Remark, units: MetricUnits) -> Demand | Remark:
+    if isinstance(demand, Remark) or type(demand) not in (Goal, Limit) or demand.metric is None:
+        return demand
+    return replace(demand, scale=units.scale(demand.metric))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,17 +128,29 @@ class StudySetting(Setting):
             )
         with under(key):
             metric = self.model.metric_units.metric(name)
-        absence = self._absence(metric, self.design, throughout)
-        if absence and all(self._absence(metric, part, throughout) for part in self.parts()):
-            raise InputError(key, absence)
+        catalogue = self.model.catalogue
+        for own in filter(catalogue.quantity, catalogue.primitives([metric])):
+            absence = self._absence(own, self.design, throughout)
+            if absence and all(self._absence(own, part, throughout) for part in self.parts()):
+                raise InputError(key, absence)
         return metric
 
+    def is_complex(self, name: str) -> bool:
+        units = self.model.metric_units
+        return self.model.catalogue.kind(units.named_by(name)).kind is WAVE
+
     def period(self, name: str) -> float | None:
-        return self.model.metric_units.period(name)
+        return self.model.metric_units.period(self.model.metric_units.named_by(name))
 
     def level(self, written: Level, name: str, key: str) -> float:
         with under(key):
-            return self.model.metric_units.level(written, name)
+            return self.model.metric_units.level(written, self.model.metric_units.named_by(name))
+
+    def difference(self, written: Level, name: str, key: str) -> float:
+        with under(key):
+            return self.model.metric_units.level(
+                without_plus_minus(written), self.model.metric_units.named_by(name), True
+            )
 
     def _absence(self, metric: Metric, design: ReadablePart, throughout: bool) -> str:
         """Why a design lacks the metric, or nothing if it has it."""
@@ -166,7 +203,7 @@ def _tidied(key: str, written: Any) -> Any:
         return written if key in NAMING_KEYS else tidied(written)
 
 
-def _named_apart(demands: Sequence[tuple[str, Demand]], targets: int) -> list[Demand]:
+def _named_apart(demands: Sequence[tuple[str, Demand]], targets: int, units: MetricUnits) -> list[Demand]:
     """Where figures of one name can differ, the weightiest keeps it and the others become ``name@table``."""
 
     def weight(demand: Demand) -> int:
@@ -174,16 +211,20 @@ def _named_apart(demands: Sequence[tuple[str, Demand]], targets: int) -> list[De
             return len(BY_WEIGHT)  # "miss" is then the worst of them all
         return next(place for place, kind in enumerate(BY_WEIGHT) if isinstance(demand, kind))
 
-    namesakes = defaultdict(list)
-    for _, demand in demands:
-        namesakes[demand.name].append(demand)
-    keepers = {name: min(group, key=weight) for name, group in namesakes.items()}
-    return [
-        demand
-        if _same_figure(demand, keepers[demand.name])
-        else replace(demand, name=f"{demand.name}@{table}")
-        for table, demand in demands
+    metrics = [units.named_by(demand.name) for _, demand in demands]
+    names = [
+        demand.name if units.unconverted(metric) == metric else str(units.unconverted(metric))
+        for (_, demand), metric in zip(demands, metrics, strict=True)
     ]
+    namesakes = defaultdict(list)
+    for (_, demand), name in zip(demands, names, strict=True):
+        namesakes[name].append(demand)
+    keepers = {name: min(group, key=weight) for name, group in namesakes.items()}
+    named = []
+    for (table, demand), name, metric in zip(demands, names, metrics, strict=True):
+        named.append(replace(demand, name=name if _same_figure(demand, keepers[name]) else f"{name}@{table}"))
+        units.note_figure(named[-1].name, metric)
+    return named
 
 
 def _same_figure(demand: Demand, other: Demand) -> bool:

@@ -51,7 +51,7 @@ class PointScorer:
     def verify(self, point: Floats) -> Verdict:
         part = self.model.part(point.tolist())
         try:
-            metrics, estimate, judgement = self.figures(part, part.usual_metrics())
+            metrics, estimate, judgement = self.figures(part, part.reported_metrics())
             metrics |= {remark.name: remark.of(part) for remark in self.remarks}
         except (InputError, SolverFault) as error:
             return Verdict(_failed(error))
@@ -87,13 +87,13 @@ class PointScorer:
         others = [metric for metric in dict.fromkeys(metrics) if str(metric) not in judgement.figures]
         if not others:
             return dict(judgement.figures), judgement.error_estimate, judgement
-        values, estimates = part.read(others, Line(), self.final_accuracy)
+        values, estimates = part.report(others, Line(), self.final_accuracy)
         figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
         return figures, max(judgement.error_estimate, float(estimates[0])), judgement
 
 
 def _minimised(goal: demands.Goal) -> Goal:
-    good_enough = None if goal.good_enough is None else goal.sign * goal.good_enough
+    good_enough = None if goal.good_enough is None else float(goal.score_of(goal.good_enough))
     return Goal(goal.name, isinstance(goal, demands.Misfit), good_enough)
 
 

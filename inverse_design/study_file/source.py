@@ -12,7 +12,7 @@ from inverse_design.reading.documents import checked_copy, read_document
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
 
-TABLES = ("structure", "variables", "objective", "constraint", "search")
+TABLES = ("structure", "variables", "metrics", "objective", "constraint", "search")
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from forward.errors import InputError
 from forward.registry import STRUCTURES
@@ -52,7 +53,9 @@ def open_model(source: Source) -> Model:
     with under("structure"):
         type_name = type_of(source.tables["structure"], [*STRUCTURES, *USER_SOLVER_TYPES])
     variables = Variables(source.tables.get("variables", {}))
-    return (UserModel if type_name in USER_SOLVER_TYPES else BuiltInModel)(type_name, source, variables)
+    model = (UserModel if type_name in USER_SOLVER_TYPES else BuiltInModel)(type_name, source, variables)
+    model.name_metrics(source.tables.get("metrics", {}))
+    return model
 
 
 def configure(
@@ -60,7 +63,10 @@ def configure(
 ) -> None:
     """Tell a model which of its keys are swept, and in which units its metrics are wanted."""
     axes = [(table.sweeping_table, axis) for table in tables for axis in table.conditions.axes]
-    limits = {name: limit for table in reversed(tables) for name, limit in table.limits().items()}
+    limits: dict[str, list[Any]] = {}
+    for table in tables:
+        if table.metric is not None:
+            limits.setdefault(table.metric, []).extend(table.levels)
     model.configure([*axes, *sweeps], limits)
     if len(model.template.ranges) > MOST_VARIABLES:
         raise InputError(

@@ -15,6 +15,7 @@ from inverse_design.study_file.values.terms import (
     parse_value,
     parse_values,
     reads_as_number,
+    without_plus_minus,
 )
 from objectives.conditions import Axis, Conditions
 
@@ -84,7 +85,7 @@ def listed_axis(key: Swept, written: Sequence[Any], converts_units: bool) -> Axi
 
 def parse_peak(written: Any) -> Value:
     """The largest machining error."""
-    peak = parse_value(written)
+    peak = parse_value(without_plus_minus(written))
     if peak.number < 0 or (peak.unit and peak.unit.dimension != "length"):
         raise InputError("", f'must be a length that is not negative, such as "10 um"; got {peak}')
     return peak

@@ -22,8 +22,9 @@ from forward.registry import structure_class
 from forward.structure import FREQUENCY_RATIO, Readings, Structure
 from inverse_design.reading.units import heading, parse_unit
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
+from inverse_design.study_file.metrics.catalogue import BuiltInCatalogue
+from inverse_design.study_file.metrics.units import Lengths
 from inverse_design.study_file.models.key_schema import schema_of
-from inverse_design.study_file.models.metric_units import BuiltInMetricUnits
 from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
 from inverse_design.study_file.models.scale import (
     SPEED_OF_LIGHT,
@@ -47,7 +48,6 @@ class BuiltInModel(Model):
     """Keys with units, ranges and formulas, from which each point makes a structure in bare numbers."""
 
     is_user_solver = False
-    metric_units: BuiltInMetricUnits
 
     def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
         self.structure_class = structure_class(type_name)
@@ -61,18 +61,17 @@ class BuiltInModel(Model):
             keys, self._scans = self._with_scans_read(keys, source)
         super().__init__(type_name, keys, variables)
 
-    def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
-        super().configure(axes, limits)
-        self.accuracy = self.structure_class.accuracy_for([*self.keys, *(axis.key.path for _, axis in axes)])
+    def name_metrics(self, table: Mapping[str, Any]) -> None:
+        self.catalogue = BuiltInCatalogue(self.structure_class.quantities, table, self.variables)
+
+    def _lengths(self, axes: Sequence[tuple[str, Axis]]) -> Lengths:
         with under("structure"):
             refuse_contradictions(self.structure_class.own_unit, self.keys)
         slots = sorted(self.template.slots, key=lambda slot: slot.path != self.structure_class.own_unit.size)
         written = [slot.term.unit for slot in slots] + [axis.key.unit for _, axis in axes]
         first = next((unit for unit in written if unit and unit.dimension == "length"), None)
         has_size = any(key in self.keys for key in self.schema.sizes)
-        self.metric_units = BuiltInMetricUnits(
-            self.structure_class, first, limits if has_size else {}, self._fixed_unit()
-        )
+        return Lengths(self.structure_class.own_unit.name, has_size, first, self._fixed_unit())
 
     def bare(self, point: Sequence[float], changes: Sequence[tuple[Swept, Any]] = ()) -> tuple[dict, Scale]:
         """The structure's keys at a point, in its own unit."""
@@ -238,6 +237,8 @@ class ScaledStructure(NamedTuple):
 
 
 class BuiltInPart(Part):
+    model: BuiltInModel
+
     def __init__(self, model: BuiltInModel, point: Sequence[float], machining: Machining | None) -> None:
         self.model = model
         self.point = point
@@ -409,8 +410,8 @@ class BuiltInPart(Part):
         power = built.structure.quantity(name).length_power
         if power == 0:
             return 1.0
-        unit = self.model.metric_units.shown_in(name)
-        factor = built.scale.unit / unit.si if unit and built.scale.unit else 1.0
+        metres = self.model.metric_units.metres_per_unit(name)
+        factor = built.scale.unit / metres if metres and built.scale.unit else 1.0
         shrinks_with_frequency = built.structure.own_unit.size == "wavelength"
         return (factor / built.ratio if shrinks_with_frequency else factor) ** power
 

@@ -6,7 +6,9 @@ from typing import Any
 
 from forward.errors import InputError, suggest
 from forward.keys import Key, Kind, key_table, pattern_of
+from forward.materials import conductivity_of
 from forward.paths import Steps, steps_of, with_value
+from forward.standard_guides import standard_guide
 from forward.structure import Structure
 from inverse_design.study_file.models.scale import (
     GIVE_A_SIZE,
@@ -16,7 +18,7 @@ from inverse_design.study_file.models.scale import (
     size_keys,
 )
 from inverse_design.study_file.source import folded, under
-from inverse_design.study_file.values.template import Filled
+from inverse_design.study_file.values.template import Filled, value_at
 from inverse_design.study_file.values.terms import Value, is_formula, is_number, reads_as_number
 
 EXAMPLE_SIZES = {"frequency": '"140 GHz"', "length": '"2.14 mm"'}
@@ -27,6 +29,7 @@ class KeySchema:
 
     def __init__(self, structure_class: type[Structure]) -> None:
         self.own_unit = structure_class.own_unit
+        self.guide_widths = structure_class.guide_widths
         self.sizes = size_keys(self.own_unit)
         self.table: dict[str, Key] = dict(key_table(structure_class))
         for name, family in structure_class.families.items():
@@ -46,10 +49,9 @@ class KeySchema:
         return self._kinds[steps]
 
     def tidied(self, keys: dict[str, Any]) -> dict[str, Any]:
-        """The keys and words in lower case. An unknown key at the top is refused."""
-        return {
-            name: self._tidied(value, (name,)) for name, value in folded(keys, [*self.names, "type"]).items()
-        }
+        """The keys and words in lower case, and guides by their size. An unknown key at the top is refused."""
+        known = folded(keys, [*self.names, "type"])
+        return self._with_guides({name: self._tidied(value, (name,)) for name, value in known.items()})
 
     def bare(self, keys: dict[str, Any], filled: Sequence[Filled]) -> tuple[dict[str, Any], Scale]:
         """The keys with their slots filled, in the structure's own unit."""
@@ -75,6 +77,9 @@ class KeySchema:
         for steps, slot in scaled.items():
             keys = with_value(keys, steps, self.in_own_unit(slot, scale))
         for name in self.conductivities:
+            if isinstance(keys.get(name), str):
+                with under(name):
+                    keys[name] = conductivity_of(keys[name])
             if is_number(keys.get(name)):
                 keys[name] *= IMPEDANCE_OF_VACUUM * _metres_per_unit(name, scale)
         return keys, scale
@@ -86,6 +91,8 @@ class KeySchema:
             return slot.value
         if kind in (Kind.LENGTH, Kind.SCAN) and slot.unit.dimension == "length" and scale.unit is not None:
             return slot.value * (slot.unit.si / scale.unit)
+        if kind is Kind.CONDUCTIVITY and slot.unit.dimension == "conductivity":
+            return slot.value * slot.unit.si
         path = ".".join(map(str, slot.steps))
         if kind not in (Kind.LENGTH, Kind.SCAN):
             raise InputError(path, f"takes a bare number; remove the unit {slot.unit.symbol}")
@@ -113,6 +120,17 @@ class KeySchema:
             known = [name.replace("*", "0") for name in (*self.table, *self.sizes)]
             raise InputError("", f"is no key of the structure; {suggest(path, [*known, 'frequency_ratio'])}")
 
+    def _with_guides(self, keys: dict[str, Any]) -> dict[str, Any]:
+        for path, height in self.guide_widths.items():
+            written = value_at(keys, steps_of(path))
+            if _is_word(written):
+                with under(path):
+                    guide = standard_guide(written.upper())
+                keys = with_value(keys, steps_of(path), f"{guide.width_mm:.6f} mm")
+                if height is not None:
+                    keys.setdefault(height, f"{guide.height_mm:.6f} mm")
+        return keys
+
     def _tidied(self, written: Any, steps: tuple[str | int, ...]) -> Any:
         if isinstance(written, dict):
             with under(".".join(map(str, steps))):
@@ -120,8 +138,12 @@ class KeySchema:
             return {name: self._tidied(value, (*steps, name)) for name, value in table.items()}
         if isinstance(written, list):
             return [self._tidied(value, (*steps, place)) for place, value in enumerate(written)]
-        is_word = isinstance(written, str) and not (is_formula(written) or reads_as_number(written))
-        return written.strip().lower() if is_word and self.kind(steps) not in (Kind.SCAN, None) else written
+        is_known = self.kind(steps) not in (Kind.SCAN, None)
+        return written.strip().lower() if _is_word(written) and is_known else written
+
+
+def _is_word(written: Any) -> bool:
+    return isinstance(written, str) and not (is_formula(written) or reads_as_number(written))
 
 
 @functools.cache

@@ -3,20 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forward.arrays import Complexes, Floats
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.paths import steps_of
-from forward.refinement import Accuracy
+from forward.refinement import DRAFT, Accuracy
 from forward.structure import Readings, Structure
 from inverse_design.study_file.conditions.over import MACHINING_SAMPLES
 from inverse_design.study_file.conditions.swept import Machining, Role, Swept
-from inverse_design.study_file.models.metric_units import MetricUnits
+from inverse_design.study_file.metrics.catalogue import MetricCatalogue, UserCatalogue
+from inverse_design.study_file.metrics.evaluation import Columns, Derivation
+from inverse_design.study_file.metrics.units import Lengths, MetricUnits
 from inverse_design.study_file.source import under
 from inverse_design.study_file.values.template import Template, value_at, with_key
 from inverse_design.study_file.values.terms import (
@@ -41,9 +43,6 @@ class ValueWithUnit(NamedTuple):
     unit: str = ""
 
 
-Columns = Mapping[Metric, NDArray[Any]]
-
-
 class Measured(NamedTuple):
     """The solver's own metrics along a line. Each column is complex if, and only if, its metric is."""
 
@@ -54,10 +53,26 @@ class Measured(NamedTuple):
 class Part(ABC):
     """A model at one point. It is the ``ReadablePart`` that objectives read."""
 
+    model: "Model"
+    point: Sequence[float]
+
     def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
         """Metrics, in the user's units, at each condition of a line. A complex one stands for its modulus."""
-        measured = self.measure(metrics, line, accuracy)
-        return Readings(self.derive(metrics, line, measured.columns), measured.error_estimate)
+        columns, estimate = self.measure(metrics, line, accuracy)
+        if accuracy is not DRAFT:
+            estimate = self._derivation(line, columns).errors(metrics, estimate)
+        return Readings(self.derive(metrics, line, columns), estimate)
+
+    def report(self, metrics: Sequence[Metric], line: Line, accuracy: float) -> Readings:
+        """As ``read``, but in dB or % where the study's limits are, and NaN where a formula has no value."""
+        units = self.model.metric_units
+        shown = [units.shown(metric) for metric in metrics]
+        columns, estimate = self.measure(shown, line, accuracy)
+        derivation = self._derivation(line, columns)
+        values = [derivation.real(metric) for metric in shown]
+        gains = [units.scale(metric).error_gain(own) for metric, own in zip(shown, values, strict=True)]
+        estimate = derivation.errors(shown, estimate) * np.fmax.reduce(gains, initial=1.0)
+        return Readings(np.column_stack(values), estimate)
 
     @abstractmethod
     def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
@@ -65,8 +80,23 @@ class Part(ABC):
 
     def derive(self, metrics: Sequence[Metric], line: Line, columns: Columns) -> Floats:
         """(conditions, metrics), from what ``measure`` gave or from a model of it. It solves nothing."""
-        own = [columns[metric] for metric in metrics]
-        return np.column_stack([np.abs(each) if np.iscomplexobj(each) else each for each in own])
+        derivation = self._derivation(line, columns)
+        table = np.column_stack([derivation.real(metric) for metric in metrics])
+        if self.model.catalogue.formulas:
+            derivation.refuse_undefined(metrics, table)
+        return table
+
+    def reported_metrics(self, conditions: Sequence[Condition] = ((),)) -> list[Metric]:
+        """The usual metrics, and those that the study adds to them."""
+        return list(dict.fromkeys([*self.usual_metrics(conditions), *self.model.metric_units.reported()]))
+
+    def _derivation(self, line: Line, columns: Columns) -> Derivation:
+        return Derivation(self.model.metric_units, columns, partial(self._variable, line))
+
+    def _variable(self, line: Line, name: str) -> Floats:
+        """A named variable at each condition of a line, as drawn and in SI."""
+        named = self.model.template.named
+        return np.array([named(self.point, condition)[name] for condition in line.conditions()], dtype=float)
 
     @abstractmethod
     def resonances(self, line: Line) -> Complexes:
@@ -111,6 +141,7 @@ class Model(ABC):
     names_poles = False
     accuracy: float  # of the final solves
     template: Template
+    catalogue: MetricCatalogue
     metric_units: MetricUnits
 
     def __init__(self, type_name: str, keys: dict[str, Any], variables: Variables) -> None:
@@ -118,16 +149,24 @@ class Model(ABC):
         self.keys = keys
         self.variables = variables
 
+    def name_metrics(self, table: Mapping[str, Any]) -> None:
+        """Take in the study's ``[metrics]``."""
+        self.catalogue = UserCatalogue(table, self.variables)
+
     def key_of(self, path: str) -> Swept:
         """The key that conditions change under this name."""
         return Swept(path, Role.NAME) if path in self.variables.terms else self._key_of(path)
 
     def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
-        """Take in the swept keys, each with the table that sweeps it, and the first limit on each metric."""
+        """Take in the swept keys, each with the table that sweeps it, and the limits on each metric."""
         for table, axis in axes:
             with under(table), under(axis.key.path):
                 self._take_in(axis)
+        for text in limits:  # before the template, which refuses a range that no formula uses
+            with suppress(InputError):
+                self.catalogue.metric(text)
         self.template = Template(self.keys, self.variables, self.is_range, self._is_whole, self._constant)
+        self.metric_units = MetricUnits(self.catalogue, limits, self._lengths(axes))
 
     def is_range(self, written: Any) -> bool:
         """Whether a key's value is a range. A user's solver gets a table of ``choices`` as it is."""
@@ -195,6 +234,9 @@ class Model(ABC):
 
     @abstractmethod
     def _constant(self, path: str, written: Any) -> Term | None: ...
+
+    def _lengths(self, axes: Sequence[tuple[str, Axis]]) -> Lengths | None:
+        return None
 
     def _is_given(self, key: Swept) -> bool:
         return value_at(self.keys, steps_of(key.path)) is not None

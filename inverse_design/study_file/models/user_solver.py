@@ -11,7 +11,6 @@ from forward.metrics import Metric
 from forward.paths import with_value
 from forward.refinement import Accuracy
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
-from inverse_design.study_file.models.metric_units import UserMetricUnits
 from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
 from inverse_design.study_file.source import Source, under
 from inverse_design.study_file.values.terms import Range, Value, parse_value
@@ -27,7 +26,6 @@ class UserModel(Model):
     """Keys with ranges and formulas, which each point fills in for the user's solver."""
 
     is_user_solver = True
-    metric_units = UserMetricUnits()
     accuracy = 0.0  # it has no finer solve
 
     def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
@@ -59,6 +57,8 @@ class UserModel(Model):
 
 class UserPart(Part):
     """Its machined lengths are the study's variables, since the solver declares none."""
+
+    model: UserModel
 
     def __init__(self, model: UserModel, point: Sequence[float], machining: Machining | None) -> None:
         self.model = model

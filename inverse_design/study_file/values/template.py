@@ -52,16 +52,20 @@ class Template:
 
     def fill(self, point: Sequence[float], changes: Sequence[tuple[Swept, Any]] = ()) -> list[Filled]:
         """Every slot's value at a point, followed by the keys that a condition changes."""
-        names = {
-            key.path: value * (key.unit.si if key.unit else 1)
-            for key, value in changes
-            if key.role is Role.NAME
-        }
-        named = self.variables.at(point, names) if self.variables.terms else {}
+        named = self.named(point, changes) if self.variables.terms else {}
         filled = [Filled(steps, term.at(point, named), term.unit) for _, steps, term in self.slots]
         return filled + [
             Filled(steps_of(key.path), value, key.unit) for key, value in changes if key.role is Role.KEY
         ]
+
+    def named(self, point: Sequence[float], changes: Sequence[tuple[Swept, Any]]) -> dict[str, float]:
+        """The named variables at a point and under a condition, in SI."""
+        changed = {
+            key.path: value * (key.unit.si if key.unit else 1)
+            for key, value in changes
+            if key.role is Role.NAME
+        }
+        return self.variables.at(point, changed)
 
     def centre(self) -> list[float]:
         """The point at which each range is at its ``start``, or else in its middle."""

@@ -1,6 +1,7 @@
 """What can stand for a number in a study: a value, a range or a formula, each with or without a unit."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -14,6 +15,8 @@ from studies.problem import Variable
 
 RANGE_KEYS = ("min", "max", "start", "step")
 SCALES = ("linear", "log")
+
+_PLUS_MINUS = re.compile(r"^\s*(?:±|\+\s*/?\s*[-−])\s*")
 
 
 class Value(NamedTuple):
@@ -126,6 +129,11 @@ def parse_value(written: Any) -> Value:
     if not abs(written) < 1e300:
         raise InputError("", f"must be a finite number; got {repr(written)[:80]}")
     return Value(written)
+
+
+def without_plus_minus(written: Any) -> Any:
+    """``"±20 um"`` and ``"+/-20 um"`` as ``"20 um"``, for a value that counts both ways."""
+    return _PLUS_MINUS.sub("", written) if isinstance(written, str) else written
 
 
 def tidied(written: Any) -> Any:

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from forward.errors import InputError, suggest
-from inverse_design.reading.formulas import BARE, POWERS_OF, Expression, Powers, parse_expression
-from inverse_design.reading.units import Unit
+from inverse_design.reading.formulas import Expression, in_words, parse_expression
+from inverse_design.reading.units import BARE, Powers, Unit
 from inverse_design.study_file.source import under
 from inverse_design.study_file.values.terms import (
     Formula,
@@ -26,7 +26,7 @@ class Variables:
         self.ranges: list[Range] = []
         self.terms: dict[str, Term] = {}
         self._written = table
-        self._powers: dict[str, Powers] = {}
+        self.powers: dict[str, Powers] = {}
         self._units: dict[str, tuple[Unit, ...]] = {}
         self._used: set[str] = set()
         expressions = {}
@@ -43,15 +43,18 @@ class Variables:
                 self._add_formula(name, expressions[name])
 
     def formula(self, written: str, key: str) -> Formula:
-        """A formula that gives a key of the structure: a bare number, a length or a frequency."""
+        """A formula that gives a key of the structure: a bare number, or an amount in a unit that it uses."""
         expression = self._expression(written)
-        powers = expression.dimension(self._powers)
+        powers = expression.dimension(self.powers)
         unit = self._unit_of(expression, powers)
         if unit is None and powers != BARE:
-            raise InputError(
-                "", "the formula gives neither a number, a length nor a frequency; check its units"
-            )
+            problem = f"the formula gives {in_words(powers)}, and none of its units is one"
+            raise InputError("", f"{problem}; check its units")
         return Formula(key, expression, unit)
+
+    def note_use(self, name: str) -> None:
+        """A metric's formula uses this name."""
+        self._used.add(name)
 
     def refuse_unused_ranges(self) -> None:
         for variable in self.ranges:
@@ -76,13 +79,13 @@ class Variables:
         if isinstance(term, Range):
             self.ranges.append(term)
         self.terms[name] = term
-        self._powers[name] = POWERS_OF[term.unit.dimension] if term.unit else BARE
+        self.powers[name] = term.unit.powers if term.unit else BARE
         self._units[name] = (term.unit,) if term.unit else ()
 
     def _add_formula(self, name: str, expression: Expression) -> None:
-        self._powers[name] = expression.dimension(self._powers)
+        self.powers[name] = expression.dimension(self.powers)
         self._units[name] = self._units_in(expression)
-        unit = self._unit_of(expression, self._powers[name])
+        unit = self._unit_of(expression, self.powers[name])
         self.terms[name] = Formula(f"variables.{name}", expression, unit)
 
     def _expression(self, written: str) -> Expression:
@@ -98,9 +101,7 @@ class Variables:
         return tuple(dict.fromkeys((*of_names, *expression.units)))
 
     def _unit_of(self, expression: Expression, powers: Powers) -> Unit | None:
-        return next(
-            (unit for unit in self._units_in(expression) if POWERS_OF[unit.dimension] == powers), None
-        )
+        return next((unit for unit in self._units_in(expression) if unit.powers == powers), None)
 
 
 def _in_order(expressions: Mapping[str, Expression]) -> list[str]:

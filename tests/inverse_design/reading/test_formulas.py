@@ -8,26 +8,31 @@ from hypothesis import strategies as st
 
 from forward.errors import InputError
 from inverse_design.reading.formulas import parse_expression
+from inverse_design.reading.units import BARE, POWERS_OF
 
 VALUES = {"width": 3.0, "ridge": 1.0, "lambda": 8.0, "n": 2.0, "f": 5.0}
-POWERS = {"width": (1, 0), "ridge": (1, 0), "lambda": (1, 0), "n": (0, 0), "f": (0, 1)}
+LENGTH, FREQUENCY, TIME = (POWERS_OF[name] for name in ("length", "frequency", "time"))
+POWERS = {"width": LENGTH, "ridge": LENGTH, "lambda": LENGTH, "n": BARE, "f": FREQUENCY}
 
 
 @pytest.mark.parametrize(
     ("text", "value", "powers"),
     [
-        ("= -(width + ridge) / 2", -2, (1, 0)),
-        ("=lambda/4", 2, (1, 0)),
-        ("= -n^2 * 3", -12, (0, 0)),
-        ("= 2 ** 3 ** n", 512, (0, 0)),
-        ("= width + 2 mm", 3.002, (1, 0)),
-        ("= 0,5 × width − 10µm", 1.49999, (1, 0)),
-        ("= sqrt(width^2 + 16 * ridge^2)", 5, (1, 0)),
-        ("= (lambda^3)^(1/3)", 8, (1, 0)),
-        ("= max(width, ridge, 1 in) / MIN(width,ridge)", 3, (0, 0)),
-        ("= sin(radians(30)) * cos(2 * pi)", 0.5, (0, 0)),
-        ("= width * f / 1e-009 GHz", 15, (1, 0)),
-        ("= 1 / f", 0.2, (0, -1)),
+        ("= -(width + ridge) / 2", -2, LENGTH),
+        ("=lambda/4", 2, LENGTH),
+        ("= -n^2 * 3", -12, BARE),
+        ("= 2 ** 3 ** n", 512, BARE),
+        ("= width + 2 mm", 3.002, LENGTH),
+        ("= 0,5 × width − 10µm", 1.49999, LENGTH),
+        ("= sqrt(width^2 + 16 * ridge^2)", 5, LENGTH),
+        ("= (lambda^3)^(1/3)", 8, LENGTH),
+        ("= max(width, ridge, 1 in) / MIN(width,ridge)", 3, BARE),
+        ("= sin(radians(30)) * cos(2 * pi)", 0.5, BARE),
+        ("= width * f / 1e-009 GHz", 15, LENGTH),
+        ("= 1 / f", 0.2, TIME),
+        ("= 1 / sqrt(4 nH * 1 pF * 1000)", 5e8, FREQUENCY),
+        ("= 50 ohm * 2 pF", 1e-10, TIME),
+        ("= sin(30 deg) + db20(10) - 3 dB", 17.5, BARE),
     ],
 )
 def test_value_and_dimension(text, value, powers):
@@ -87,7 +92,7 @@ PIECES = [*"+-*/^(),. =\n\0", *VALUES, "0", "2", "1e308", "mm", "sqrt(", "max(",
 def test_any_text_gives_a_finite_number_or_our_error(text):
     try:
         expression = parse_expression(text)
-        expression.dimension(dict.fromkeys(expression.names, (1, 0)))
+        expression.dimension(dict.fromkeys(expression.names, LENGTH))
         assert math.isfinite(expression.evaluate(dict.fromkeys(expression.names, -1.5)))
     except InputError as error:
         assert error.problem

@@ -28,6 +28,16 @@ from inverse_design.reading.units import parse_amount, parse_unit
         ("10um", 1e-5, "um"),
         ("0.03 in", 7.62e-4, "in"),
         ("30 mil", 7.62e-4, "mil"),
+        ("2.2 nH", 2.2e-9, "nH"),
+        ("3pf", 3e-12, "pF"),
+        ("4.7 kΩ", 4700, "kohm"),
+        ("1 MOhm", 1e6, "Mohm"),
+        ("1 mohm", 1e-3, "mohm"),
+        ("2 mS", 2e-3, "mS"),
+        ("2 ms", 2e-3, "ms"),
+        ("5 µA", 5e-6, "uA"),
+        ("2 kg", 2, "kg"),
+        ("1 mhz", 1e6, "MHz"),
     ],
 )
 def test_amounts_as_people_type_them(text, si, symbol):
