@@ -5,7 +5,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from forward.errors import InputError
-from objectives.demands import Limit
+from objectives.demands import Demand, Limit
 from objectives.objective import Level, Objective, Setting
 
 
@@ -18,7 +18,10 @@ class Constraint(Objective):
     min: Level | None = Field(None, description="its least value")
     max: Level | None = Field(None, description="its greatest value")
 
-    def demands(self, setting: Setting) -> list[Limit]:
+    def demands(self, setting: Setting) -> list[Demand]:
+        return [self.limit(setting)]
+
+    def limit(self, setting: Setting) -> Limit:
         name, signals = setting.signals(self.metric, "metric", throughout=self.min is not None)
         low = setting.optional_level(self.min, self.metric, "min")
         high = setting.optional_level(self.max, self.metric, "max")
@@ -28,4 +31,4 @@ class Constraint(Objective):
             raise InputError("min", f"{self.min} is above max = {self.max}; exchange them")
         if low == high:
             raise InputError("min", "equals max, which no search can hit; use the objective 'match' instead")
-        return [Limit(name=name, signals=signals, low=low, high=high)]
+        return Limit(name=name, signals=signals, scale=setting.scale(self.metric), low=low, high=high)

@@ -63,12 +63,6 @@ class Demand(ABC):
         """Whether it steers the search, beside being reported."""
         return True
 
-    @property
-    def metric(self) -> Metric | None:
-        """The one metric whose values its samples are, if they are."""
-        metrics = {signal.metrics[0] if signal.compute is first_metric else None for signal in self.signals}
-        return metrics.pop() if len(metrics) == 1 else None
-
     @abstractmethod
     def badness(self, samples: Floats) -> Floats:
         """(conditions, ways to be bad): the curves whose peaks a band check must find."""
@@ -177,6 +171,11 @@ class Limit(Demand):
 
     low: float | None = None
     high: float | None = None
+    steers: bool = True  # else it is only judged, as where a mask's margin steers in its place
+
+    @property
+    def binding(self) -> bool:
+        return self.steers
 
     def badness(self, samples: Floats) -> Floats:
         """How far each sample lies beyond each bound, relative to the size of that bound."""

@@ -18,7 +18,10 @@ class _Extreme(Objective):
     def demands(self, setting: Setting) -> list[Goal]:
         name, signals = setting.signals(self.metric, "metric", throughout=self.maximise)
         good_enough = setting.optional_level(self.good_enough, self.metric, "good_enough")
-        return [Goal(name=name, signals=signals, maximise=self.maximise, good_enough=good_enough)]
+        scale = setting.scale(self.metric)
+        return [
+            Goal(name=name, signals=signals, scale=scale, maximise=self.maximise, good_enough=good_enough)
+        ]
 
 
 class Maximize(_Extreme):

@@ -10,10 +10,12 @@ import numpy as np
 from pydantic import Field
 
 from forward.arrays import Floats
+from forward.errors import InputError
 from forward.keys import Keys, Real
 from forward.metrics import Metric
 from objectives.conditions import Conditions
 from objectives.demands import Demand, ReadablePart, Remark, Signal, Target
+from objectives.scales import LINEAR, SearchScale
 
 MISS = "miss"
 DEFAULT_TOLERANCE = 1e-3
@@ -54,6 +56,14 @@ class Setting(ABC):
         """Whether a metric is known to be complex, and so is read as its modulus."""
         return False
 
+    def scale(self, name: str) -> SearchScale:
+        """The scale on which a search should see a metric."""
+        return LINEAR
+
+    def frequency(self) -> tuple[Metric, float]:
+        """A metric that is proportional to the frequency along the one band, and its value at the centre."""
+        raise InputError("over", "needs a band of frequency")
+
     def is_miss(self, name: str) -> bool:
         """Whether a name means the norm of the targets' residuals."""
         return name.strip().lower() == MISS and bool(self.targets)
@@ -83,6 +93,8 @@ class Objective(Keys):
     is_target: ClassVar[bool] = False
     # Whether its key ``metric`` is read in dB or %, if its limits or the study's are written so.
     shows_its_metric: ClassVar[bool] = False
+    level_keys: ClassVar[tuple[str, ...]] = ("value", "min", "max", "good_enough")  # values of that metric
+    default_points: ClassVar[int] = 11  # of a band
 
     @abstractmethod
     def demands(self, setting: Setting) -> Sequence[Demand | Remark]:

@@ -1,6 +1,6 @@
 """The objectives by their ``type``."""
 
-from objectives import autocollimation, equal_reflection, extreme, fit, match, mode_conversion
+from objectives import autocollimation, bandwidth, equal_reflection, extreme, fit, match, mode_conversion
 from objectives.objective import Objective
 
 OBJECTIVES: dict[str, type[Objective]] = {
@@ -10,5 +10,6 @@ OBJECTIVES: dict[str, type[Objective]] = {
     "autocollimation": autocollimation.Autocollimation,
     "maximize": extreme.Maximize,
     "minimize": extreme.Minimize,
+    "bandwidth": bandwidth.Bandwidth,
     "fit": fit.Fit,
 }

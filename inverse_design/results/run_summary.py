@@ -33,7 +33,7 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunDat
     if not designs and found.first_failure:
         stopped += f" The first error: {found.first_failure}"
     run = RunData(
-        status=found.status,
+        status=_status(study, found, designs),
         stopped=stopped,
         evaluations=found.evaluations,
         seconds=found.seconds,
@@ -57,6 +57,13 @@ def _caveats(study: Study, run: RunData, verified: Sequence[Verified]) -> list[s
     # The first design speaks for all, unless the check of another did not end.
     doubtful = [details for details in verified if not all(each.resolved for each in details.coverage)]
     return notes + [note for each in (doubtful or verified)[:1] for note in band_notes(study, each.coverage)]
+
+
+def _status(study: Study, found: searched.SearchResult, designs: Sequence[Design]) -> Status:
+    """The search knows a mask as a goal. It is met if every limit holds."""
+    if study.is_mask and found.status == "best_found":
+        return "not_met" if designs[0].missed else "met"
+    return found.status
 
 
 def _unverified(study: Study, design: searched.Candidate) -> Verified:

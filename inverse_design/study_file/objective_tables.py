@@ -10,7 +10,9 @@ from forward.errors import InputError
 from forward.metrics import Metric
 from inverse_design.study_file.conditions.measurements import Measurements, read_measurements
 from inverse_design.study_file.conditions.over import parse_over
+from inverse_design.study_file.conditions.swept import Role
 from inverse_design.study_file.metrics.arithmetic import WAVE
+from inverse_design.study_file.metrics.levels import DB
 from inverse_design.study_file.metrics.units import MetricUnits
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.source import Source, folded, type_of, under
@@ -18,12 +20,13 @@ from inverse_design.study_file.values.terms import is_range, tidied, without_plu
 from objectives.conditions import Conditions
 from objectives.constraint import Constraint
 from objectives.demands import Demand, Goal, Limit, ReadablePart, Remark, Shown, Target, first_metric
+from objectives.mask import MARGIN, mask
 from objectives.objective import MISS, Level, Objective, Setting
 from objectives.registry import OBJECTIVES
+from objectives.scales import SearchScale
 
 MOST_TABLES = 200
 BY_WEIGHT = (Goal, Limit, Target, Demand)
-LEVEL_KEYS = ("value", "min", "max", "good_enough")
 # The keys whose text is a name of the user's, and so keeps its letter case.
 NAMING_KEYS = ("metric", "data")
 
@@ -50,7 +53,8 @@ class ObjectiveTable:
     @property
     def levels(self) -> list[Any]:
         """The values of its metric that it names. Their unit is the one to show."""
-        levels = [] if self.measurements else [getattr(self.objective, key, None) for key in LEVEL_KEYS]
+        keys = () if self.measurements else self.objective.level_keys
+        levels = [getattr(self.objective, key, None) for key in keys]
         return [level for level in levels if level is not None]
 
 
@@ -81,6 +85,8 @@ def make_demands(
         targets += [demand for demand in made[table.key] if isinstance(demand, Target)]
     in_order = [(table.key, demand) for table in tables for demand in made[table.key]]
     demands = [(key, demand) for key, demand in in_order if isinstance(demand, Demand)]
+    if not any(table.key.startswith("objective") for table in tables):
+        demands = _as_mask(demands, model.metric_units)
     if len(targets) > 1:
         _, signals = replace(setting, targets=targets).signals(MISS, "")
         demands.append(("all", Shown(name=MISS, signals=signals, aim=0.0)))
@@ -88,21 +94,24 @@ def make_demands(
     return _named_apart(demands, len(targets), model.metric_units), remarks
 
 
+def _as_mask(demands: Sequence[tuple[str, Demand]], units: MetricUnits) -> list[tuple[str, Demand]]:
+    """The margin, and then the limits that constraints alone have made."""
+    limits = [demand for _, demand in demands if isinstance(demand, Limit)]
+    margin, limits = mask(limits, lambda limit: units.unit_of(units.named_by(limit.name)) == DB)
+    if margin.in_decibels:
+        margin = replace(margin, name=units.in_decibels(MARGIN).name)
+    return [("all", margin), *zip((key for key, _ in demands), limits, strict=True)]
+
+
 def _demands_of(table: ObjectiveTable, setting: "StudySetting") -> list[Demand | Remark]:
-    """In the unit of the table's limits, and on the scale that suits a search."""
+    """In dB or %, if the table's limits are."""
     objective, units = table.objective, setting.model.metric_units
     if objective.shows_its_metric and table.metric and not setting.is_miss(table.metric):
         metric = setting.metric(table.metric, "metric", throughout=False)
         with suppress(InputError):  # a limit that cannot be read is refused under its own key
             shown = units.shown(metric, table.levels)
             objective = objective if shown == metric else objective.model_copy(update={"metric": shown.name})
-    return [_on_its_scale(demand, units) for demand in objective.demands(setting)]
-
-
-def _on_its_scale(demand: Demand | Remark, units: MetricUnits) -> Demand | Remark:
-    if isinstance(demand, Remark) or type(demand) not in (Goal, Limit) or demand.metric is None:
-        return demand
-    return replace(demand, scale=units.scale(demand.metric))
+    return list(objective.demands(setting))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +143,24 @@ class StudySetting(Setting):
             if absence and all(self._absence(own, part, throughout) for part in self.parts()):
                 raise InputError(key, absence)
         return metric
+
+    def scale(self, name: str) -> SearchScale:
+        units = self.model.metric_units
+        return units.scale(units.named_by(name))
+
+    def frequency(self) -> tuple[Metric, float]:
+        bands = [axis for axis in self.conditions.axes if axis.band]
+        if len(bands) != 1 or not (self.model.is_user_solver or bands[0].key.role is Role.FREQUENCY):
+            example = 'over.frequency = { from = "9 GHz", to = "11 GHz" }'
+            raise InputError("over", f"needs one band to look in, of frequency, such as {example}")
+        (band,) = bands
+        if band.values[0] < 0:
+            raise InputError(
+                f"over.{band.key.path}", "must not be negative, as a bandwidth is over its centre"
+            )
+        if band is not self.conditions.axes[-1]:
+            raise InputError(f"over.{band.key.path}", "needs more points than any other key has values")
+        return self.model.catalogue.frequency_metric(band.key), band.key.as_frequency(band.centre)
 
     def is_complex(self, name: str) -> bool:
         units = self.model.metric_units
@@ -186,7 +213,9 @@ def _parse_table(name: str, table: dict[str, Any], source: Source, model: Model)
     if named is None:
         with under("over"):
             return ObjectiveTable(
-                name, objective, parse_over(over or {}, model.key_of, not model.is_user_solver)
+                name,
+                objective,
+                parse_over(over or {}, model.key_of, not model.is_user_solver, kind.default_points),
             )
     if over is not None:
         raise InputError("over", "contradicts 'data', whose columns are the conditions; remove it")

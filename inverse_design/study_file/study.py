@@ -44,6 +44,11 @@ class Study:
         return min([self.model.accuracy, *tolerances])
 
     @property
+    def is_mask(self) -> bool:
+        """Whether it has constraints alone."""
+        return not self.source.tables.get("objective")
+
+    @property
     def axes(self) -> list[Axis]:
         return [axis for conditions in self.scorecard.conditions for axis in conditions.axes]
 
@@ -79,10 +84,9 @@ def open_study(source: Source, as_drawn: bool = False) -> Study:
     with source.blamed():
         model = open_model(source)
         tables = parse_objective_tables(source, model)
-        if not source.tables.get("objective"):
-            raise InputError(
-                "objective", "is missing; add an [[objective]], or use solve for the structure alone"
-            )
+        if not tables:
+            fix = "add an [[objective]] or a [[constraint]], or use solve for the structure alone"
+            raise InputError("objective", f"is missing; {fix}")
         if as_drawn:
             tables = [replace(table, conditions=_without_errors(table.conditions)) for table in tables]
         configure(model, tables)

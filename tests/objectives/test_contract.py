@@ -25,6 +25,7 @@ STUDIES = {
     "autocollimation": (ARRAY, {"over": {"polarization": ["s", "p"]}}),
     "maximize": (SINUSOID, {"metric": "efficiency_h[-1]", "over": OVER}),
     "minimize": (SINUSOID, {"metric": "efficiency_h[-1]", "over": OVER}),
+    "bandwidth": (WINDOW, {"metric": "s21", "min": "-30 dB", "over": OVER}),
     "fit": (FIT["structure"], FIT["objective"][0]),
 }
 

@@ -20,7 +20,6 @@ from inverse_design.study_file.values.terms import (
 from objectives.conditions import Axis, Conditions
 
 BAND_KEYS = ("from", "to", "points")
-DEFAULT_POINTS = 11
 MOST_CONDITIONS = 100_000
 # How many ways of making the part `over.error` stands for.
 MACHINING_SAMPLES = 24
@@ -29,14 +28,14 @@ MACHINING_SAMPLES = 24
 KeyOf = Callable[[str], Swept]
 
 
-def parse_over(table: Any, key_of: KeyOf, converts_units: bool) -> Conditions:
+def parse_over(table: Any, key_of: KeyOf, converts_units: bool, default_points: int) -> Conditions:
     """The product of the table's keys. A user's own solver gets the items of a list as they are."""
     if not isinstance(table, dict):
         raise InputError("", "must be a table, such as over.kappa = { from = 0.8, to = 0.9, points = 11 }")
     axes = []
     for path, written in _flattened(table, ""):
         with under(path):
-            axes.append(_axis(key_of(path), written, converts_units))
+            axes.append(_axis(key_of(path), written, converts_units, default_points))
     return product(axes, MOST_CONDITIONS)
 
 
@@ -105,7 +104,7 @@ def _is_band(table: Mapping[str, Any]) -> bool:
     return any(str(key).strip().lower() in (*BAND_KEYS, "min", "max") for key in table)
 
 
-def _axis(key: Swept, written: Any, converts_units: bool) -> Axis:
+def _axis(key: Swept, written: Any, converts_units: bool, default_points: int) -> Axis:
     if key == ERROR:
         peak = parse_peak(written)
         return Axis(key, tuple(Machining(peak, sample) for sample in range(MACHINING_SAMPLES)))
@@ -115,7 +114,7 @@ def _axis(key: Swept, written: Any, converts_units: bool) -> Axis:
     for end in BAND_KEYS[:2]:
         if end not in band:
             raise InputError(end, "is missing; write { from, to, points }")
-    axis = spaced_axis(key, band["from"], band["to"], band.get("points", DEFAULT_POINTS), MOST_CONDITIONS)
+    axis = spaced_axis(key, band["from"], band["to"], band.get("points", default_points), MOST_CONDITIONS)
     if axis.values[0] > axis.values[-1]:
         raise InputError("from", f"{band['from']} is above to = {band['to']}; exchange them")
     return Axis(axis.key, axis.values, band=len(axis.values) > 1)

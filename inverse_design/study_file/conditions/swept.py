@@ -28,6 +28,10 @@ class Swept(NamedTuple):
     def heading(self) -> str:
         return heading(self.path, self.unit.symbol if self.unit else "")
 
+    def as_frequency(self, value: Any) -> Any:
+        """A number that is proportional to the frequency, for a value of a key that sets it."""
+        return 1 / value if self.path == "wavelength" else value
+
 
 class Machining(NamedTuple):
     """One way in which a part is made wrongly: a value of the key ``error``."""

@@ -13,6 +13,7 @@ from forward.metrics import Metric, Quantity
 from inverse_design.reading.formulas import METRIC_FUNCTIONS, Expression, Name, parse_expression
 from inverse_design.reading.text import quoted
 from inverse_design.reading.units import BARE, POWERS_OF, Powers
+from inverse_design.study_file.conditions.swept import Swept
 from inverse_design.study_file.metrics.arithmetic import (
     DECIBELS,
     NUMBER,
@@ -66,6 +67,7 @@ class MetricCatalogue(ABC):
         """``table`` is the study's ``[metrics]``."""
         self.variables = variables
         self.formulas: dict[Metric, MetricFormula] = {}
+        self.frequency_keys: dict[str, Swept] = {}
         self._written = table
         self._being_defined: list[str] = []
         self._kinds: dict[Metric, Values] = {}
@@ -123,6 +125,12 @@ class MetricCatalogue(ABC):
             Metric(name), MetricFormula(parse_expression(formula, METRIC_FUNCTIONS), {"x": metric})
         )
 
+    def frequency_metric(self, key: Swept) -> Metric:
+        """A metric that is proportional to the frequency that a swept key gives. It is read as a variable."""
+        metric = Metric(f"<{key.heading}>")
+        self.frequency_keys[metric.name] = key
+        return metric
+
     def parts_of(self, metric: Metric) -> list[Metric]:
         """A metric, and all that it is made of, directly or not."""
         parts = [metric]
@@ -133,6 +141,8 @@ class MetricCatalogue(ABC):
 
     def is_variable(self, metric: Metric) -> bool:
         """Whether a name means a variable, unless a user's solver returns it."""
+        if metric.name in self.frequency_keys:
+            return True
         return metric.name in self.variables.terms and not (metric in self.formulas or self.quantity(metric))
 
     def primitives(self, metrics: Sequence[Metric], returned: Collection[str] = ()) -> list[Metric]:

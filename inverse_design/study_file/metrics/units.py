@@ -125,10 +125,11 @@ class MetricUnits:
         """A demand's figure is a value of this metric."""
         self._figures[name] = metric
 
-    def note_decibels(self, name: str) -> None:
-        """A figure that is no metric is in dB."""
-        self._figures[name] = Metric(heading(name, DB))
-        self._ratios[self._figures[name]] = (Metric(name), DB)
+    def in_decibels(self, name: str) -> Metric:
+        """What stands for a figure that is no metric, and is in dB."""
+        converted = Metric(heading(name, DB))
+        self._ratios[converted] = (Metric(name), DB)
+        return converted
 
     def period(self, name: str | Metric) -> float | None:
         """The period of a metric that is a phase."""
@@ -147,7 +148,7 @@ class MetricUnits:
 
     def named_by(self, text: str) -> Metric:
         """The metric that a text names, in no other unit. What is no metric counts as a pure number."""
-        if Metric(text) not in self.catalogue.formulas:
+        if Metric(text) not in self.catalogue.formulas and Metric(text) not in self._ratios:
             with suppress(InputError):
                 return self.catalogue.metric(text)
         return Metric(text)

@@ -64,6 +64,10 @@ class BuiltInModel(Model):
     def name_metrics(self, table: Mapping[str, Any]) -> None:
         self.catalogue = BuiltInCatalogue(self.structure_class.quantities, table, self.variables)
 
+    def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
+        super().configure(axes, limits)
+        self.accuracy = self.structure_class.accuracy_for([*self.keys, *(axis.key.path for _, axis in axes)])
+
     def _lengths(self, axes: Sequence[tuple[str, Axis]]) -> Lengths:
         with under("structure"):
             refuse_contradictions(self.structure_class.own_unit, self.keys)

@@ -95,6 +95,8 @@ class Part(ABC):
 
     def _variable(self, line: Line, name: str) -> Floats:
         """A named variable at each condition of a line, as drawn and in SI."""
+        if key := self.model.catalogue.frequency_keys.get(name):
+            return key.as_frequency(np.array([dict(condition)[key] for condition in line.conditions()]))
         named = self.model.template.named
         return np.array([named(self.point, condition)[name] for condition in line.conditions()], dtype=float)
 
