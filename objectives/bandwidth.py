@@ -42,9 +42,9 @@ class Stretch(Goal):
     def scores(self, samples: Floats) -> Floats:
         """Minus the width, made continuous for a search.
 
-        The width collapses when a ripple crosses the limit. So each sample short of the skirts gives the width
-        that a cut there would leave, plus a steep reward for its distance from the limit. If the centre itself
-        fails, the score is positive, and grows with the excess there.
+        The width collapses when a ripple crosses the limit. So each sample short of the skirts gives the
+        width that a cut there would leave, plus a steep reward for its distance from the limit. If the centre
+        itself fails, the score is positive, and grows with the excess there.
         """
         lines = self._lines(samples)
         at_centre = max(float(np.interp(0.0, *line)) for line in lines)

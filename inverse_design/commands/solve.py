@@ -152,7 +152,8 @@ def _metrics(structure: Structure, response: Response, part: BuiltInPart | None)
     metrics = {}
     for metric in structure.usual_metrics():
         quantity = structure.quantity(metric.name)
-        value = structure.geometry(metric.name) if quantity.geometric else response.read(metric)
+        reading = structure.geometry(metric.name) if quantity.geometric else response.read(metric)
+        value = abs(reading) if quantity.kind == "wave" else reading.real
         if part is None:
             metrics[str(metric)] = ValueWithUnit(
                 value, unit_name(structure.own_unit.name, quantity.length_power)

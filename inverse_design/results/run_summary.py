@@ -18,6 +18,7 @@ from objectives.demands import Misfit
 from studies import result as searched
 from studies.dominance import hypervolume, knee, reference_point
 from studies.problem import Outcome
+from studies.result import Status
 from studies.sensitivity import standard_errors
 
 NO_ESTIMATE = "Your own solver gives no error estimate, so these figures are as accurate as it is."

@@ -123,7 +123,7 @@ def _is_positive_constant(operand: Values) -> bool:
 
 
 def _power(base: Values, exponent: Values) -> Values:
-    constant = exponent.array if exponent.kind is CONSTANT else None
+    constant = exponent.array if exponent.kind is CONSTANT else np.nan
     kind = {(AMPLITUDE, 2): POWER, (POWER, 0.5): AMPLITUDE}.get((base.kind, constant), NUMBER)
     return Values(base.array**exponent.array, _dominant(base, exponent) or kind)
 

@@ -49,7 +49,7 @@ class KeySchema:
         return self._kinds[steps]
 
     def tidied(self, keys: dict[str, Any]) -> dict[str, Any]:
-        """The keys and words in lower case, and guides by their size. An unknown key at the top is refused."""
+        """Keys and words in lower case, and guides by their size. An unknown key at the top is refused."""
         known = folded(keys, [*self.names, "type"])
         return self._with_guides({name: self._tidied(value, (name,)) for name, value in known.items()})
 

@@ -34,10 +34,11 @@ class Scale(NamedTuple):
 GIVE_A_SIZE = 'give it one, as with frequency = "140 GHz", or write a bare number'
 
 
-def unit_name(length: str, power: int) -> str:
+def unit_name(length: str, power: float) -> str:
     """The unit of a length, of an inverse length, or of a pure number."""
     inverse = f"1/({length})" if " " in length else f"1/{length}"
-    return {0: "", 1: length, -1: inverse}.get(power, f"({length})^{power}")
+    names: dict[float, str] = {0: "", 1: length, -1: inverse}
+    return names.get(power, f"({length})^{power:g}" if " " in length else f"{length}^{power:g}")
 
 
 def size_keys(own_unit: OwnUnit) -> dict[str, str]:
