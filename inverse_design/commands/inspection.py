@@ -52,7 +52,7 @@ def inspect_scan(study: Study, design: int, drawn: Part, scan: ScanLike, limits:
         file = Path(keys.pop("file"))
         rows = read_scan(file, keys)
     made = ScannedPart(drawn, rows, file)
-    metrics = [*drawn.usual_metrics(), *limited_metrics(study, limits)]
+    metrics = [*drawn.reported_metrics(), *limited_metrics(study, limits)]
     scorer = final_scorer(study)
     nominal, _, _ = scorer.figures(drawn, metrics)
     scanned, estimate, _ = scorer.figures(made, metrics)
