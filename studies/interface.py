@@ -9,8 +9,8 @@
                 search.propose(best)
 
 Points lie in the unit cube of the free variables. Bounds, grids, the budget, failures, the log, workers and
-verification are the engine's business. An optimizer draws only from the generator that it is handed and never
-learns the budget, so a seed repeats a run and a larger budget continues it.
+verification are the engine's business. An optimizer draws only from the generator that it is handed and
+learns only the budget that the run began with, so a seed repeats a run and a larger budget continues it.
 """
 
 from abc import ABC, abstractmethod
@@ -80,6 +80,7 @@ class Search(PointEvaluator):
     """The evaluator of the main problem, which also runs tasks and takes proposals."""
 
     solutions: int  # how many distinct designs are wanted
+    planned_budget: int  # the one that the run began with; it may since have been raised
 
     @abstractmethod
     def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:

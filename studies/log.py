@@ -6,7 +6,8 @@
 ``n`` counts from 1, and ``point`` has a value for every variable. ``targets``, ``goals`` and ``constraints``
 are the outcome's arrays, left out if empty. An impossible point has ``"impossible":true`` beside its
 ``failure``. ``problem`` names a lead-in or a sharper problem, and ``"polish":true`` marks an evaluation that
-verification made, not the optimizer. ``calls`` and ``answers`` are those of a user's solver.
+verification made, not the optimizer. ``calls`` and ``answers`` are those of a user's solver. ``response`` has
+each row by its name, as a list that holds the list of its real parts and, if it is complex, of its imaginary.
 Numbers read back bit for bit.
 
 A search resumes by running again from its seed, while `EvaluationLog` answers the points that it holds.
@@ -26,7 +27,7 @@ import orjson
 from numpy.typing import NDArray
 
 from studies.errors import SearchError
-from studies.problem import Floats, Outcome
+from studies.problem import Floats, Numbers, Outcome
 from studies.trial import Trial
 
 LONGEST_LINE = 2**26  # bytes: over two million numbers in one evaluation
@@ -44,6 +45,7 @@ _TYPES = {
     "targets": list,
     "goals": list,
     "constraints": list,
+    "response": dict,
     "failure": str,
     "impossible": bool,
     "calls": int,
@@ -95,6 +97,8 @@ def encode(label: str, polish: bool, values: Floats, trial: Trial) -> bytes:
             row["goals"] = [samples.tolist() for samples in outcome.goals]
         if outcome.constraints.size:
             row["constraints"] = outcome.constraints.tolist()
+        if outcome.response:
+            row["response"] = {name: _parts(numbers) for name, numbers in outcome.response.items()}
     if outcome.calls is not None:
         row["calls"] = outcome.calls
     if outcome.answers is not None:
@@ -117,9 +121,18 @@ def decode(row: Row) -> Outcome:
         targets=tuple(np.array(target) for target in row.get("targets", ())),
         goals=tuple(np.array(samples) for samples in row.get("goals", ())),
         constraints=np.array(row.get("constraints", ()), dtype=float),
+        response={name: _numbers(parts) for name, parts in row.get("response", {}).items()},
         answers=orjson.dumps(row["answers"]) if "answers" in row else None,
         calls=row.get("calls"),
     )
+
+
+def _parts(numbers: Numbers) -> list[list[float]]:
+    return [numbers.real.tolist(), numbers.imag.tolist()] if np.iscomplexobj(numbers) else [numbers.tolist()]
+
+
+def _numbers(parts: list[list[float]]) -> Numbers:
+    return np.column_stack(parts).view(complex)[:, 0] if len(parts) == 2 else np.array(parts[0])
 
 
 def read_rows(path: Path) -> Iterator[tuple[Row, int]]:
@@ -195,6 +208,7 @@ def _is_sound(row: Row) -> bool:
         and all(map(_is_vector, goals))
         and all(map(_is_matrix, row.get("targets", ())))
         and _is_vector(row.get("constraints", []))
+        and all(map(_is_matrix, row.get("response", {}).values()))
     )
 
 

@@ -1,6 +1,6 @@
 """What is searched: a box of numbers, and a function that says how good a point in it is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Numbers = NDArray[Any]  # real or complex
+# Named rows, each one quantity of the solver over some conditions, such as S11 over a band.
+Response = Mapping[str, Numbers]
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,8 @@ class Outcome:
     goals: tuple[Floats, ...] = ()
     # Inside every constraint if none is above 0. Each is scaled by the size of its limit.
     constraints: Floats = field(default_factory=lambda: np.empty(0))
+    # What the figures above were computed from, if that is smoother than they are. See `Problem.score`.
+    response: Response = field(default_factory=dict)
     # Why there are no numbers: the solver's message, or what is impossible about the point.
     failure: str | None = None
     # The point is no structure. That is infeasible, not a fault of the solver.
@@ -126,6 +131,8 @@ class Problem:
     starts: tuple[Floats, ...] = ()  # the most promising first
     verify: Callable[..., Verdict] | None = None  # None: an evaluation is the last word
     lead_in: LeadIn | None = None
+    # The outcome at some values if the solver gave this response. It solves nothing, and does not raise.
+    score: Callable[[Floats, Response], Outcome] | None = None
     expensive: bool = False  # the search is frugal, and spreads single evaluations over the workers
     noisy: bool = False  # it may round or scatter, so the step of a finite difference is found by trial
     may_crash: bool = False  # it may also hang

@@ -213,6 +213,8 @@ class _SearchHandle(CubeEvaluator, Search):
         seed = (settings.seed % 2**64, evaluator.budget.spent)
         super().__init__(space, evaluator.evaluate, (*seed, 0))
         self.solutions = settings.solutions
+        planned = settings.planned_budget
+        self.planned_budget = evaluator.budget.total if planned is None else planned
         self._budget = evaluator.budget
         self._candidates = candidates
         scheduler = PointScheduler if space.problem.expensive else TaskScheduler

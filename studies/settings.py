@@ -26,6 +26,9 @@ class Settings:
     solutions: int = 1
     time_limit: float | None = None  # seconds
     cluster: str | None = None  # the address of a Dask scheduler
+    # The budget that the run began with, which a resumed run must plan by again; by default `budget`.
+    # With 0, `auto` uses no model of the response, as in a run that was stored without a plan.
+    planned_budget: int | None = None
 
 
 def default_budget(problem: Problem, solutions: int = 1) -> int:

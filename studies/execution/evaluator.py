@@ -57,8 +57,8 @@ class Evaluator:
         try:
             if missing and self.log.unplayed and not self.budget.polishing:
                 raise ReplayDiverged
-            while missing:  # twice if the solver's calls turn out to share a file
-                self._solve(requests, missing, trials)
+            while missing:  # again if the solver's calls turn out to share a file
+                self._solve(requests, missing[:1] if self.workers.untimed else missing, trials)
                 missing = [index for index in missing if trials[index] is None]
             self.poll()
         finally:

@@ -82,6 +82,11 @@ class WorkerPolicy:
         """Whether evaluations are known not to be slow."""
         return self._evaluations > 0 and not self.slow
 
+    @property
+    def untimed(self) -> bool:
+        """Whether one expensive evaluation should go first, to show if its batch pays for workers."""
+        return self.problem.expensive and self._may_grow and self._evaluations == 0
+
     def record(self, seconds: float) -> None:
         """Note how long an evaluation took. A built-in solver's first only loads or compiles its kernels."""
         if self._evaluations or self.problem.expensive:

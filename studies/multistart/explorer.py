@@ -32,6 +32,7 @@ class Explorer:
     def __init__(self, search: Search, space: Space, wanted: int) -> None:
         self.space = space
         self.optima = Optima(wanted)
+        self.evaluations = 0  # of its descents
         self._search = search
         self._is_main = space is search.space
         self._tuning = tuning_for(space)
@@ -51,19 +52,17 @@ class Explorer:
 
     def sample(self, descents: int) -> None:
         """Run so many descents."""
-        self._run(itertools.islice(self._tasks(), descents))
+        self.run(itertools.islice(self._tasks(), descents))
 
     def explore(self) -> None:
         """Run descents until more are unlikely to pay."""
-        if not self._settled():
-            self._run(self._tasks(), until_settled=True)
+        if not self.settled:
+            self.run(self._tasks(), until_settled=True)
 
     def confirm(self) -> bool:
         """Take the leaders to full precision and verify them. False if one then proves notably worse."""
         if self._tuning.refines:
-            self._run(
-                [LocalRun(GivenPoint(trial), REFINING).task(self.space) for trial in self._unverified()]
-            )
+            self.run([LocalRun(GivenPoint(trial), REFINING).task(self.space) for trial in self._unverified()])
         stood = True
         for draft in self._unverified():
             verified = self._search.verify(draft)
@@ -76,7 +75,8 @@ class Explorer:
     def _unverified(self) -> list[Trial]:
         return [trial for trial in self.optima.leaders if not self.optima.is_verified(trial)]
 
-    def _settled(self) -> bool:
+    @property
+    def settled(self) -> bool:
         """The main problem is left to the engine while its limits are unmet, or if all that is asked is."""
         leaders = self.optima.leaders
         reached = bool(leaders) and self.space.reached(leaders[0])
@@ -84,9 +84,11 @@ class Explorer:
             return False
         return reached or (self._open_guesses == 0 and self._stagnation.settled)
 
-    def _run(self, tasks: Iterable[Task], until_settled: bool = False) -> None:
+    def run(self, tasks: Iterable[Task], until_settled: bool = False) -> None:
+        """Run tasks that each give a `LocalRunResult`, and propose their optima."""
         for finished in self._search.run(tasks):
             run: LocalRunResult = finished.value
+            self.evaluations += finished.evaluations
             self.optima.add(run.result)
             self._stagnation.count(run, finished.evaluations, self.optima.leaders)
             if run.kind is GivenPoint and self._open_guesses:
@@ -94,7 +96,7 @@ class Explorer:
                 self._stagnation.restart(self.optima.leaders)
             if self._is_main and not run.result.abandoned:
                 self._search.propose(run.result.trial)
-            if until_settled and self._settled():
+            if until_settled and self.settled:
                 return
 
     def _tasks(self) -> Iterator[Task]:

@@ -17,6 +17,7 @@ class Entry:
 
     home: str | Callable[..., Any]  # "module:function", or a plug-in's function
     several_goals: bool = False  # it can search for a Pareto set
+    models_response: bool = False  # so a cheap problem, too, should give it one
 
     def load(self) -> Callable[..., Any]:
         return pkgutil.resolve_name(self.home) if isinstance(self.home, str) else self.home
@@ -28,6 +29,7 @@ OPTIMIZERS: dict[str, Entry] = {
     "slsqp": Entry("studies.optimizers.restarted:slsqp"),
     "nelder-mead": Entry("studies.optimizers.restarted:nelder_mead"),
     "cobyqa": Entry("studies.optimizers.restarted:cobyqa"),
+    "trust-region": Entry("studies.optimizers.model_based:trust_region", models_response=True),
     "cma-es": Entry("studies.optimizers.cma_es:cma_es"),
     "differential-evolution": Entry("studies.optimizers.differential_evolution:differential_evolution"),
     "tpe": Entry("studies.optimizers.samplers:tpe", several_goals=True),

@@ -95,9 +95,10 @@ def test_it_stops_early_if_everything_fails(optimizer, users):
 
 def test_a_seed_repeats_a_run_and_a_larger_budget_goes_on_from_the_log(optimizer, users, tmp_path):
     whole, parts = Recorded(ripples), Recorded(ripples)
-    unbroken = run(minimise(whole, box(3), users=users), optimizer, budget=70, seed=3)
+    alike = {"seed": 3, "planned_budget": 27 if optimizer == "auto" else None}
+    unbroken = run(minimise(whole, box(3), users=users), optimizer, budget=70, **alike)
     for budget in (27, 70):
-        resumed = run(minimise(parts, box(3), users=users), optimizer, budget, tmp_path / "log", seed=3)
+        resumed = run(minimise(parts, box(3), users=users), optimizer, budget, tmp_path / "log", **alike)
     assert np.array_equal(parts.calls, whole.calls)
     assert summary(resumed) == summary(unbroken)
     assert resumed.notes == ()

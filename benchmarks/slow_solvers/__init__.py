@@ -1,0 +1,1 @@
+"""Designs from slow solvers: how many calls the search needs."""
