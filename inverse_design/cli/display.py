@@ -67,26 +67,29 @@ def _sweep(sweep: "Sweep") -> None:
 
 
 def _comparison(comparison: "Comparison") -> None:
+    from inverse_design.results.comparison import FEWEST_SEEDS, too_few_seeds
+
+    undecided = "too few seeds to tell" if too_few_seeds(comparison) else "within the noise of the first"
     for name, study in comparison.studies.items():
         print(f"{name}, on a budget of {study['budget']:,} evaluations. Success: {study['success']}.\n")
         figure_title = "median " + heading(study["figure"], study["unit"])
         titles = ["rank", "optimizer", "success", "ERT", "95% interval", figure_title, "seconds", ""]
         ranking = comparison.table[comparison.table["study"] == name]
-        print_columns(titles, map(_standing, ranking.itertuples()))
+        print_columns(titles, [_standing(row, undecided) for row in ranking.itertuples()])
         basis = "ERT" if study["ranked_by"] == "ert" else f"the {figure_title}"
         print(f"\nRanked by {basis}. ERT is the expected running time, in evaluations.\n")
+    if too_few_seeds(comparison) and comparison.table["optimizer"].nunique() > 1:
+        print(f"Note: it takes at least {FEWEST_SEEDS} seeds to tell optimizers apart; give --seeds more.")
     for failure in comparison.runs["failure"][comparison.runs["failure"] != ""].unique()[:1]:
         print(f"Note: some runs found no design. The first error: {failure}")
     print(f"Saved in {comparison.folder}")
 
 
-def _standing(row: Any) -> list[Any]:
+def _standing(row: Any, undecided: str) -> list[Any]:
     ert, low, high = (
         f"{count:,.0f}" if math.isfinite(count) else "∞" for count in (row.ert, row.ert_low, row.ert_high)
     )
-    verdict = (
-        "" if row.rank == 1 else "within the noise of the first" if row.within_noise else "behind the first"
-    )
+    verdict = "" if row.rank == 1 else undecided if row.within_noise else "behind the first"
     return [
         row.rank,
         row.optimizer,

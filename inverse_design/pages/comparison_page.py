@@ -5,7 +5,7 @@ from typing import Any
 from inverse_design.figures.comparison import band_graph, profile_graph
 from inverse_design.pages.rendering import LONGEST_MESSAGE, MOST_MESSAGES, render
 from inverse_design.pages.svg import SvgRenderer
-from inverse_design.results.comparison import ComparisonData
+from inverse_design.results.comparison import ComparisonData, too_few_seeds
 
 
 def comparison_page(comparison: ComparisonData) -> str:
@@ -23,5 +23,6 @@ def comparison_content(comparison: ComparisonData) -> dict[str, Any]:
         "profile": svg.render([profile_graph(comparison)]),
         "optimizers": runs["optimizer"].nunique(),
         "seeds": runs["seed"].nunique(),
+        "too_few_seeds": too_few_seeds(comparison),
         "faults": faults.to_dict(),
     }

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from inverse_design.results.stored import FORMAT
+from studies.comparison.success import FEWEST_SEEDS
 
 TABLES = ("table", "runs", "convergence", "profiles")
 
@@ -33,6 +34,11 @@ class ComparisonData:
         """What ``comparison.json`` holds: each table as a list of rows."""
         tables = {name: getattr(self, name).to_dict("records") for name in TABLES}
         return {"format": FORMAT, "studies": self.studies, **tables}
+
+
+def too_few_seeds(comparison: ComparisonData) -> bool:
+    """Whether no result, however clear, could have told two optimizers apart."""
+    return comparison.runs["seed"].nunique() < FEWEST_SEEDS
 
 
 def restore_comparison(stored: dict[str, Any], folder: Path) -> ComparisonData:

@@ -12,11 +12,10 @@ import numpy as np
 from scipy import stats
 
 from studies.comparison.runs import BenchmarkRun
-from studies.comparison.success import SuccessCriterion
+from studies.comparison.success import SIGNIFICANCE, SuccessCriterion
 from studies.problem import Floats
 
 RESAMPLES = 4000
-SIGNIFICANCE = 0.05
 CURVE_POINTS = 120
 
 
@@ -62,7 +61,7 @@ class Performance:
 class RankedOptimizer:
     rank: int  # from 1
     performance: Performance
-    within_noise: bool  # of the first
+    within_noise: bool  # of the first: the test does not tell them apart, as it never does with too few seeds
 
 
 def rank(runs: Sequence[BenchmarkRun], criterion: SuccessCriterion) -> list[RankedOptimizer]:

@@ -17,6 +17,9 @@ from studies.problem import Floats, Problem
 # Moré and Wild's τ: a run has solved a problem with no known target once it has made all but this share
 # of the way from a typical first value to the best that any run verified.
 CONVERGENCE_LEVEL = 1e-3
+SIGNIFICANCE = 0.05
+# A permutation test of n seeds against n gives p ≥ 2 / C(2n, n), which is 0.1 for three.
+FEWEST_SEEDS = 4
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,22 @@
-"""The schedule for a user's solver: tasks stay in this process, and their single evaluations are spread.
+"""The scheduler of an expensive problem: tasks stay in this process, and their evaluations are spread.
 
-Each task is a greenlet that pauses when it asks for points. A tick evaluates a fixed number of waiting
-points, the first task's first, so that task is hardly slowed, and the others fill the workers that it
-leaves idle. The number does not depend on the workers, so neither does the result.
+A task pauses when it asks for points. A batch evaluates a fixed number of waiting points, the first task's
+first, so that task is hardly slowed, and the others fill the workers that it leaves idle. The number does not
+depend on the workers, so neither does the result.
+
+A task often pauses inside a callback of compiled code, such as MINPACK, which keeps its state on the C stack
+and in thread-local storage. So each task has a thread of its own; a coroutine that swaps stacks would corrupt
+that state. Only one thread runs at a time, so a task must hold no lock while it evaluates.
 """
 
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
-
-from greenlet import getcurrent, greenlet
+from queue import SimpleQueue
+from threading import Thread
 
 from studies.execution.cube_evaluator import EXPENSIVE_WIDTH, Request, Seed, run_task
 from studies.execution.evaluator import Evaluator
-from studies.interface import Task, TaskResult
+from studies.interface import SearchOver, Task, TaskResult
 from studies.space import Space
 from studies.trial import Trial
 
@@ -20,32 +24,61 @@ MOST_OPEN_TASKS = 256  # started, and not yet handed back
 
 
 class _PausedTask:
-    """A task, and the points that it waits for."""
+    """A task in its thread, and the points that it waits for."""
 
     def __init__(self, task: Task, space: Space, seed: Seed) -> None:
         self.waiting: deque[Request] = deque()
+        self.finished: TaskResult | None = None
         self._answers: list[Trial] = []
-        self._scheduler = getcurrent()
-        self._greenlet = greenlet(run_task)
-        self.finished: TaskResult | None = self._greenlet.switch(task, space, self._ask, seed)
+        self._to_task: SimpleQueue[list[Trial] | None] = SimpleQueue()  # None ends it
+        self._from_task: SimpleQueue[Sequence[Request] | TaskResult | BaseException] = SimpleQueue()
+        self._abandoned = False
+        self._thread = Thread(target=self._run, args=(task, space, seed), daemon=True)
 
-    def _ask(self, requests: Sequence[Request]) -> list[Trial]:
-        self.waiting.extend(requests)
-        self._answers = []
-        if requests:
-            self._scheduler.switch(None)
-        return self._answers
+    def start(self) -> None:
+        """Run the task up to its first question."""
+        self._thread.start()
+        self._await_question()
 
     def answer(self, trial: Trial) -> None:
         """Answer the first waiting point. After the last, the task runs on to its next question."""
         self.waiting.popleft()
         self._answers.append(trial)
         if not self.waiting:
-            self.finished = self._greenlet.switch()
+            self._to_task.put(self._answers)
+            self._await_question()
 
     def abandon(self) -> None:
-        if not self._greenlet.dead:
-            self._greenlet.throw()
+        """End the task by SearchOver, and wait for its thread."""
+        self._abandoned = True
+        self._to_task.put(None)
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _await_question(self) -> None:
+        message = self._from_task.get()
+        if isinstance(message, BaseException):
+            raise message
+        if isinstance(message, TaskResult):
+            self.finished = message
+            self._thread.join()
+        else:
+            self._answers = []
+            self.waiting.extend(message)
+
+    def _run(self, task: Task, space: Space, seed: Seed) -> None:
+        try:
+            self._from_task.put(run_task(task, space, self._ask, seed))
+        except BaseException as error:
+            self._from_task.put(error)
+
+    def _ask(self, requests: Sequence[Request]) -> list[Trial]:
+        if not requests:
+            return []
+        self._from_task.put(requests)
+        if self._abandoned or (answers := self._to_task.get()) is None:
+            raise SearchOver
+        return answers
 
 
 class PointScheduler:
@@ -66,6 +99,7 @@ class PointScheduler:
                     yield finished
                 elif _has_room(started) and (task := next(stream, None)) is not None:
                     started.append(_PausedTask(task, self._space, next(self._seeds)))
+                    started[-1].start()
                 elif started:
                     self._evaluate_batch(started)
                 else:
@@ -83,5 +117,5 @@ class PointScheduler:
 
 
 def _has_room(started: deque[_PausedTask]) -> bool:
-    """Whether the next tick would be short without another task."""
+    """Whether the next batch would be short without another task."""
     return len(started) < MOST_OPEN_TASKS and sum(len(paused.waiting) for paused in started) < EXPENSIVE_WIDTH

@@ -13,7 +13,7 @@ from studies.errors import SearchError
 from studies.execution import calls
 from studies.parallel.cluster import ClusterPool
 from studies.parallel.pool import LONG_SECONDS, Pool
-from studies.parallel.processes import CAN_FORK, ProcessPool
+from studies.parallel.processes import ProcessPool, can_fork
 from studies.problem import Problem
 from studies.settings import Settings
 from studies.space import Space
@@ -52,7 +52,9 @@ class WorkerPolicy:
         """A user's solver runs in one forked process, so that its crash costs one evaluation."""
         if multiprocessing.current_process().daemon:  # it may have no children
             self._may_grow = False
-        elif self.problem.may_crash and not self.problem.in_caller and CAN_FORK and not self._pickle_fault():
+        elif (
+            self.problem.may_crash and not self.problem.in_caller and can_fork() and not self._pickle_fault()
+        ):
             self._pool = ProcessPool(self.problem, 1, fork=True)
 
     def _pickle_fault(self) -> str | None:

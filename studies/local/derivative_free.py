@@ -45,7 +45,7 @@ def nelder_mead(subproblem: Subproblem, radius: float) -> None:
 
 def cobyqa(subproblem: Subproblem, radius: float) -> None:
     """Quadratic models in a trust region. Several samples become constraints on one more variable, t."""
-    # SciPy's wrapper of this package holds a lock, which tasks that take turns in one thread would wait on.
+    # SciPy's wrapper of this package holds a lock, which a paused task would keep from the others.
     from cobyqa import minimize as minimize_by_models
 
     size = len(subproblem.origin)

@@ -8,7 +8,6 @@ max_i f_i + μ max(0, max_j c_j).
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -126,14 +125,17 @@ class Subproblem:
         values = problem.values(self.origin)
         self.first = SubproblemValues.of(values, samples, limits)
         self.best = start
+        self._steepness: float | None = None
         self.least = self.merit(self.first)
         self._latest: tuple[bytes, SubproblemValues | None] = (self.origin.tobytes(), self.first)
 
-    @cached_property
+    @property
     def steepness(self) -> float:
         """The slope of the worst sample at the start, which gives the samples their scale."""
-        worst = int(np.argmax(self.first.samples))
-        return math.hypot(*self.problem.slopes_of(self.samples, self.origin)[worst])
+        if self._steepness is None:  # Python 3.11's cached_property would hold a lock while the task pauses
+            worst = int(np.argmax(self.first.samples))
+            self._steepness = math.hypot(*self.problem.slopes_of(self.samples, self.origin)[worst])
+        return self._steepness
 
     def read(self, x: Floats) -> SubproblemValues | None:
         """Evaluate at a position; None if that fails. Raises ``StopDescent`` when ``done`` holds."""

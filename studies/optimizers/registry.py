@@ -39,7 +39,7 @@ OPTIMIZERS: dict[str, Entry] = {
 
 # The local method with which verification polishes a design: polish(evaluator, start).
 POLISH = Entry("studies.local.descent:polish")
-_ANY_SAMPLER = Entry("studies.optimizers.samplers:with_sampler")
+_ANY_SAMPLER = Entry("studies.optimizers.user_sampler:with_sampler")
 
 
 def find_optimizer(choice: object, problem: Problem) -> Optimizer:

@@ -1,8 +1,6 @@
 """Optuna's samplers, in memory, through ask and tell. They see each variable by its name, from 0 to 1."""
 
-import copy
 import math
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,6 +9,7 @@ import optuna
 from optuna.distributions import BaseDistribution, FloatDistribution
 from optuna.samplers import BaseSampler, NSGAIISampler, RandomSampler, TPESampler
 
+from studies.errors import SearchError
 from studies.interface import Search
 from studies.optimizers.populations import whole_batches
 from studies.trial import Trial
@@ -23,54 +22,27 @@ NSGA2_POPULATION = 50
 # A study slows as it grows. Past this many trials it begins again, with only its best.
 LARGEST_STUDY = 1000
 TPE_KEPT = 200
-_LOCK = type(threading.Lock())
 
 
 def tpe(search: Search) -> None:
-    sampler = TPESampler(seed=_seed(search), constant_liar=len(search.space.goals) < 2)
-    _sample(sampler, search, kept=TPE_KEPT)
+    sampler = TPESampler(seed=draw_seed(search), constant_liar=len(search.space.goals) < 2)
+    sample(sampler, search, kept=TPE_KEPT)
 
 
 def nsga2(search: Search) -> None:
     size = whole_batches(NSGA2_POPULATION, search.width)
-    _sample(NSGAIISampler(population_size=size, seed=_seed(search)), search)
+    sample(NSGAIISampler(population_size=size, seed=draw_seed(search)), search)
 
 
 def random(search: Search) -> None:
-    _sample(RandomSampler(seed=_seed(search)), search, kept=0)
+    sample(RandomSampler(seed=draw_seed(search)), search, kept=0)
 
 
-def with_sampler(sampler: BaseSampler, search: Search) -> None:
-    """A copy of a user's sampler, seeded by the search's seed and by its own, if it has one.
-
-    Optuna cannot seed a sampler once it is made, so its generators are sought among its attributes.
-    Two copies draw alike only if it was given a seed.
-    """
-    locks = {id(part): part for part in _parts(sampler) if isinstance(part, _LOCK)}  # which cannot be copied
-    ours, twin = (copy.deepcopy(sampler, dict(locks)) for _ in range(2))
-    for generator, other in zip(_generators(ours), _generators(twin), strict=True):
-        own = generator.randint(2**31)
-        generator.seed([_seed(search), own if own == other.randint(2**31) else 0])
-    _sample(ours, search)
-
-
-def _parts(holder: object, depth: int = 3) -> Iterator[object]:
-    """An object's attributes, and theirs."""
-    for attribute in list(getattr(holder, "__dict__", {}).values()) if depth else ():
-        yield attribute
-        yield from _parts(attribute, depth - 1)
-
-
-def _generators(sampler: BaseSampler) -> list[np.random.RandomState]:
-    found = (getattr(part, "rng", None) for part in _parts(sampler))
-    return [generator for generator in found if isinstance(generator, np.random.RandomState)]
-
-
-def _seed(search: Search) -> int:
+def draw_seed(search: Search) -> int:
     return int(search.rng.integers(2**32))
 
 
-def _sample(sampler: BaseSampler, search: Search, kept: int | None = None) -> None:
+def sample(sampler: BaseSampler, search: Search, kept: int | None = None) -> None:
     space = search.space
     sides: dict[str, BaseDistribution] = {name: FloatDistribution(0.0, 1.0) for name in space.names}
     directions = [optuna.study.StudyDirection.MINIMIZE] * max(1, len(space.goals))
@@ -88,11 +60,13 @@ def _sample(sampler: BaseSampler, search: Search, kept: int | None = None) -> No
 
 
 def _step(study: optuna.Study, sides: dict[str, BaseDistribution], search: Search) -> None:
-    asked = [study.ask(sides) for _ in range(search.width)]
+    with _blamed(study.sampler):
+        asked = [study.ask(sides) for _ in range(search.width)]
     points = [question.params for question in asked]
     trials = search.evaluate([[point[name] for name in sides] for point in points])
     for question, trial in zip(asked, trials, strict=True):
-        study.tell(question, _told(trial))
+        with _blamed(study.sampler):
+            study.tell(question, _told(trial))
         if search.space.reached(trial):
             search.propose(trial)
 
@@ -111,6 +85,18 @@ def _best(trials: list[optuna.trial.FrozenTrial], count: int) -> list[optuna.tri
     values = np.array([trial.values for trial in trials])
     beaten_by = np.all(values[:, None] > values[None], axis=2).sum(axis=1)
     return [trials[index] for index in np.argsort(beaten_by, kind="stable")[:count]]
+
+
+@contextmanager
+def _blamed(sampler: BaseSampler) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # each sampler refuses in its own way
+        raise refusal(sampler, f"cannot search this study ({type(error).__name__}: {error})") from error
+
+
+def refusal(sampler: BaseSampler, problem: str) -> SearchError:
+    return SearchError("optimizer", f"{type(sampler).__name__} {problem}")
 
 
 @contextmanager

@@ -21,11 +21,15 @@ import cloudpickle
 
 from studies.errors import SearchError
 from studies.parallel.pool import MOST_DEATHS, WAIT_SECONDS, Job, Pool, WorkerDied
-from studies.parallel.worker import ANSWER, NEWS, WarmUp, serve
+from studies.parallel.worker import ANSWER, NEWS, WarmUp, serve, signals_held
 
-CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries do not survive a fork
 GRACE_SECONDS = 0.5  # between asking a worker to end and killing it
 MOST_FAILED_STARTS = 3
+
+
+def can_fork() -> bool:
+    """Only Linux's system libraries survive a fork. A program that has chosen to spawn may have others."""
+    return sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) != "spawn"
 
 
 class _Worker:
@@ -34,7 +38,7 @@ class _Worker:
     def __init__(self, context: Any, shared: Any, pickled: bool, warm_up: WarmUp | None) -> None:
         self.connection, theirs = context.Pipe()
         self.process = context.Process(target=serve, args=(theirs, os.getpid(), shared, pickled, warm_up))
-        with warnings.catch_warnings():
+        with signals_held(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
             self.process.start()
         theirs.close()
@@ -53,7 +57,7 @@ class ProcessPool(Pool):
 
     def __init__(self, shared: Any, size: int, fork: bool = False, warm_up: WarmUp | None = None) -> None:
         self.size = size  # it may be raised later
-        self._pickled = not (fork and CAN_FORK)
+        self._pickled = not (fork and can_fork())
         self._shared = cloudpickle.dumps(shared) if self._pickled else shared
         self._context = _loky_context() if self._pickled else multiprocessing.get_context("fork")
         self._warm_up = warm_up  # a worker calls it on `shared` before it is ready
@@ -146,7 +150,8 @@ class ProcessPool(Pool):
             worker.process.terminate()
         deadline = time.monotonic() + GRACE_SECONDS
         for worker in workers:
-            worker.process.join(max(0.0, deadline - time.monotonic()))
+            if worker.ready:  # until then it has nothing to clean up, and may be holding its signals
+                worker.process.join(max(0.0, deadline - time.monotonic()))
             if worker.process.is_alive():
                 os.kill(worker.process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
                 worker.process.join()

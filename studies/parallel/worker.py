@@ -8,8 +8,8 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from multiprocessing.connection import Connection
 from typing import Any
@@ -21,6 +21,7 @@ from threadpoolctl import threadpool_limits
 READY, NEWS, ANSWER = b"r", b"n", b"a"
 PR_SET_PDEATHSIG = 1
 WATCH_SECONDS = 0.2
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 WarmUp = Callable[[Any], object]
@@ -35,8 +36,7 @@ class _Terminated(BaseException):
 def serve(connection: Connection, parent: int, shared: Any, pickled: bool, warm_up: WarmUp | None) -> None:
     """Receive lists of calls, and answer each call with (value, error) as soon as it returns."""
     _die_with(parent)
-    with suppress(_Terminated, KeyboardInterrupt, EOFError, ConnectionError):
-        signal.signal(signal.SIGTERM, _terminate)
+    with suppress(_Terminated, EOFError, ConnectionError), _ended_by_signals():
         if pickled:
             shared = pickle.loads(shared)
             use_one_thread()
@@ -49,6 +49,19 @@ def serve(connection: Connection, parent: int, shared: Any, pickled: bool, warm_
         while True:
             for function, argument in pickle.loads(connection.recv_bytes()):
                 connection.send_bytes(ANSWER + _answer(function, shared, argument))
+
+
+@contextmanager
+def signals_held() -> Iterator[None]:
+    """A worker that starts within this gets no signal until it is ready for one."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, ENDING_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def publish(news: object) -> bool:
@@ -89,8 +102,48 @@ def _answer(function: Any, shared: Any, argument: Any) -> bytes:
     return answer
 
 
-def _terminate(*_: object) -> None:
-    raise _Terminated
+@contextmanager
+def _ended_by_signals() -> Iterator[None]:
+    """The first signal raises `_Terminated`. Later ones are ignored, so that a solver can clean up."""
+    is_serving = True
+
+    def terminate(*_: object) -> None:
+        nonlocal is_serving
+        if is_serving:
+            is_serving = False
+            raise _Terminated
+
+    for number in ENDING_SIGNALS:
+        signal.signal(number, terminate)
+    if sys.platform != "win32":
+        _spare_children(terminate)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, ENDING_SIGNALS)
+    try:
+        yield
+    finally:
+        is_serving = False
+
+
+def _spare_children(handler: Callable[..., None]) -> None:
+    """A process that a solver forks, such as one of its own pool, gets the default handlers back.
+
+    Signals are held across the fork, since one that came before that would be lost.
+    """
+    held: list[Iterable[int]] = []
+
+    def hold() -> None:
+        held.append(signal.pthread_sigmask(signal.SIG_BLOCK, ENDING_SIGNALS))
+
+    def release() -> None:
+        signal.pthread_sigmask(signal.SIG_SETMASK, held.pop())
+
+    def restore() -> None:
+        for number in ENDING_SIGNALS:
+            if signal.getsignal(number) is handler:
+                signal.signal(number, signal.SIG_DFL)
+        release()
+
+    os.register_at_fork(before=hold, after_in_parent=release, after_in_child=restore)
 
 
 def _die_with(parent: int) -> None:
@@ -105,6 +158,11 @@ def _die_with(parent: int) -> None:
 
 
 def _watch(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(WATCH_SECONDS)
+    """On Windows an orphan keeps its parent's number, so the parent itself is watched."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(WATCH_SECONDS)
     os._exit(1)

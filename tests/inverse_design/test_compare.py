@@ -6,6 +6,7 @@ import pytest
 
 import inverse_design
 from inverse_design import InputError
+from inverse_design.cli import display
 from inverse_design.folders.comparison_folder import ComparisonFolder
 from tests.samples import between, command, minimize, python_study
 
@@ -82,3 +83,20 @@ def test_the_command_prints_a_ranking_and_refuses_a_changed_study():
     Path("mine.toml").write_text(inverse_design.examples("mirror_coupler").replace("0.8\n", "0.7\n"))
     with pytest.raises(InputError, match=r"objective\.0\.power"):
         inverse_design.compare("mine.toml")
+
+
+@pytest.mark.parametrize(("seeds", "verdict"), [(3, "too few seeds to tell"), (4, "behind the first")])
+def test_a_clear_difference_is_never_called_noise(capsys, seeds, verdict):
+    result = inverse_design.compare(
+        study(minimize("loss", good_enough=1e-6)),
+        optimizers="random, slsqp",
+        seeds=seeds,
+        budget=60,
+        workers=1,
+    )
+    display.print_text(result)
+    printed, page = capsys.readouterr().out, inverse_design.report(result.folder).read_text()
+    assert verdict in printed
+    assert ("too few seeds to tell" in page) == (seeds == 3)
+    assert "within the noise of the first" not in printed
+    assert "Within the noise of it" not in page

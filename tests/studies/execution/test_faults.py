@@ -1,5 +1,6 @@
 """Faults, with real processes."""
 
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -164,6 +165,41 @@ def test_no_worker_outlives_a_killed_parent(tmp_path, kind):
         time.sleep(0.3)
         children = parent.children(recursive=True)
     wait_until(lambda: all(map(is_gone, children)), seconds=20)
+
+
+def test_spawned_workers_give_the_same_result_and_end_with_the_search(tmp_path, monkeypatch):
+    def solver(x):
+        (tmp_path / f"{os.getpid()}.{type(multiprocessing.current_process()).__name__}").touch()
+        return bowl(x)
+
+    monkeypatch.setattr(multiprocessing, "get_start_method", lambda allow_none: "spawn")
+    spawned = search(minimise(solver, box(2), users=True), Settings("auto", 100, workers=2))
+    assert summary(spawned) == summary(
+        search(minimise(bowl, box(2), users=True), Settings("auto", 100, workers=1))
+    )
+    assert {file.suffix for file in tmp_path.iterdir()} == {".LokyProcess"}
+    assert not any(psutil.pid_exists(int(file.stem)) for file in tmp_path.iterdir())
+
+
+def test_a_worker_watches_its_parent_where_the_kernel_does_not():
+    """The parent is no true one here, as on Windows ``getppid`` does not tell of its end."""
+    with subprocess.Popen(["sleep", "600"]) as parent:
+        code = f"from studies.parallel import worker; print(flush=True); worker._watch({parent.pid})"
+        with subprocess.Popen([sys.executable, "-c", code], cwd=ROOT, stdout=subprocess.PIPE) as worker:
+            worker.stdout.readline()
+            with pytest.raises(subprocess.TimeoutExpired):
+                worker.wait(0.5)
+            parent.kill()
+            assert worker.wait(20) == 1
+
+
+def test_a_solvers_own_pool_ends_quietly(capfd):
+    def solver(x):
+        with multiprocessing.Pool(2) as pool:
+            return sum(pool.map(abs, x))
+
+    result = search(minimise(solver, box(2), users=True), Settings("random", 8))
+    assert (result.failures, capfd.readouterr().err) == (0, "")
 
 
 def test_ctrl_c_at_a_terminal_ends_quietly(tmp_path):
