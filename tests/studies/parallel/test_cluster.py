@@ -75,7 +75,8 @@ def test_the_wait_ends_when_the_last_worker_dies_with_an_answer(monkeypatch):
         cluster.ClusterPool(None, local.scheduler_address) as pool,
     ):
         pool.submit(Job(lambda shared, argument: argument, 1))
-        distributed.wait(list(pool._jobs))
+        while pool._finished.empty():
+            time.sleep(0.05)
         local.workers[0].status = distributed.Status.closing_gracefully  # so that it is not started again
         os.kill(local.workers[0].pid, signal.SIGKILL)
         while pool._client.nthreads():
