@@ -1,4 +1,14 @@
-"""A doubly periodic array of shorted rectangular waveguides, after Gribovsky and Yeliseyev (2013)."""
+"""A doubly periodic array of shorted rectangular waveguides, after Gribovsky and Yeliseyev (2013).
+
+The method is Galerkin's, for the tangential E on one aperture, in polynomials with the edges' singularity.
+Lengths are in wavelengths, K = 2π, and the time factor is exp(-iωt). Read in this order:
+
+- ``structure`` and ``limits``: the keys. ``corners`` turns a rounded guide into the sharp one that is solved.
+- ``edge_basis`` and ``mode_sums``: the unknowns, and the series that ``guide`` and ``half_space`` both sum.
+- ``reflection``: the linear system. ``sizes``, ``batch`` and ``solver``: its refinement to an accuracy.
+- ``incidence``, ``quadrature`` and ``panels``: a Gaussian beam as an integral over plane waves.
+- ``heat``, ``far_field`` (with ``pattern`` and ``cuts``) and ``outline``: what else a user can ask for.
+"""
 
 from forward.waveguide_array.structure import WaveguideArray
 

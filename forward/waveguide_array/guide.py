@@ -3,6 +3,7 @@
 A mode loads the aperture with y = -γ coth γh (TE) or (k²/γ) coth γh (TM). The *anchored* guide is infinitely
 deep for its closed modes, and absorbs its open ones in the load ik. That guide has no resonance, no singular
 cut-off and no depth, so one factorisation serves every h: the short only changes a few low modes' loads.
+In a batch of frequencies, the modes that are open at the highest count as open at all.
 """
 
 import functools
@@ -13,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.waveguide_array.cache import cached
+from forward.cache import cached
 from forward.waveguide_array.edge_basis import Basis, Spectrum, mode_vectors, spectrum
 from forward.waveguide_array.lattice import K
-from forward.waveguide_array.mode_sums import OPEN_GAMMA_SQUARED, blocks, closed_weights, mode_sum
+from forward.waveguide_array.mode_sums import OPEN_GAMMA_SQUARED, blocks, closed_weights, pair_sums
 
 ANCHOR_LOAD = 1j * K
 DEEPEST_DECAY = 100.0  # a larger γh changes nothing, and would overflow
@@ -25,7 +26,7 @@ DEEPEST_DECAY = 100.0  # a larger γh changes nothing, and would overflow
 class LowModes(NamedTuple):
     """The lowest modes in the order of their cut-offs, about as many as there are unknowns."""
 
-    gamma_squared: Floats
+    gamma_squared: Floats  # at the frequency ratio 1
     is_te: NDArray[np.bool_]
     vectors: Floats  # (modes, unknowns)
     open_count: int
@@ -53,52 +54,57 @@ def cut_offs(a: float, b: float, highest: float) -> tuple[Integers, Integers, Fl
 
 
 @cached(megabytes=8)
-def anchored_guide(basis: Basis, reach: float) -> Complexes:
-    """(1, unknowns, unknowns): the guide's share of the aperture's matrix, with no short."""
-    return _closed_modes(basis, reach, None) + _absorbed_open_modes(basis)
+def anchored_guide(basis: Basis, reach: float, ratios: tuple[float, ...]) -> Floats:
+    """(1, frequencies, pairs, pairs): the sums over the closed modes of a guide with no end."""
+    return _closed_modes(basis, reach, ratios, None)
 
 
-def shallow_guides(basis: Basis, reach: float, depths: Floats) -> Complexes:
-    """(depths, unknowns, unknowns): the same with the closed modes shorted, the open ones still absorbed."""
-    return _closed_modes(basis, reach, depths) + _absorbed_open_modes(basis)
+def shorted_guides(basis: Basis, reach: float, ratios: tuple[float, ...], depths: Floats) -> Floats:
+    """(depths, frequencies, pairs, pairs): the same with the short."""
+    return _closed_modes(basis, reach, ratios, depths)
 
 
-def short_impedances(modes: LowModes, count: int, depths: Floats) -> Complexes:
-    """(depths, count): 1/(y - y_anchor) of the lowest modes, which is finite wherever y diverges.
+def short_impedances(modes: LowModes, count: int, k: Floats, depths: Floats) -> Complexes:
+    """(depths, frequencies, count): 1/(y - y_anchor) of the lowest modes, finite wherever y diverges.
 
     With τ = tanh(γh)/γ, an open mode has 1/y = -τ (TE) or γ²τ/k² (TM). For a closed one,
     coth γh - 1 = 2/(exp(2γh) - 1).
     """
-    gamma_squared, is_te, opened = modes.gamma_squared[:count], modes.is_te[:count], modes.open_count
+    k_squared, opened = k[:, None] ** 2, modes.open_count
+    gamma_squared = modes.gamma_squared[:count] + (K**2 - k_squared)
     gamma = np.sqrt(np.where(gamma_squared == 0, np.finfo(float).tiny, gamma_squared) + 0j)
-    deep_impedance = np.where(is_te, -1 / gamma, gamma / K**2)
-    decay = gamma * depths[:, None]
-    shorted = deep_impedance[:opened] * np.tanh(decay[:, :opened])
-    closed = deep_impedance[opened:] * np.expm1(2 * np.minimum(decay[:, opened:].real, DEEPEST_DECAY)) / 2
-    return np.concatenate([shorted / (1 - ANCHOR_LOAD * shorted), closed], axis=1)
+    deep_impedance = np.where(modes.is_te[:count], -1 / gamma, gamma / k_squared)
+    decay = gamma * depths[:, None, None]
+    shorted = deep_impedance[:, :opened] * np.tanh(decay[..., :opened])
+    growth = np.expm1(2 * np.minimum(decay[..., opened:].real, DEEPEST_DECAY))
+    return np.concatenate(
+        [shorted / (1 - ANCHOR_LOAD * shorted), deep_impedance[:, opened:] * growth / 2], axis=-1
+    )
 
 
-def _absorbed_open_modes(basis: Basis) -> Complexes:
-    modes = low_modes(basis)
-    vectors = modes.vectors[: modes.open_count]
-    return np.multiply(ANCHOR_LOAD, vectors.T @ vectors)
-
-
-def _closed_modes(basis: Basis, reach: float, depths: Floats | None) -> Floats:
-    """The windowed sum over the closed modes, in rows of equal m. Without depths the guide has no end."""
+def mode_rows(basis: Basis, reach: float) -> tuple[Spectrum, Spectrum]:
+    """The transforms along x, for each m, and along y, for each n, of the modes out to ``reach``."""
     all_m = np.arange(math.ceil((reach + K) * basis.a / math.pi))
     all_n = np.arange(math.ceil((reach + K) * basis.b / math.pi))
-    y = _standing_waves(all_n[None, None], basis.b, basis.degree_y)
-    total = np.zeros((1 if depths is None else len(depths), basis.unknowns, basis.unknowns))
-    for rows in blocks(len(all_m), len(total) * (len(all_n) + basis.unknowns)):
-        x = _standing_waves(all_m[None, rows], basis.a, basis.degree_x)
-        weights = closed_weights(x.wavenumbers, y.wavenumbers, reach)
+    return _standing_waves(all_m, basis.a, basis.degree_x), _standing_waves(all_n, basis.b, basis.degree_y)
+
+
+def _closed_modes(basis: Basis, reach: float, ratios: tuple[float, ...], depths: Floats | None) -> Floats:
+    """The windowed sum over the closed modes, in rows of equal m. Without depths the guide has no end."""
+    k = K * np.array(ratios)
+    all_x, y = mode_rows(basis, reach)
+    y = Spectrum(y.wavenumbers[None, None], y.p[None, None])
+    guides = 1 if depths is None else len(depths)
+    parts = []
+    for rows in blocks(len(all_x.p), guides * len(k) * (y.wavenumbers.size + basis.unknowns)):
+        x = Spectrum(all_x.wavenumbers[None, rows], all_x.p[None, rows])
+        weights = closed_weights(x.wavenumbers, y.wavenumbers, k, np.array([K]), reach)[None]
         if depths is not None:
-            gamma_squared = x.wavenumbers[..., None] ** 2 + y.wavenumbers**2 - K**2
+            gamma_squared = x.wavenumbers[..., None] ** 2 + y.wavenumbers**2 - k[:, None, None] ** 2
             gamma = np.sqrt(np.maximum(gamma_squared, OPEN_GAMMA_SQUARED))
-            weights = weights / np.tanh(gamma * depths[:, None, None])
-        total += mode_sum(x, y, weights)
-    return total
+            weights = weights / np.tanh(gamma * depths[:, None, None, None])
+        parts.append(pair_sums(x, y, weights))
+    return functools.reduce(np.add, parts)
 
 
 def _standing_waves(index: Integers, side: float, degree: int) -> Spectrum:

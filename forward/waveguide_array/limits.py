@@ -1,7 +1,10 @@
 """The arrays and beams that the solver takes, and what to tell a user about the others."""
 
 from forward.errors import InputError
+from forward.waveguide_array.corners import equivalent_sides
+from forward.waveguide_array.guide import cut_offs
 from forward.waveguide_array.incidence import GaussianBeam
+from forward.waveguide_array.lattice import K
 from forward.waveguide_array.sizes import MOST_WAVES, Cell, beam_work, models, quadratures
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 1e-3, 8.0  # wavelengths
@@ -12,6 +15,8 @@ MOST_OBLIQUE_DEG = 89.99
 # In row spacings. The fields of neighbouring orders overlap by exp(-(π w / spacing)² / 2): 1.5e-5 here.
 NARROWEST_BEAM = 1.5
 WIDEST_BEAM = 1e6  # wavelengths
+CHECKED_RADIUS = 0.25  # of the narrow side, in a guide with several modes
+ROUNDING = 1e-9  # of a length that has been converted from another unit
 MOST_DRAFT_WORK = 1e12  # of a beam: a minute or two
 
 
@@ -51,6 +56,24 @@ def check_sizes(cell: Cell, depth: float) -> None:
                 f"the guide's side must be at least {NARROWEST_GUIDE:g} of the longer period, which is "
                 f"{narrowest:g} wavelengths; got {side:g}",
             )
+
+
+def check_radius(a: float, b: float, radius: float) -> None:
+    """Refuse corners that do not fit in the guide."""
+    key, narrow = ("a", a) if a < b else ("b", b)
+    if radius > narrow / 2 * (1 + ROUNDING):
+        raise InputError(
+            "corner_radius",
+            f"is {radius / narrow:.3g} of the guide's narrow side {key}, and a cutter's radius is at most "
+            f"half of it; use a smaller radius or a larger {key}",
+        )
+
+
+def is_checked_radius(a: float, b: float, radius: float) -> bool:
+    """Whether the model of round corners is known to hold: always, in a guide with one mode."""
+    if radius <= CHECKED_RADIUS * min(a, b) * (1 + ROUNDING):
+        return True
+    return len(cut_offs(*equivalent_sides(a, b, radius), K)[0]) <= 1
 
 
 def check_beam(cell: Cell, beam: GaussianBeam) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forward.arrays import Floats, Integers
-from forward.waveguide_array.cache import cached
+from forward.cache import cached
 from forward.waveguide_array.incidence import GaussianBeam
 from forward.waveguide_array.lattice import Lattice
 from forward.waveguide_array.panels import panel_rules

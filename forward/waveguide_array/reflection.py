@@ -12,23 +12,23 @@ from typing import NamedTuple
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.waveguide_array.cache import cached
+from forward.cache import cached
 from forward.waveguide_array.edge_basis import Basis
 from forward.waveguide_array.guide import (
+    ANCHOR_LOAD,
     LowModes,
     anchored_guide,
     low_modes,
-    shallow_guides,
     short_impedances,
+    shorted_guides,
 )
 from forward.waveguide_array.half_space import HalfSpace, Truncation, Waves, half_space
 from forward.waveguide_array.lattice import Lattice
-from forward.waveguide_array.mode_sums import blocks
+from forward.waveguide_array.mode_sums import blocks, submatrices
 
 FEWEST_LOW_MODES = 4
-TOO_SHALLOW = (
-    0  # in place of a count of low modes: so many feel the short that a new factorisation is cheaper
-)
+# In place of a count of low modes: so many feel the short that a new factorisation is cheaper.
+TOO_SHALLOW = 0
 
 
 class Model(NamedTuple):
@@ -65,6 +65,15 @@ def reflect(model: Model, waves: Waves, depths: Floats) -> Reflection:
     return _reflect(model, waves, depths)
 
 
+def aperture_fields(model: Model, waves: Waves, depth: float) -> Complexes:
+    """(waves, unknowns, incident s or p): the aperture's E, 2i M⁻¹ Vᵀ e. No open mode may be singular."""
+    above, modes = half_space(model.lattice, model.basis, model.floquet, waves), low_modes(model.basis)
+    depths = np.array([depth])
+    below = shorted_guides(model.basis, model.guide_reach, waves.ratios, depths)
+    loads = ANCHOR_LOAD + 1 / short_impedances(modes, modes.open_count, waves.wavenumbers, depths)[0]
+    return 2j * _solve(model.basis, waves, above, below, loads, above.ports[:, above.specular])[0]
+
+
 @cached(megabytes=4)
 def _reflect_once(model: Model, waves: Waves, depth: float) -> Reflection:
     """Kept, because a study asks for one polarisation after the other."""
@@ -77,13 +86,14 @@ def _reflect(model: Model, waves: Waves, depths: Floats) -> Reflection:
     groups, parts = [], []
     for count in sorted(set(counts.tolist())):
         alike = np.flatnonzero(counts == count)
-        for block in blocks(len(alike), len(waves.cosines) * (count or model.basis.unknowns) ** 2):
+        for block in blocks(len(alike), len(waves.tangential) * (count or model.basis.unknowns) ** 2):
             some = depths[alike[block]]
             if count == TOO_SHALLOW:
                 factored = _factor_shallow(model, waves, some)
             else:
                 factored = _factor_anchored(model, waves, int(counts.max()))
-            parts.append(_shorted(factored, short_impedances(modes, count or modes.open_count, some)))
+            impedances = short_impedances(modes, count or modes.open_count, waves.wavenumbers, some)
+            parts.append(_shorted(factored, impedances))
         groups.append(alike)
     amplitudes = np.concatenate(parts)[np.argsort(np.concatenate(groups))]
     return Reflection(factored.orders, amplitudes.reshape(len(depths), -1, len(factored.orders), 2, 2))
@@ -99,34 +109,58 @@ def _low_mode_counts(modes: LowModes, decay: float, depths: Floats) -> Integers:
 
 @cached(megabytes=32)
 def _factor_anchored(model: Model, waves: Waves, count: int) -> _Factored:
-    above = half_space(model.lattice, model.basis, model.floquet, waves)
-    below = anchored_guide(model.basis, model.guide_reach)
-    return _factor(above, below, low_modes(model.basis).vectors[:count])
+    return _factor(model, waves, anchored_guide(model.basis, model.guide_reach, waves.ratios), count)
 
 
 def _factor_shallow(model: Model, waves: Waves, depths: Floats) -> _Factored:
+    below = shorted_guides(model.basis, model.guide_reach, waves.ratios, depths)
+    return _factor(model, waves, below, low_modes(model.basis).open_count)
+
+
+def _factor(model: Model, waves: Waves, below: Floats, count: int) -> _Factored:
     above = half_space(model.lattice, model.basis, model.floquet, waves)
-    below = shallow_guides(model.basis, model.guide_reach, depths)
-    modes = low_modes(model.basis)
-    return _factor(above, below, modes.vectors[: modes.open_count])
-
-
-def _factor(above: HalfSpace, below: Complexes, low: Floats) -> _Factored:
-    ports, specular = above.ports, above.specular
-    matrix = (above.reactive + 1j * (ports.mT @ ports)) + below[:, None]
+    ports, specular, low = above.ports, above.specular, low_modes(model.basis).vectors[:count]
     sources = np.empty((len(ports), 2 + len(low), ports.shape[-1]))
     sources[:, :2], sources[:, 2:] = ports[:, specular], low
     # Real rows act on the real and imaginary parts side by side, at half the cost of a complex product.
-    fields = np.linalg.solve(matrix, sources.mT).view(np.float64)
+    fields = _solve(model.basis, waves, above, below, ANCHOR_LOAD, sources).view(np.float64)
     at_ports = 2j * (ports @ fields).view(np.complex128)
     at_modes = (low @ fields).view(np.complex128)
     at_ports[..., specular, :2] -= np.eye(2)
     return _Factored(above.orders, at_ports[..., :2], at_modes[..., :2], at_ports[..., 2:], at_modes[..., 2:])
 
 
+def _solve(
+    basis: Basis,
+    waves: Waves,
+    above: HalfSpace,
+    below: Floats,
+    open_loads: Complexes | complex,
+    sources: Floats,
+) -> Complexes:
+    """(guides, waves, unknowns, sources): M⁻¹ times each row of ``sources``, block by block of M.
+
+    ``below`` holds each guide's sums over its closed modes, and ``open_loads`` the loads of the others.
+    """
+    modes, orders = low_modes(basis), above.vectors.shape[1]
+    vectors = np.empty((len(sources), orders + modes.open_count, basis.unknowns))
+    vectors[:, :orders], vectors[:, orders:] = above.vectors, modes.vectors[: modes.open_count]
+    loads = np.empty((*vectors.shape[:2], 1), dtype=np.complex128)
+    loads[:, :orders], loads[:, orders:, 0] = above.loads, open_loads
+
+    sums = above.sums + below
+    fields = np.empty((*sums.shape[:2], basis.unknowns, sources.shape[1]), dtype=np.complex128)
+    for block in submatrices(basis.degree_x, basis.degree_y, above.mirrors):
+        own = vectors.take(block.unknowns, axis=-1)
+        of_open = (own.mT @ (own * loads).view(np.float64)).view(np.complex128)
+        matrix = of_open + block.entries(sums, waves.wavenumbers)
+        fields[:, :, block.unknowns] = np.linalg.solve(matrix, sources.take(block.unknowns, axis=-1).mT)
+    return fields
+
+
 def _shorted(factored: _Factored, impedances: Complexes) -> Complexes:
     """[depth, wave, port, incident polarisation], with the short felt by as many modes as have impedances."""
-    count = impedances.shape[1]
-    loaded = factored.coupled[..., :count, :count] + impedances[:, None, :, None] * np.eye(count)
+    count = impedances.shape[-1]
+    loaded = factored.coupled[..., :count, :count] + impedances[..., None] * np.eye(count)
     currents = np.linalg.solve(loaded, factored.fed[..., :count, :])
     return factored.anchored - factored.radiated[..., :count] @ currents

@@ -1,5 +1,6 @@
 """What one solve of the array returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,13 +20,17 @@ class ArrayResponse:
     powers: Floats  # (orders, 2): s and p
     error_estimate: float
     least_listed: float  # an order with less power is left out of ``to_dict``
+    ohmic_loss: Callable[[], float] | None  # costs more than the powers, so it waits until it is read
 
     def to_dict(self) -> dict[str, Any]:
         listed = self.powers.sum(axis=1) >= self.least_listed
         power_s, power_p = self.powers[listed].T.tolist()
-        return {"orders": self.orders[listed].tolist(), "power_s": power_s, "power_p": power_p}
+        numbers = {"orders": self.orders[listed].tolist(), "power_s": power_s, "power_p": power_p}
+        return numbers | {"ohmic_loss": self.ohmic_loss()} if self.ohmic_loss else numbers
 
     def read(self, metric: Metric) -> float:
+        if metric.name == "ohmic_loss" and self.ohmic_loss:
+            return self.ohmic_loss()
         return float(read_power(self.orders, self.powers, metric))
 
 

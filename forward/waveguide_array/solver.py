@@ -1,14 +1,14 @@
-"""The orders' powers for a plane wave or a beam, refined until each depth has its accuracy."""
+"""The orders' powers for a plane wave or a beam, refined until each depth or frequency has its accuracy."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
 from forward.refinement import Accuracy, refine
-from forward.waveguide_array.depth_batch import refine_each
+from forward.waveguide_array.batch import refine_each
 from forward.waveguide_array.half_space import Waves
 from forward.waveguide_array.incidence import Axis, GaussianBeam
 from forward.waveguide_array.lattice import Lattice
@@ -32,8 +32,8 @@ class Powers(NamedTuple):
     """Fractions of the incident power."""
 
     orders: Integers  # (orders, 2)
-    values: Floats  # [depth, order, s or p]
-    error_estimate: Floats  # (depths,)
+    values: Floats  # [depth or frequency, order, s or p]
+    error_estimate: Floats  # (depths or frequencies,)
 
 
 def plane_wave_powers(cell: Cell, axis: Axis, field: Floats, depths: Floats, accuracy: Accuracy) -> Powers:
@@ -44,8 +44,35 @@ def plane_wave_powers(cell: Cell, axis: Axis, field: Floats, depths: Floats, acc
     def solve(model: Model, depths: Floats) -> Complexes:
         return amplitudes_of(orders, reflect(model, waves, depths))[:, 0] @ field
 
+    return _refined_powers(solve, cell, orders, depths, accuracy)
+
+
+def band_powers(
+    cell: Cell, axis: Axis, field: Floats, depth: float, ratios: Floats, accuracy: Accuracy
+) -> Powers:
+    """The same at one depth and at several frequency ratios, of which none is above 1."""
+    waves = Waves.of(np.array([axis.cosines]), axis.phi_deg)
+    orders = _propagating(cell.lattice, waves)
+
+    def solve(model: Model, ratios: Floats) -> Complexes:
+        batches = (
+            waves._replace(ratios=tuple(ratios[some].tolist())) for some in _batches(model, len(ratios))
+        )
+        parts = [amplitudes_of(orders, reflect(model, batch, np.array([depth])))[0] for batch in batches]
+        return np.concatenate(parts) @ field
+
+    return _refined_powers(solve, cell, orders, ratios, accuracy)
+
+
+def _refined_powers(
+    solve: Callable[[Model, Floats], Complexes],
+    cell: Cell,
+    orders: Integers,
+    points: Floats,
+    accuracy: Accuracy,
+) -> Powers:
     remainder = None if accuracy is None else accuracy - PLANE_WAVE_FLOOR
-    _, amplitudes, error = refine_each(solve, models(cell), _power_error, remainder, depths)
+    _, amplitudes, error = refine_each(solve, models(cell), _power_error, remainder, points)
     return Powers(orders, np.abs(amplitudes) ** 2, error + PLANE_WAVE_FLOOR)
 
 
@@ -90,9 +117,7 @@ def reflect_beam(
     model: Model, beam: GaussianBeam, cosines: Floats, depths: Floats
 ) -> Iterator[tuple[slice, Reflection]]:
     """The reflections of a beam's plane waves, a few waves at a time."""
-    step = max(1, MATRIX_NUMBERS // model.basis.unknowns**2)
-    for start in range(0, len(cosines), step):
-        some = slice(start, start + step)
+    for some in _batches(model, len(cosines)):
         yield some, reflect(model, Waves.of(cosines[some], beam.axis.phi_deg, beam.axis.cosines), depths)
 
 
@@ -103,9 +128,14 @@ def amplitudes_of(orders: Integers, reflection: Reflection) -> Complexes:
     return reflection.amplitudes[:, :, indices] * (indices >= 0)[:, None, None]
 
 
+def _batches(model: Model, waves: int) -> Iterator[slice]:
+    step = max(1, MATRIX_NUMBERS // model.basis.unknowns**2)
+    return (slice(start, start + step) for start in range(0, waves, step))
+
+
 @functools.lru_cache(maxsize=256)
 def _propagating(lattice: Lattice, waves: Waves) -> Integers:
-    return lattice.propagating(waves.cosines)
+    return lattice.propagating(waves.tangential)
 
 
 def _correction_orders(accuracy: float) -> Orders:

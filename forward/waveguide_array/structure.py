@@ -1,14 +1,17 @@
 """The waveguide array's keys and declarations."""
 
+import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from forward.arrays import Complexes, Floats
+from forward.errors import InputError
 from forward.keys import Keys, Length, Real
+from forward.materials import Conductivity, surface_resistance
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Network, Output
@@ -16,8 +19,10 @@ from forward.polarization import SPECULAR_PORTS, Polarization, incident_amplitud
 from forward.refinement import DRAFT, Accuracy
 from forward.structure import FREQUENCY_RATIO, Grating, OwnUnit, Readings
 from forward.waveguide_array import limits, solver
+from forward.waveguide_array.corners import equivalent_sides
 from forward.waveguide_array.far_field import beam_far_field, plane_wave_far_field
 from forward.waveguide_array.guide import cut_offs
+from forward.waveguide_array.heat import heat
 from forward.waveguide_array.incidence import Axis, GaussianBeam
 from forward.waveguide_array.lattice import K, Lattice
 from forward.waveguide_array.outline import array_outline
@@ -27,9 +32,23 @@ from forward.waveguide_array.sizes import Cell
 
 LEAST_BEAM_POWER = 1e-6  # of an order that a response lists
 DEPTHS_TOGETHER = 512
+FREQUENCIES_TOGETHER = 32  # they share the truncation that the highest needs
 MOST_CURVES = 6
 CURVE_BANDWIDTH = 0.1
 NEAR_BAND = 0.02  # how far outside a band a resonance is still named
+
+CORNER_NOTE = (
+    "The round corners are solved as the sharp guide of the same cut-offs. That model's own error in a power "
+    "is up to about 0.02, and is not in the error estimate."
+)
+CORNER_WARNING = (
+    "corner_radius is over a quarter of the narrow side, in a guide with several modes. That is past the "
+    "radii at which its model was checked, and a power may be off by 0.06 or more."
+)
+HEAT_NOTE = (
+    "ohmic_loss is an estimate from the fields in perfect metal, good to about 10% of itself while it is "
+    "under 5%. The powers are those of perfect metal."
+)
 
 
 class Beam(Keys):
@@ -40,13 +59,19 @@ class Beam(Keys):
 
 
 class WaveguideArray(Grating):
-    """Perfect metal below z = 0, with a lattice of empty rectangular guides that are shorted at z = -h."""
+    """Metal below z = 0, with a lattice of empty rectangular guides that are shorted at z = -h."""
 
     a: Length = Field(description="full width of a guide, along x")
     b: Length = Field(description="full height of a guide, along y")
     d1: Length = Field(description="period within a row, along x")
     d2: Length = Field(description="spacing of the rows, along y")
     h: Length = Field(description="depth of the guides, from the face to the short")
+    corner_radius: Length | None = Field(
+        None, ge=0, description="of the guides' four corners, which is the cutter's; without it, sharp"
+    )
+    conductivity: Conductivity | None = Field(
+        None, description="of the metal, in S/m; it serves ohmic_loss only"
+    )
     chi_deg: Real = Field(
         90.0, description="angle between the lattice's axes; 90, the default, is rectangular"
     )
@@ -57,10 +82,20 @@ class WaveguideArray(Grating):
 
     own_unit: ClassVar[OwnUnit] = OwnUnit("wavelength")
     default_accuracy: ClassVar[float] = 1e-4
+    idealisations: ClassVar[Mapping[str, str]] = {
+        "corner_radius": "sharp corners",
+        "conductivity": "perfect metal",
+    }
     quantities: ClassVar[tuple[Quantity, ...]] = (
-        Quantity("power", "fraction of the incident power in an order", index="q,s"),
-        Quantity("power_s", "its part with E normal to the plane through z and the order", index="q,s"),
-        Quantity("power_p", "its part with E in that plane", index="q,s"),
+        Quantity("power", "fraction of the incident power in an order", index="q,s", kind="power"),
+        Quantity(
+            "power_s",
+            "its part with E normal to the plane through z and the order",
+            index="q,s",
+            kind="power",
+        ),
+        Quantity("power_p", "its part with E in that plane", index="q,s", kind="power"),
+        Quantity("ohmic_loss", "fraction that heats the metal; the powers do not hold it", kind="power"),
         Quantity("min_feature", "the narrowest guide side or wall", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {
@@ -71,34 +106,57 @@ class WaveguideArray(Grating):
     @model_validator(mode="after")
     def _check(self) -> Self:
         limits.check_angles(self.chi_deg, self.theta_deg)
-        limits.check_sizes(self._cell(), self.h)
+        limits.check_sizes(self._drawn_cell(), self.h)
+        limits.check_radius(self.a, self.b, self.corner_radius or 0.0)
         if beam := self._beam():
             limits.check_beam(self._cell(), beam)
         return self
 
     def solve(self, accuracy: Accuracy) -> ArrayResponse:
         orders, powers, error = self._powers(np.array([self.h]), accuracy)
-        return ArrayResponse(orders, powers[0], float(error[0]), LEAST_BEAM_POWER if self.beam else 0.0)
+        loss = functools.cache(functools.partial(self._ohmic_loss, accuracy)) if self.conductivity else None
+        return ArrayResponse(orders, powers[0], float(error[0]), LEAST_BEAM_POWER if self.beam else 0.0, loss)
 
     def sweep(self, metrics: Sequence[Metric], accuracy: Accuracy, key: str, values: Floats) -> Readings:
-        if key != "h" or all(self.quantity(metric.name).geometric for metric in metrics):
+        names = {metric.name for metric in metrics if not self.quantity(metric.name).geometric}
+        can_batch = key == "h" or (key == FREQUENCY_RATIO and self.beam is None)
+        if not (can_batch and names):
             return super().sweep(metrics, accuracy, key, values)
-        for extreme in (values.min(), values.max()):
-            self.changed(key, float(extreme))  # raises for a depth that is not valid
         table, errors = np.empty((len(values), len(metrics))), np.empty(len(values))
-        for start in range(0, len(values), DEPTHS_TOGETHER):
-            some = slice(start, start + DEPTHS_TOGETHER)
-            orders, powers, errors[some] = self._powers(values[some], accuracy)
-            for column, metric in enumerate(metrics):
-                is_geometric = self.quantity(metric.name).geometric
-                table[some, column] = (
-                    self.geometry(metric.name) if is_geometric else read_power(orders, powers, metric)
-                )
+        for some, powers in self._batches(key, values, accuracy):
+            errors[some] = powers.error_estimate
+            for column, metric in zip(table.T, metrics, strict=True):
+                if metric.name == "ohmic_loss":
+                    column[some] = [
+                        self.changed(key, at)._ohmic_loss(accuracy) for at in values[some].tolist()
+                    ]
+                elif metric.name in names:
+                    column[some] = read_power(powers.orders, powers.values, metric)
+                else:
+                    column[some] = self.geometry(metric.name)
         return Readings(table, errors)
+
+    def _batches(self, key: str, values: Floats, accuracy: Accuracy) -> Iterator[tuple[slice, solver.Powers]]:
+        """The powers at many depths or frequency ratios."""
+        self.changed(key, float(values.min()))  # raises for a value that is not valid
+        step = DEPTHS_TOGETHER if key == "h" else FREQUENCIES_TOGETHER
+        for start in range(0, len(values), step):
+            some = slice(start, start + step)
+            highest = float(values[some].max())
+            top = self.changed(key, highest)
+            if key == "h":
+                yield some, self._powers(values[some], accuracy)
+            else:
+                field, ratios = incident_amplitudes(self.polarization), values[some] / highest
+                yield some, solver.band_powers(top._cell(), top._axis(), field, top.h, ratios, accuracy)
 
     def at_frequency(self, ratio: float) -> Self:
         # The general way, through the table of keys, would take a tenth of a band study's time.
         keys = dict(self) | {name: getattr(self, name) * ratio for name in ("a", "b", "d1", "d2", "h")}
+        if self.corner_radius:
+            keys["corner_radius"] = self.corner_radius * ratio
+        if self.conductivity and ratio > 0:  # any other ratio is refused with the lengths
+            keys["conductivity"] = self.conductivity / ratio
         if self.beam:
             keys["beam"] = {"w1": self.beam.w1 * ratio, "w2": self.beam.w2 * ratio}
         return self.parse(keys)
@@ -107,11 +165,21 @@ class WaveguideArray(Grating):
         return {"min_feature": min(self.a, self.b, self.d1 - self.a, self.d2 - self.b)}[name]
 
     def labels(self, quantity: Quantity) -> Sequence[Label]:
+        if quantity.name == "ohmic_loss" and self.conductivity is None:
+            raise InputError("conductivity", 'is missing, and ohmic_loss needs it; add it, such as "copper"')
         if not quantity.index:
             return [()]
         lattice, beam = self._cell().lattice, self._beam()
         orders = fed_orders(lattice, beam) if beam else lattice.propagating(np.array([self._axis().cosines]))
         return [tuple(label) for label in orders.tolist()]
+
+    def notes(self) -> tuple[str, ...]:
+        return (CORNER_NOTE,) * bool(self.corner_radius) + (HEAT_NOTE,) * bool(self.conductivity)
+
+    def warnings(self) -> tuple[str, ...]:
+        return (
+            () if limits.is_checked_radius(self.a, self.b, self.corner_radius or 0.0) else (CORNER_WARNING,)
+        )
 
     def incidence_deg(self) -> tuple[float, float]:
         return self.theta_deg, self.phi_deg
@@ -120,7 +188,7 @@ class WaveguideArray(Grating):
         return self._cell().lattice.reciprocal()
 
     def outline(self, periods: int) -> Outline:
-        return array_outline(self._cell(), self.h, periods)
+        return array_outline(self._drawn_cell(), self.h, self._radius(), periods)
 
     def curves(self) -> tuple[Curve, ...]:
         draft = self.solve(DRAFT)
@@ -141,6 +209,8 @@ class WaveguideArray(Grating):
         keys = self.plain()
         for name, draw in zip(self.machined_lengths(), draws.tolist(), strict=True):
             keys[name] += peak * draw
+        if self.corner_radius:  # a slot as wide as its cutter stays round when it comes out narrower
+            keys["corner_radius"] = max(0.0, min(self.corner_radius, keys["a"] / 2, keys["b"] / 2))
         return self.parse(keys)
 
     def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
@@ -151,8 +221,9 @@ class WaveguideArray(Grating):
 
     def resonances(self, band: tuple[float, float]) -> Complexes:
         lowest, highest = band[0] * (1 - NEAR_BAND), band[1] * (1 + NEAR_BAND)
-        rayleigh = self._cell().lattice.rayleigh_ratios(np.array(self._axis().cosines), highest)
-        ratios = np.unique(np.concatenate([rayleigh, cut_offs(self.a, self.b, K * highest)[2] / K]).round(14))
+        lattice, a, b = self._cell()
+        rayleigh = lattice.rayleigh_ratios(np.array(self._axis().cosines), highest)
+        ratios = np.unique(np.concatenate([rayleigh, cut_offs(a, b, K * highest)[2] / K]).round(14))
         return ratios[ratios >= lowest].astype(np.complex128)
 
     def network(self, ratios: Floats, accuracy: float) -> Network | None:
@@ -168,7 +239,18 @@ class WaveguideArray(Grating):
             return solver.beam_powers(self._cell(), beam, field, depths, accuracy)
         return solver.plane_wave_powers(self._cell(), self._axis(), field, depths, accuracy)
 
+    def _ohmic_loss(self, accuracy: Accuracy) -> float:
+        light, field = self._beam() or self._axis(), incident_amplitudes(self.polarization)
+        return surface_resistance(K, self.conductivity) * heat(self._cell(), self.h, light, field, accuracy)
+
     def _cell(self) -> Cell:
+        """The cell that is solved, whose sharp guide stands for the rounded one."""
+        return Cell(self._drawn_cell().lattice, *equivalent_sides(self.a, self.b, self._radius()))
+
+    def _radius(self) -> float:
+        return min(self.corner_radius or 0.0, self.a / 2, self.b / 2)  # rounding may have passed the limit
+
+    def _drawn_cell(self) -> Cell:
         cot_chi = math.tan(math.radians(90 - self.chi_deg))  # exactly 0 for a rectangular lattice
         return Cell(Lattice(self.d1, self.d2, cot_chi), self.a, self.b)
 

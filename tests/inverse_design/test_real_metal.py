@@ -14,7 +14,17 @@ GROOVES = {
         {"center": "0.6 mm", "width": "1 mm", "depth": "3 mm", "eps": [2.05, 0.0006]},
     ],
 }
-REAL_KEYS = [(GROOVES, {"conductivity": 1.5e7})]
+ARRAY = {
+    "type": "waveguide_array",
+    "frequency": "35 GHz",
+    "a": "4.9 mm", "b": "2.1 mm", "d1": "9.4 mm", "d2": "7.7 mm", "h": "3 mm",
+    "theta_deg": 27,
+    "polarization": "s",
+}
+REAL_KEYS = [
+    (GROOVES, {"conductivity": 1.5e7}),
+    (ARRAY, {"corner_radius": "0.5 mm", "conductivity": "copper"}),
+]
 
 
 def ideal_notes(result):

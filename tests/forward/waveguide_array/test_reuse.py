@@ -5,6 +5,7 @@ import pytest
 
 from forward.metrics import Metric
 from forward.refinement import DRAFT
+from forward.structure import FREQUENCY_RATIO
 from forward.waveguide_array import guide, half_space, quadrature, reflection
 from tests.forward.waveguide_array.arrays import CASE_S, array
 
@@ -69,3 +70,30 @@ def test_drafts_are_smooth_where_the_count_of_low_modes_changes():
     depths = np.linspace(0.05, 0.6, 2000)
     powers = array(CASE_S).sweep(METRICS[:1], DRAFT, "h", depths).values[:, 0]
     assert np.abs(np.diff(powers, 4)).max() < 3e-5
+
+
+@pytest.mark.parametrize("changes", [{}, {"theta_deg": 0}, {"chi_deg": 70, "phi_deg": 20}, {"h": 0.01}])
+def test_a_batch_of_frequencies_equals_separate_solves(changes):
+    # Across the cut-offs of TE10 and TE20, and several Rayleigh points.
+    ratios = np.array([1.0, 0.5, 0.5 / 0.575, 1.9, 1 / 1.1, 0.05])
+    whole = array(CASE_S | changes, polarization=30)
+    swept = whole.sweep(METRICS[:2], 1e-4, FREQUENCY_RATIO, ratios)
+    alone = [whole.at_frequency(ratio).measure(METRICS[:2], 1e-4).values[0] for ratio in ratios.tolist()]
+    assert swept.values == pytest.approx(np.array(alone), abs=1e-4)
+    assert swept.error_estimate.max() <= 1e-4
+
+
+def test_frequencies_and_polarisations_are_factored_together(factorisations):
+    for polarization in "sp":
+        array(CASE_S, polarization=polarization).sweep(
+            METRICS, DRAFT, FREQUENCY_RATIO, np.linspace(0.98, 1.02, 5)
+        )
+    assert len(factorisations) == 1
+
+
+@pytest.mark.parametrize("changes", [{}, {"phi_deg": 90}, {"theta_deg": 0}])
+def test_mirror_planes_change_no_result(changes):
+    keys = CASE_S | {"polarization": 30} | changes
+    assert array(keys).solve(DRAFT).powers == pytest.approx(
+        array(keys, chi_deg=90 + 1e-9).solve(DRAFT).powers, abs=1e-8
+    )

@@ -1,4 +1,4 @@
-"""Refinement of many depths together, in which each stops where it would stop alone."""
+"""Refinement of many depths or frequencies together, in which each stops where it would stop alone."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -13,7 +13,7 @@ Size = TypeVar("Size")
 
 
 class Refined(NamedTuple):
-    """Results with one entry for each depth."""
+    """Results with one entry for each point."""
 
     first: np.ndarray
     last: np.ndarray
@@ -25,17 +25,17 @@ def refine_each(
     sizes: Iterable[Size],
     estimate: Callable[[np.ndarray, np.ndarray], Floats],
     accuracy: Accuracy | Floats,
-    depths: Floats,
+    points: Floats,
 ) -> Refined:
-    """Like ``forward.refinement.refine``, but one resonant depth does not take the others up the ladder."""
+    """Like ``forward.refinement.refine``, but one resonant point does not take the others up the ladder."""
     ladder = iter(sizes)
-    first = solve(next(ladder), depths)
+    first = solve(next(ladder), points)
     if accuracy is None:
-        return Refined(first, first, np.full(len(depths), math.nan))
-    last, error = first.copy(), np.full(len(depths), math.inf)
-    unsettled = np.arange(len(depths))
+        return Refined(first, first, np.full(len(points), math.nan))
+    last, error = first.copy(), np.full(len(points), math.inf)
+    unsettled = np.arange(len(points))
     for size in ladder:
-        finer = solve(size, depths[unsettled])
+        finer = solve(size, points[unsettled])
         error[unsettled] = estimate(last[unsettled], finer)
         last[unsettled] = finer
         unsettled = np.flatnonzero(error > accuracy)
