@@ -147,6 +147,7 @@ def other_checks() -> Iterator[Check]:
     two_maxima = lambda run: worst("power[-1,0]", here)(run) if len(run.designs) == 2 else 0.0  # noqa: E731
     for name, figure, of, least in (
         ("array_autocollimation", "the lower of two maxima", two_maxima, 0.9999),
+        ("array_milled", "returned power", worst("power[-1,0]", here), 0.99),
         ("array_beam", "returned power", worst("power[0,-1]", here), 0.9135),
         (
             "array_dual_band",

@@ -17,7 +17,11 @@ GROOVES = {
 ARRAY = {
     "type": "waveguide_array",
     "frequency": "35 GHz",
-    "a": "4.9 mm", "b": "2.1 mm", "d1": "9.4 mm", "d2": "7.7 mm", "h": "3 mm",
+    "a": "4.9 mm",
+    "b": "2.1 mm",
+    "d1": "9.4 mm",
+    "d2": "7.7 mm",
+    "h": "3 mm",
     "theta_deg": 27,
     "polarization": "s",
 }

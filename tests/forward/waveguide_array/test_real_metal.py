@@ -106,6 +106,11 @@ def test_the_heat_of_the_published_array(depth, at_35, at_94):
     assert loss(CASE_S, h=depth) == pytest.approx(at_94, abs=5e-4)
 
 
+def test_the_heat_of_the_dual_band_array_at_the_end_of_its_band():
+    worst = array(DUAL_BAND, polarization="p", conductivity=copper(94)).at_frequency(1.02)
+    assert worst.solve(DRAFT).read(LOSS) == pytest.approx(0.007, abs=5e-4)
+
+
 @pytest.mark.parametrize(("keys", "power"), [(CASE_S, 1), (CASE_P, -1)])
 @pytest.mark.parametrize("lattice", [{}, {"chi_deg": 70, "phi_deg": 20}])
 def test_guides_of_no_depth_lose_what_a_flat_mirror_does(keys, power, lattice):
