@@ -9,6 +9,7 @@ import numpy as np
 
 import inverse_design
 from benchmarks.timing import Row, seconds
+from inverse_design.reading.tables import read_table
 
 WINDOW = [[0.25, 0.75]]
 CASCADE = {"type": "diaphragm_cascade", "diaphragms": [WINDOW] * 2, "gaps": [0.5], "kappa": 0.8}
@@ -23,6 +24,7 @@ def measure() -> Iterator[Row]:
         ("conditions of a band", _band, 100),
         ("diaphragms", _diaphragms, 4),
         ("rows of a scan", _scan, 2000),
+        ("frequencies of a Touchstone file", _touchstone, 10_000),
         ("parts of a tolerance analysis", _tolerance, 100),
     ]
     for name, job, usual in jobs:
@@ -73,6 +75,13 @@ def _scan(size: int, folder: Path) -> Callable[[], object]:
         )
 
     return work
+
+
+def _touchstone(size: int, folder: Path) -> Callable[[], object]:
+    values = np.random.default_rng(0).uniform(-0.7, 0.7, (size + 1, 8))
+    rows = np.column_stack([np.linspace(8, 12, size + 1), values])
+    np.savetxt(folder / "part.s2p", rows, fmt="%.9e", header="GHz S RI R 50")
+    return lambda: read_table(folder / "part.s2p")
 
 
 def _tolerance(size: int, folder: Path) -> Callable[[], object]:

@@ -85,7 +85,7 @@ class Conditions:
 
     def extremes(self) -> Iterator[Condition]:
         """The corners: enough to tell whether every condition is a valid one."""
-        if self.paired:
+        if self.paired and len(self.axes) > 1:
             return self._combine(self.axes)
         return itertools.product(*([(axis.key, value) for value in axis.extremes] for axis in self.axes))
 

@@ -15,6 +15,7 @@ from forward.keys import Keys, Real
 from forward.metrics import Metric
 from objectives.conditions import Conditions
 from objectives.demands import Demand, ReadablePart, Remark, Signal, Target
+from objectives.observations import Observation
 from objectives.scales import LINEAR, SearchScale
 
 MISS = "miss"
@@ -34,7 +35,12 @@ class Setting(ABC):
     design: ReadablePart  # a valid one, from the middle of the ranges if that is possible
     defaults: Mapping[str, Any] = field(default_factory=dict)  # from the structure's family
     targets: Sequence[Target] = ()
-    measured: Sequence[float] = ()  # from the file that ``measurements`` names
+    observations: Sequence[Observation] = ()  # of each metric, from the file that ``measurements`` names
+
+    @property
+    def measured(self) -> Sequence[float]:
+        """The measured values of one real metric."""
+        return self.observations[0].parts[0].values if self.observations else ()
 
     @abstractmethod
     def metric(self, name: str, key: str, throughout: bool = True) -> Metric:
@@ -100,6 +106,6 @@ class Objective(Keys):
     def demands(self, setting: Setting) -> Sequence[Demand | Remark]:
         """What the keys ask for. Raises ``InputError`` if the structure cannot be asked that."""
 
-    def measurements(self) -> tuple[str, str] | None:
-        """The file in the key ``data`` and the metric in it, if the conditions come from such a file."""
+    def measurements(self) -> tuple[str, str | tuple[str, ...]] | None:
+        """The file in the key ``data`` and its metric or metrics, if the conditions come from such a file."""
         return None

@@ -14,8 +14,9 @@ from inverse_design.figures.response import beyond, is_variant
 from inverse_design.figures.sampling import CurveSampler, read_where_valid
 from inverse_design.reading.units import heading
 from inverse_design.study_file.conditions.swept import Role
-from objectives.conditions import Axis, Condition, Line
+from objectives.conditions import Axis, Condition, Conditions, Line
 from objectives.demands import Demand, Misfit, Signal, Spread, Target, first_metric
+from objectives.observations import Observed
 
 MOST_DEMAND_GRAPHS = 6
 MOST_CURVES = 6
@@ -29,7 +30,7 @@ def demand_graphs(sampler: CurveSampler) -> list[Graph]:
 def _graphs(sampler: CurveSampler) -> Iterator[Graph]:
     for demand in sampler.study.scorecard.demands:
         if isinstance(demand, Misfit):
-            yield _fit(sampler, demand)
+            yield from (_fit(sampler, demand.signals[0].conditions, each) for each in demand.measured)
         elif demand.binding and not isinstance(demand, Spread):
             for axis in demand.signals[0].conditions.axes:
                 if axis.numeric and not is_variant(axis) and len(set(axis.values)) > 1:
@@ -87,27 +88,26 @@ def _curve(sampler: CurveSampler, demand: Demand, axis: Axis, signal: Signal, fi
     return replace(sampler.series(traced, 0, name, abscissa), label=label)
 
 
-def _fit(sampler: CurveSampler, demand: Misfit) -> Graph:
+def _fit(sampler: CurveSampler, conditions: Conditions, observed: Observed) -> Graph:
     """The model's curve through each series of measurements; or, if they form none, model against data."""
-    signal = demand.signals[0]
-    *others, along = signal.conditions.axes
+    *others, along = conditions.axes
     rows: dict[Condition, list[int]] = {}
     for row in range(len(along.values)):
         rows.setdefault(tuple((axis.key, axis.values[row]) for axis in others), []).append(row)
-    name = str(signal.metrics[0])
-    axis_name = heading(name, sampler.study.model.metric_units.unit_of(name))
+    name = str(observed.metric)
+    axis_name = heading(name, sampler.study.model.metric_units.unit_of(observed.metric))
     if not along.numeric or len(set(along.values)) == 1 or len(rows) > MOST_CURVES:
-        return _model_against_data(sampler, demand, axis_name)
+        return _model_against_data(sampler, conditions, observed, axis_name)
 
     abscissa = abscissa_of(sampler.study, sampler.part, along.key)
-    positions, measured = positions_of(sampler.part, along), np.array(demand.measured)
-    period = sampler.study.model.metric_units.period(name)
+    positions, measured = positions_of(sampler.part, along), np.array(observed.values)
+    period = sampler.study.model.metric_units.period(observed.metric)
     measured = sampler.on_branch(name, measured)
     series = []
     for look, (fixed, own) in enumerate(rows.items()):
         where = f", {described(fixed)}" if fixed else ""
         shown = own[:: -(-len(own) // MOST_MEASURED_POINTS)]
-        read = sampler.reader(signal.metrics, abscissa, fixed, sampler.study.accuracy)
+        read = sampler.reader([observed.metric], abscissa, fixed, sampler.study.accuracy)
         line = Line(fixed, abscissa.key, np.array([positions.min(), positions.max()]))
         model = sampler.series(sampler.trace(read, line, positions[shown], [period]), 0, name, abscissa)
         data = Series(f"measured{where}", abscissa.shown(positions[shown]), measured[shown], "points")
@@ -115,14 +115,15 @@ def _fit(sampler: CurveSampler, demand: Misfit) -> Graph:
     return Graph("The model and the measurements", abscissa.name, axis_name, tuple(series))
 
 
-def _model_against_data(sampler: CurveSampler, demand: Misfit, axis_name: str) -> Graph:
-    signal = demand.signals[0]
+def _model_against_data(
+    sampler: CurveSampler, conditions: Conditions, observed: Observed, axis_name: str
+) -> Graph:
     readings = [
-        sampler.part.read(signal.metrics, line, sampler.study.accuracy) for line in signal.conditions.lines()
+        sampler.part.read([observed.metric], line, sampler.study.accuracy) for line in conditions.lines()
     ]
-    stride = -(-len(demand.measured) // MOST_MEASURED_POINTS)
+    stride = -(-len(observed.values) // MOST_MEASURED_POINTS)
     model = np.concatenate([each.values[:, 0] for each in readings])[::stride]
-    measured = np.array(demand.measured)[::stride]
+    measured = np.array(observed.values)[::stride]
     ends = np.array([measured.min(), measured.max()])
     series = (Series("perfect fit", ends, ends), Series("measurements", measured, model, "points"))
     return Graph("The model and the measurements", f"measured {axis_name}", f"model's {axis_name}", series)

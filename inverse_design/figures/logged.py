@@ -77,6 +77,11 @@ def _sweeps_a_key(demand: Demand) -> bool:
 
 
 def _graph(demand: Demand, samples: Floats, figures: dict[str, float]) -> Graph:
+    name = demand.name
+    if isinstance(demand, Misfit) and len(demand.signals) == 1:
+        name = f"residual of {demand.signals[0].metrics[0]}"
+    elif isinstance(demand, Misfit):  # of several metrics, or of a complex one
+        samples = np.sqrt(np.mean(samples.reshape(len(demand.signals), -1) ** 2, axis=0))
     conditions = demand.signals[0].conditions
     axis = conditions.axes[-1]
     lines = conditions.lines()
@@ -88,7 +93,6 @@ def _graph(demand: Demand, samples: Floats, figures: dict[str, float]) -> Graph:
         series.append(
             Series(label, line.values[::stride], values[::stride], "joined points" if axis.band else "points")
         )
-    name = f"residual of {demand.signals[0].metrics[0]}" if isinstance(demand, Misfit) else demand.name
     return Graph(
         title=f"{name} against {axis.key.path}",
         x=axis.key.heading,

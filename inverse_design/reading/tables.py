@@ -45,7 +45,8 @@ class Column:
         return self.heading.tag
 
     def __str__(self) -> str:
-        return f"column {quoted(self.heading.text) if self.heading.text else self.number}"
+        name = self.name if self.unit else self.heading.text
+        return f"column {quoted(name) if name else self.number}"
 
 
 @dataclass(frozen=True)

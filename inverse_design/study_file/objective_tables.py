@@ -11,6 +11,7 @@ from forward.metrics import Metric
 from inverse_design.study_file.conditions.measurements import Measurements, read_measurements
 from inverse_design.study_file.conditions.over import parse_over
 from inverse_design.study_file.conditions.swept import Role
+from inverse_design.study_file.measured_values import observe
 from inverse_design.study_file.metrics.arithmetic import WAVE
 from inverse_design.study_file.metrics.levels import DB
 from inverse_design.study_file.metrics.units import MetricUnits
@@ -28,7 +29,7 @@ from objectives.scales import SearchScale
 MOST_TABLES = 200
 BY_WEIGHT = (Goal, Limit, Target, Demand)
 # The keys whose text is a name of the user's, and so keeps its letter case.
-NAMING_KEYS = ("metric", "data")
+NAMING_KEYS = ("metric", "data", "columns", "sheet")
 
 
 @dataclass(frozen=True)
@@ -124,11 +125,13 @@ class StudySetting(Setting):
         setting = replace(self, conditions=table.conditions, defaults=defaults, targets=tuple(targets))
         if table.measurements is None:
             return setting
-        unit = table.measurements.unit
-        name = getattr(table.objective, "metric", "")
-        one = 1.0 if unit is None or self.model.is_user_solver else f"1 {unit.symbol}"
-        factor = self.level(one, name, "data")
-        return replace(setting, measured=[factor * value for value in table.measurements.values])
+        file, _, metrics = table.measurements
+        units = self.model.metric_units
+        observations = [
+            observe(file, each, setting.metric(each.text, "metric", throughout=False), units)
+            for each in metrics
+        ]
+        return replace(setting, observations=observations)
 
     def metric(self, name: str, key: str, throughout: bool = True) -> Metric:
         if name.strip().lower() == MISS and not self.model.is_user_solver:
@@ -221,12 +224,14 @@ def _parse_table(name: str, table: dict[str, Any], source: Source, model: Model)
         raise InputError("over", "contradicts 'data', whose columns are the conditions; remove it")
     with under("data"):
         path = source.data_file(f"{name}.data", named[0])
-    measurements = read_measurements(path, named[1], model.key_of, not model.is_user_solver)
+    metrics = [named[1]] if isinstance(named[1], str) else named[1]
+    columns, sheet = (getattr(objective, key, None) for key in ("columns", "sheet"))
+    measurements = read_measurements(path, metrics, columns, sheet, model)
     return ObjectiveTable(name, objective, measurements.conditions, measurements)
 
 
 def _tidied(key: str, written: Any) -> Any:
-    if is_range(written):
+    if is_range(written) and key != "columns":
         raise InputError(key, "must be one value; only the structure's numbers may be ranges")
     with under(key):
         return written if key in NAMING_KEYS else tidied(written)

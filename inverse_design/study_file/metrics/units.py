@@ -107,7 +107,7 @@ class MetricUnits:
         ratio = next(filter(None, (parse_level(level).ratio for level in levels)), "")
         if not ratio or self._ratio_of(metric) == ratio or not self._takes(metric, ratio):
             return metric
-        formula = "100 * x" if ratio == PERCENT else "x" if self._is_named_db(metric) else "db(x)"
+        formula = "100 * x" if ratio == PERCENT else "x" if self.is_named_db(metric) else "db(x)"
         converted = self.catalogue.wrapped(metric, heading(str(metric), ratio), formula)
         self._ratios[converted] = (metric, ratio)
         return converted
@@ -275,7 +275,7 @@ class MetricUnits:
             return self._ratios[metric][1]
         return DB if self.catalogue.kind(metric).kind is DECIBELS else ""
 
-    def _is_named_db(self, metric: Metric) -> bool:
+    def is_named_db(self, metric: Metric) -> bool:
         """A user's ``gain_db`` is in dB already."""
         return self.catalogue.kind(metric).kind is UNKNOWN and bool(_ENDS_IN_DB.search(metric.name))
 

@@ -1,7 +1,10 @@
 import math
 import random
+from contextlib import suppress
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from forward.errors import InputError
 from inverse_design.reading.headings import parse_heading
@@ -251,3 +254,28 @@ def test_a_damaged_table_gives_finite_columns_or_our_error(read):
             continue
         assert len({len(column.values) for column in columns}) == 1
         assert all(isinstance(value, str) or math.isfinite(value) for c in columns for value in c.values)
+
+
+PIECES = [
+    *'0123456789,;\t\n\n\n .-+e#%!"()[]/|=',
+    "END",
+    "BEGIN A",
+    "---",
+    "GHz",
+    "dB",
+    "Re",
+    "x",
+    "nan",
+    "\r",
+    "é",
+]
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from([*PIECES, *CLEAN.splitlines(keepends=True), "# a = 1\n"]), max_size=40))
+def test_any_text_gives_columns_of_one_length_or_our_error(tmp_path_factory, pieces):
+    path = tmp_path_factory.getbasetemp() / "any.csv"
+    path.write_text("".join(pieces), encoding="utf-8")
+    with suppress(InputError):
+        table = read_table(path)
+        assert {len(column.values) for column in table.columns} == {len(table.lines)} != {0}
