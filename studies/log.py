@@ -11,6 +11,8 @@ each row by its name, as a list that holds the list of its real parts and, if it
 Numbers read back bit for bit.
 
 A search resumes by running again from its seed, while `EvaluationLog` answers the points that it holds.
+If the log ends in an outage, those failures are tried again. Their rows stay, and the first new row has
+``"voids":k`` to say that the k rows before it no longer count.
 """
 
 import math
@@ -32,11 +34,14 @@ from studies.trial import Trial
 
 LONGEST_LINE = 2**26  # bytes: over two million numbers in one evaluation
 LARGEST_NUMBER = 2**62
+OUTAGE_FAILURES = 16  # so many in a row suggest that the solver is at fault, and not the points
 
 Row = dict[str, Any]
+Place = tuple[int, int]  # a line's offset and length
 
 _TYPES = {
     "n": int,
+    "voids": int,
     "problem": str,
     "polish": bool,
     "point": list,
@@ -152,11 +157,25 @@ def read_rows(path: Path) -> Iterator[tuple[Row, int]]:
         raise SearchError(str(path), f"the log cannot be read: {error.strerror}") from None
 
 
+def _without_voided(path: Path) -> Iterator[tuple[Row, Place]]:
+    """The rows that count, each with its place in the file."""
+    failed: list[tuple[Row, Place]] = []  # held back, since a later row may void them
+    offset = 0
+    for row, length in read_rows(path):
+        del failed[max(0, len(failed) - row.get("voids", 0)) :]
+        failed.append((row, (offset, length)))
+        offset += length
+        if "failure" not in row:
+            yield from failed
+            failed.clear()
+    yield from failed
+
+
 def read_history(path: Path) -> History:
     """Read a log, which a search may still be writing."""
     numbers, points, violations, scores = array("q"), array("d"), array("d"), array("d")
     failures = []
-    for row, _ in read_rows(path):
+    for row, _ in _without_voided(path):
         if "failure" in row and not row.get("impossible"):
             failures.append(Failure(row["n"], np.array(row["point"]), row["failure"], row.get("problem", "")))
         if not row.get("problem"):
@@ -235,26 +254,41 @@ class EvaluationLog:
     def __init__(self, path: Path | None) -> None:
         self.path = path
         self.unplayed = 0  # rows of an earlier optimizer that this one has not asked for yet
-        self._places: dict[Key, list[tuple[int, int]]] = {}  # offsets and lengths: rows stay on disk
+        self._places: dict[Key, list[Place]] = {}  # rows stay on disk
         self._waiting: list[bytes] = []
-        self._size = 0
+        self._voided = 0  # rows of an outage, which the next row will void
         self._file: FileIO | None = None
         if path is not None:
             self._open(path)
 
     def _open(self, path: Path) -> None:
-        for row, length in read_rows(path) if path.is_file() else ():
-            polish = row.get("polish", False)
-            key = (row.get("problem", ""), polish, np.array(row["point"], dtype=float).tobytes())
-            self._places.setdefault(key, []).append((self._size, length))
-            self._size += length
-            self.unplayed += not polish
+        size = 0
+        failed: list[tuple[Row, Place]] = []  # since the last success
+        for row, place in _without_voided(path) if path.is_file() else ():
+            size = sum(place)
+            failed.append((row, place))
+            if "failure" not in row:
+                self._index(failed)
+        faults = sum(not row.get("impossible") for row, _ in failed)
+        if faults >= min(OUTAGE_FAILURES, self.unplayed + 1):  # a short log may hold little else
+            self._voided = len(failed)
+        else:
+            self._index(failed)
         try:
             self._file = path.open("a+b", buffering=0)
-            if path.stat().st_size > self._size:
-                self._file.truncate(self._size)  # a torn last line
+            if path.stat().st_size > size:
+                self._file.truncate(size)  # a torn last line
         except OSError as error:
             raise self._unwritable(error) from None
+
+    def _index(self, rows: list[tuple[Row, Place]]) -> None:
+        """Move some rows among those that can be replayed."""
+        for row, place in rows:
+            polish = row.get("polish", False)
+            key = (row.get("problem", ""), polish, np.array(row["point"], dtype=float).tobytes())
+            self._places.setdefault(key, []).append(place)
+            self.unplayed += not polish
+        rows.clear()
 
     def replay(self, label: str, polish: bool, values: Floats) -> Outcome | None:
         """The logged outcome at exactly this point, if one is left."""
@@ -286,6 +320,8 @@ class EvaluationLog:
     def append(self, number: int, line: bytes) -> None:
         """Add an encoded evaluation. It reaches the disk at the next `flush`."""
         if self._file is not None:
+            if self._voided:
+                line, self._voided = b'{"voids":%d,%b' % (self._voided, line[1:]), 0
             self._waiting.append(numbered(number, line))
 
     def flush(self) -> None:

@@ -7,6 +7,8 @@ from studies.problem import Floats, Outcome, Verdict
 
 Status = Literal["met", "best_found", "not_met", "interrupted"]
 
+UNVERIFIED = "The design was not solved again more finely; resume the run to verify it."
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -25,7 +27,7 @@ class Candidate:
     point: Floats  # a value for every variable
     verdict: Verdict
     searched: Outcome  # what the search saw there
-    verified: bool = True  # False only after Ctrl-C: the verdict then repeats `searched`, with no details
+    verified: bool = True  # if there was no time for that, the verdict repeats `searched`, with no details
 
 
 @dataclass(frozen=True)
@@ -44,3 +46,4 @@ class SearchResult:
     calls: int | None = None  # of the solver, those for verdicts too, if its outcomes count them
     refusal: str | None = None  # why the solver cannot serve the problem, if that ended the search
     shared_file: str | None = None  # one that the solver writes, if that kept the search to one worker
+    hurried: bool = False  # Ctrl-C, an outage or the time limit ended it: the solver should be called no more

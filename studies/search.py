@@ -27,7 +27,7 @@ from studies.interface import Optimizer, Search, SearchOver, Task, TaskResult
 from studies.log import EvaluationLog
 from studies.optimizers.registry import find_optimizer
 from studies.problem import Problem
-from studies.result import Progress, SearchResult, Status
+from studies.result import UNVERIFIED, Progress, SearchResult, Status
 from studies.settings import Settings, default_budget
 from studies.space import Space
 from studies.trial import Trial
@@ -38,8 +38,7 @@ from studies.verification.verifier import RankedCandidate, Verifier
 RESERVES = (0.2, 0.04)
 FRONT_RESERVE = 0.1
 LOGGED_STARTS = 5
-QUICK_SECONDS = 0.5  # an evaluation no longer than this is verified even after Ctrl-C
-BRIEF_SECONDS = 2.0
+BRIEF_SECONDS = 1.2  # for verifying, once the user will wait no longer
 
 
 def search(
@@ -90,6 +89,7 @@ class _Driver:
         self._verifier = Verifier(space, evaluator)
         self._candidates = Candidates(space, settings.solutions, budget, self._verifier)
         self._notes: list[str] = []
+        self._hurried = False
         budget.checkpoints = _checkpoints(space, budget.total)
         budget.on_checkpoint = self._checkpoint
 
@@ -99,25 +99,34 @@ class _Driver:
         except ReplayDiverged:
             self._optimize(optimizer, self._space_with_logged_starts())
         self._budget.stop(StopReason.CONVERGED if self._space.dimension else StopReason.FIXED)
-        if not self._candidates.complete or len(self._space.goals) > 1:
-            self._candidates.review()
-        return self._candidates.designs()
+        if self._candidates.complete and len(self._space.goals) < 2:
+            return self._candidates.designs()
+        with suppress(SearchOver):
+            self._evaluator.check_time(self._evaluator.verify_by)
+            if self._budget.stopped is not StopReason.OUTAGE:
+                self._candidates.review()
+                return self._candidates.designs()
+        return self._finish_quickly()
 
     def interrupt(self) -> list[RankedCandidate]:
-        """The best design so far, verified unless that is slow or a second Ctrl-C comes."""
         self._budget.stopped = StopReason.INTERRUPTED
+        return self._finish_quickly()
+
+    def _finish_quickly(self) -> list[RankedCandidate]:
+        """The best designs so far, verified unless that is slow or a second Ctrl-C comes."""
+        self._hurried = True
         self._evaluator.workers.close()
+        self._evaluator.workers.isolate()
         self._evaluator.log.flush()
-        best = self._budget.best
-        if best is not None and self._evaluator.workers.mean_seconds <= QUICK_SECONDS:
-            with suppress(KeyboardInterrupt):
-                self._candidates.verify_briefly(BRIEF_SECONDS)
-        designs = self._candidates.designs()
+        self._evaluator.verify_by = time.time() + BRIEF_SECONDS
+        with suppress(KeyboardInterrupt, SearchOver):
+            self._candidates.verify_one_by_one()
+        designs, best = self._candidates.designs(), self._budget.best
         if designs or best is None:
             return designs
         unverified = self._verifier.unverified(best)
         if not unverified.design.verified:
-            self._notes.append("The design was not solved again more finely; resume the run to verify it.")
+            self._notes.append(UNVERIFIED)
         return [unverified]
 
     def result(self, designs: list[RankedCandidate], seconds: float) -> SearchResult:
@@ -138,6 +147,7 @@ class _Driver:
             calls=self._evaluator.answers.calls if self._space.problem.may_crash else None,
             refusal=budget.refusal,
             shared_file=self._evaluator.workers.shared_file,
+            hurried=self._hurried,
         )
 
     def _optimize(self, optimizer: Optimizer, space: Space) -> None:
@@ -185,10 +195,13 @@ class _Driver:
                 yield trial
 
     def _status(self, designs: list[RankedCandidate]) -> Status:
-        if self._budget.stopped is StopReason.INTERRUPTED:
+        if self._budget.stopped in (StopReason.INTERRUPTED, StopReason.OUTAGE):
             return "interrupted"
         if not designs or designs[0].trial.violation > 0:
             return "not_met"
+        if not designs[0].design.verified:  # no limit is said to hold on the search's word
+            outcome = designs[0].trial.outcome
+            return "interrupted" if outcome.targets or outcome.constraints.size else "best_found"
         return "met" if self._space.has_targets else "best_found"
 
     def _reason(self, designs: list[RankedCandidate]) -> str:

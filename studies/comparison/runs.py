@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from studies.dominance import non_dominated
+from studies.errors import SearchError
+from studies.execution.budget import StopReason
 from studies.log import History, read_history
 from studies.parallel.map import parallel_map
 from studies.parallel.pool import WorkerDied
@@ -86,6 +88,9 @@ def _run_case(benchmark: Benchmark, entry: BenchmarkCase) -> BenchmarkRun:
         log.parent.mkdir(parents=True, exist_ok=True)
         found = search(problem, settings, log)
         history = read_history(log)
+    if found.stopped == StopReason.OUTAGE.value:
+        fix = f"The first error: {found.first_failure}. Run again to resume"
+        raise SearchError(entry.problem, f"{found.stopped} {fix}")
     if found.status == "interrupted":
         raise KeyboardInterrupt
     trials = [judge(design.point, design.verdict.outcome, problem.goals) for design in found.designs]

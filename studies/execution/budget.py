@@ -26,8 +26,13 @@ class StopReason(Enum):
     RESERVE = "The budget was spent, but for a tenth kept for polishing."
     TIME = "The time limit was reached."
     FAILURES = "Every evaluation failed."
+    OUTAGE = "Many evaluations in a row failed, and so did a point that the solver had solved before."
     FIXED = "No variable is free, so the design was judged once."
     INTERRUPTED = "The search was interrupted."
+
+
+# After these, not even verification may evaluate.
+FINAL_STOPS = (StopReason.TIME, StopReason.OUTAGE, StopReason.INTERRUPTED)
 
 
 class Budget:
@@ -69,9 +74,7 @@ class Budget:
             raise self.stop(StopReason.FAILURES)
         if self.spent >= self.total:
             raise self.stop(StopReason.BUDGET)
-        if self.stopped is not None and (
-            self.stopped in (StopReason.TIME, StopReason.INTERRUPTED) or not self.polishing
-        ):
+        if self.stopped is not None and (self.stopped in FINAL_STOPS or not self.polishing):
             raise SearchOver
         limit = self.checkpoints[0] if self.checkpoints and not self.polishing else self.total
         if not self._succeeded:

@@ -32,7 +32,7 @@ class WorkerPolicy:
         self._budget = budget
         self._pool: Pool | None = None
         self._automatic = settings.workers is None and settings.cluster is None
-        self._may_grow = self._automatic
+        self._may_grow = self._automatic and _may_have_children()
         self._seconds = 0.0
         self._evaluations = 0
         self.shared_file: str | None = None  # one that the solver writes, for which it is kept to one worker
@@ -40,22 +40,21 @@ class WorkerPolicy:
         if self._automatic:
             if problem.written_file is not None:
                 problem.written_file()  # it watches from now on
-            self._start_small()
+            self.isolate()
         elif settings.cluster is not None:
             self._require_pickle("cluster")
             self._pool = ClusterPool(problem, settings.cluster)
         elif settings.workers is not None and settings.workers > 1:
             self._require_pickle("workers")
             self._pool = ProcessPool(problem, settings.workers, fork=problem.may_crash)
+        elif settings.time_limit is not None:  # a process can be ended whatever it does
+            self.isolate()
 
-    def _start_small(self) -> None:
-        """A user's solver runs in one forked process, so that its crash costs one evaluation."""
-        if multiprocessing.current_process().daemon:  # it may have no children
-            self._may_grow = False
-        elif (
-            self.problem.may_crash and not self.problem.in_caller and can_fork() and not self._pickle_fault()
-        ):
-            self._pool = ProcessPool(self.problem, 1, fork=True)
+    def isolate(self) -> None:
+        """Give a user's solver one forked process, so that a crash or a hang costs one evaluation."""
+        problem = self.problem
+        if problem.may_crash and not problem.in_caller and _may_have_children() and can_fork():
+            self._pool = None if self._pickle_fault() else ProcessPool(problem, 1, fork=True)
 
     def _pickle_fault(self) -> str | None:
         try:
@@ -67,6 +66,10 @@ class WorkerPolicy:
     def _require_pickle(self, key: str) -> None:
         if fault := self._pickle_fault():
             raise SearchError(key, f"the solver cannot be sent to a worker ({fault}); use workers = 1")
+
+    @property
+    def count(self) -> int:
+        return 1 if self._pool is None else self._pool.size
 
     @property
     def mean_seconds(self) -> float:
@@ -161,6 +164,10 @@ class WorkerPolicy:
         pool, self._pool, self._may_grow = self._pool, None, False
         if pool is not None:
             pool.close()
+
+
+def _may_have_children() -> bool:
+    return not multiprocessing.current_process().daemon
 
 
 def _warm_up(modules: list[str], problem: Problem) -> None:

@@ -1,6 +1,5 @@
 """The candidates of a search, and the designs that it reports."""
 
-import time
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -74,14 +73,12 @@ class Candidates:
                 break
             self.confirm(self._settle(candidate) or candidate)
 
-    def verify_briefly(self, seconds: float) -> None:
-        """Verify the best trial, and as much of a front as this time allows."""
-        deadline = time.monotonic() + seconds
-        if self._budget.best is not None:
-            self.confirm(self._budget.best)
-        for member in self._members() if self._front is not None else ():
-            if time.monotonic() < deadline:
-                self.confirm(member)
+    def verify_one_by_one(self) -> None:
+        """Verify the best trial and then the other designs, so that a deadline costs only those after it."""
+        best = [] if self._budget.best is None else [self._budget.best]
+        others = _distinct([*self._proposals, *best])[: self._solutions]
+        for candidate in best + (others if self._front is None else self._members()):
+            self.confirm(candidate)
 
     def designs(self) -> list[RankedCandidate]:
         """The verified designs that meet the targets and constraints, or else the nearest miss."""

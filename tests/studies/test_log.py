@@ -73,7 +73,8 @@ def test_the_history_has_every_evaluation_and_failure(written):
 def test_a_torn_last_line_costs_no_earlier_row(written, tmp_path):
     path, result = written
     whole = path.read_bytes()
-    for end in [*range(0, len(whole), 97), len(whole) - 1]:
+    first_success = whole.index(b"\n", whole.index(b"scores")) + 1  # failures alone would be tried again
+    for end in [0, 20, *range(first_success, len(whole), 97), len(whole) - 1]:
         (tmp_path / "log").write_bytes(whole[:end])
         assert len(read_history(tmp_path / "log").number) == whole[:end].count(b"\n")
         assert summary(search(PROBLEM, SETTINGS, tmp_path / "log")) == summary(result)
