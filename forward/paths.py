@@ -11,6 +11,16 @@ def steps_of(path: str) -> Steps:
     return tuple(int(part) if part.isdecimal() else part for part in path.split("."))
 
 
+def value_at(keys: Any, steps: Steps) -> Any:
+    """The value at a path, or None if there is none."""
+    for step in steps:
+        in_list = isinstance(keys, list | tuple) and isinstance(step, int) and step < len(keys)
+        if not (in_list or (isinstance(keys, Mapping) and step in keys)):
+            return None
+        keys = keys[step]
+    return keys
+
+
 def with_value(keys: Any, steps: Sequence[str | int], value: Any) -> Any:
     """A copy with one value replaced. Only the tables and lists along the path are copied."""
     if not steps:

@@ -25,6 +25,9 @@ class ReadablePart(Protocol):
     def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
         """Metrics, in the user's units, at each condition of a line."""
 
+    def sampled(self, conditions: Conditions) -> Conditions:
+        """The conditions at which it is judged in place of these: the same, if it can be read anywhere."""
+
     def resonances(self, line: Line) -> Complexes:
         """The poles that can be named near a line, as complex values of its key."""
 

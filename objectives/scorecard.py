@@ -151,6 +151,11 @@ class Scorecard:
         coverage = tuple(check.coverage for check in checks.values() if check.coverage)
         return Judgement(self._all.score(samples), figures, float(estimate), refined, coverage)
 
+    def sampled_by(self, design: ReadablePart) -> "Scorecard":
+        """The same demands at the conditions at which a design is judged, which it may choose."""
+        changed = {conditions: design.sampled(conditions) for conditions in self.conditions}
+        return self if all(new is old for old, new in changed.items()) else self._under(changed)
+
     def _under(self, changed: Mapping[Conditions, Conditions]) -> "Scorecard":
         def moved(demand: Demand) -> Demand:
             signals = (replace(signal, conditions=changed[signal.conditions]) for signal in demand.signals)

@@ -22,7 +22,8 @@ def print_run(run: RunData) -> None:
     elif run.designs:
         _print_designs_side_by_side(run)
     print(f"\nStopped: {run.stopped}")
-    print(f"{run.evaluations:,} evaluations of a budget of {run.budget:,}, in {run.seconds:.2f} s.")
+    calls = "" if run.calls is None else f", and {run.calls:,} calls of your solver"
+    print(f"{run.evaluations:,} evaluations of a budget of {run.budget:,}{calls}, in {run.seconds:.2f} s.")
     print(f"Saved in {run.folder}")
     for note in run.notes:
         print(f"Note: {note}")

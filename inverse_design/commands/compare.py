@@ -16,6 +16,7 @@ from inverse_design.study_file.problem import make_problem
 from inverse_design.study_file.settings import checked_count, checked_optimizer, parse_settings
 from inverse_design.study_file.source import StudyLike, open_source
 from inverse_design.study_file.study import Study, open_study
+from inverse_design.user_solvers.writes import one_at_a_time_note
 from studies.comparison.runs import Benchmark, BenchmarkCase, BenchmarkRun, run_benchmark
 from studies.optimizers.registry import OPTIMIZERS, find_optimizer
 from studies.problem import Problem
@@ -138,4 +139,6 @@ def _heats(
             folder.keep(heat)
             done[heat.entry] = heat
             meter(len(done), len(entries))
+    for shared in field.written_files()[:1] if workers is None and cluster is None else ():
+        LOGGER.info(one_at_a_time_note(shared))
     return [done[entry] for entry in entries]

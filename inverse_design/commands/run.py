@@ -74,9 +74,13 @@ def run(
     with folder.claimed(record, source):
         verb = "Resuming" if folder.log_file.exists() else "Searching into"
         LOGGER.info(f"{verb} {folder.path}, with a budget of {settings.budget:,} evaluations.")
+        folder.hold_calls_of(opened)
         with ProgressMeter("evaluations") as meter, search_errors():
             found = search(problem, settings, folder.log_file, partial(_show_progress, meter, opened))
+        if found.refusal is not None:
+            raise InputError("", found.refusal, source.label)
         result = Run(**vars(make_run(opened, found, folder.path)))
+        result.notes.extend(folder.keep_calls_of(opened, found.designs))
         try:
             folder.save(result)
         except InputError as error:

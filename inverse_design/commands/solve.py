@@ -106,6 +106,7 @@ def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | 
         tables = parse_objective_tables(source, model)
         part = single_part(model, tables)
         if isinstance(part, UserPart):
+            model.expect([table.conditions for table in tables])
             return _with_study_metrics(_answered(part, output), part, None)
         assert isinstance(part, BuiltInPart)
         solution = _with_study_metrics(_solved(part.structure(), accuracy, part), part, accuracy)
@@ -167,7 +168,7 @@ def _metrics(structure: Structure, response: Response, part: BuiltInPart | None)
 def _with_study_metrics(solution: Solution, part: Part, accuracy: float | None) -> Solution:
     """With the study's formulas, and with each metric in dB or % if its limit is."""
     units = part.model.metric_units
-    metrics = list(dict.fromkeys([*units.reported(), *units.converted()]))
+    metrics = part.with_one_value(list(dict.fromkeys([*units.reported(), *units.converted()])))
     if not metrics:
         return solution
     try:
@@ -185,14 +186,20 @@ def _with_study_metrics(solution: Solution, part: Part, accuracy: float | None) 
 
 
 def _answered(part: UserPart, output: str | None) -> Solution:
+    """The metrics at the working point, and as an output any that run along a band."""
     if output is not None:
         raise InputError("output", "your own solver has no further outputs; remove it")
     try:
-        answer = part.answer(())
+        metrics = part.usual_metrics()
+        columns = part.measure(metrics, Line(), part.model.accuracy).columns
+        values = part.derive(metrics, Line(), columns)[0].tolist() if metrics else []
+        response = part.response()
     except SolverFault as fault:
         raise InputError("structure", f"the solver failed: {fault}") from None
-    readings = {name: ValueWithUnit(value) for name, value in answer.items()}
-    return Solution(None, (), partial(dict, answer), partial(dict, readings))
+    readings = {str(metric): ValueWithUnit(value) for metric, value in zip(metrics, values, strict=True)}
+    numbers = {str(metric): column.item() for metric, column in columns.items()}
+    pairs = {name: [each.real, each.imag] for name, each in numbers.items() if isinstance(each, complex)}
+    return Solution(None, (), partial(dict, numbers | pairs), partial(dict, readings), "response", response)
 
 
 def _output(part: BuiltInPart, name: str, accuracy: float, axes: list[Axis]) -> Output:

@@ -76,6 +76,7 @@ def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) ->
             axes = _axes(over, model)
             conditions = product(axes, MOST_POINTS)
         part = single_part(model, parse_objective_tables(source, model), axes)
+        model.expect([conditions])
         accuracy = checked_accuracy(accuracy, model.accuracy)
         try:
             checked = [line.fixed for line in _thinned(conditions)]

@@ -16,7 +16,7 @@ from inverse_design.commands.inspection import Inspection, ScanLike, inspect_sca
 from inverse_design.commands.run import search_errors
 from inverse_design.folders.files import to_json, write_whole
 from inverse_design.folders.run_folder import FolderLike, RunFolder
-from inverse_design.progress import ProgressMeter
+from inverse_design.progress import LOGGER, ProgressMeter
 from inverse_design.reading.documents import checked_copy
 from inverse_design.results.labels import conditions_of
 from inverse_design.results.tolerance import ToleranceData
@@ -37,6 +37,7 @@ from inverse_design.study_file.source import under
 from inverse_design.study_file.study import Study
 from inverse_design.study_file.values.terms import Value
 from inverse_design.user_solvers import SolverFault
+from inverse_design.user_solvers.writes import one_at_a_time_note
 from objectives.conditions import Conditions
 from studies.monte_carlo import share_interval, simulate
 
@@ -100,8 +101,11 @@ def tolerance(
     parts = _MachinedParts.of(study, point, peak, list(limits))
     lengths = drawn.machined_lengths()
     shape = (len(lengths), len(parts.nominal))
+    written_file = study.model.written_file or (lambda: None)
     with ProgressMeter("parts") as meter, search_errors():
-        simulation = simulate(parts.figures, shape, samples, seed, workers, meter)
+        simulation = simulate(parts.figures, shape, samples, seed, workers, meter, written_file)
+    if workers is None and (shared := written_file()):
+        LOGGER.info(one_at_a_time_note(shared))
     figures = unwrapped(study.model, parts.nominal, simulation.samples)
     table = pd.DataFrame(figures, columns=list(parts.nominal))
     good = good_parts(study.model, table, limits)

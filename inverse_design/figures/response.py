@@ -9,7 +9,7 @@ import numpy as np
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.outputs import Curve
-from forward.paths import steps_of
+from forward.paths import steps_of, value_at
 from forward.refinement import DRAFT
 from forward.structure import FREQUENCY_RATIO
 from inverse_design.figures.abscissa import Abscissa, abscissa_of, described, own_abscissa, positions_of
@@ -19,7 +19,6 @@ from inverse_design.figures.sampling import CurveSampler
 from inverse_design.reading.units import heading
 from inverse_design.study_file.conditions.swept import RATIO, Role, Swept
 from inverse_design.study_file.study import Study
-from inverse_design.study_file.values.template import value_at
 from objectives.conditions import Axis, Condition, Line
 from objectives.demands import Demand, Signal, first_metric
 

@@ -1,6 +1,8 @@
 """JSON files that are whole or absent, and the lock of a folder."""
 
 import functools
+import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,9 +23,9 @@ RECORDED_PACKAGES = ("inverse-design", "numpy", "scipy", "numba", "optuna", "cma
 
 
 def to_json(content: Any) -> bytes:
-    """Strict JSON: a number that is not finite becomes null."""
+    """Strict JSON. A figure that is not finite becomes null, while a structure's keys keep their values."""
     options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
-    return orjson.dumps(content, default=_stand_in, option=options | orjson.OPT_APPEND_NEWLINE)
+    return orjson.dumps(_exact(content), default=_stand_in, option=options | orjson.OPT_APPEND_NEWLINE)
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -42,15 +44,15 @@ def write_whole(path: Path, content: bytes) -> None:
 def read_json(path: Path) -> dict[str, Any]:
     """A stored object. One from a later format is refused."""
     try:
-        content = orjson.loads(path.read_bytes())
+        content = json.loads(path.read_bytes())  # orjson would round a long integer
     except OSError as error:
         raise InputError("", f"cannot be read ({error.strerror}); check the folder", str(path)) from None
-    except orjson.JSONDecodeError:
+    except (ValueError, RecursionError):
         content = None
     if not isinstance(content, dict):
         raise damaged(path)
-    if content.get("format", FORMAT) != FORMAT:
-        problem = f"is {content['format']!r}, and this release reads {FORMAT}; install a later release"
+    if content.get("format", FORMAT) not in range(1, FORMAT + 1):
+        problem = f"is {content['format']!r}, and this release reads up to {FORMAT}; install a later release"
         raise InputError("format", problem, str(path))
     return content
 
@@ -91,6 +93,22 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(
         "", f"cannot be written ({error.strerror}); make room, or choose another place", str(path)
     )
+
+
+def _exact(value: Any, is_in_structure: bool = False) -> Any:
+    """With the numbers that orjson refuses or drops spelt out. 1e999 is valid JSON, and reads as infinity."""
+    if isinstance(value, dict):
+        return {
+            key: _exact(item, is_in_structure or key in ("structure", "coarse"))
+            for key, item in value.items()
+        }
+    if isinstance(value, list):
+        return [_exact(item, is_in_structure) for item in value]
+    if type(value) is int and value.bit_length() > 63:
+        return orjson.Fragment(str(value))
+    if is_in_structure and isinstance(value, float) and math.isinf(value):
+        return orjson.Fragment("1e999" if value > 0 else "-1e999")
+    return value
 
 
 def _stand_in(value: Any) -> Any:

@@ -1,13 +1,13 @@
 """A study as it is stored, and how two such records differ."""
 
 import hashlib
+import json
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import orjson
 
 from forward.errors import InputError
 from forward.paths import leaves
@@ -32,14 +32,14 @@ class StudyRecord:
 
     @classmethod
     def of(cls, study: Study, search: Mapping[str, Any]) -> "StudyRecord":
-        tables = orjson.loads(to_json({**study.source.tables, "search": search}))
+        tables = json.loads(to_json({**study.source.tables, "search": search}))
         copies = {}
         for key, path in study.source.files.items():
             content = path.read_bytes()
             name = f"{DATA}/{hashlib.sha256(content).hexdigest()[:16]}{path.suffix.lower()}"
             copies[name] = content
             rename_file(tables, key, name)
-        solver_hash = study.model.solver.fingerprint() if isinstance(study.model, UserModel) else None
+        solver_hash = study.model.fingerprint() if isinstance(study.model, UserModel) else None
         return cls(tables, [variable.name for variable in study.model.box()], solver_hash, copies)
 
     def digest(self) -> str:
@@ -68,7 +68,7 @@ class StudyRecord:
                 )
         if self.solver_hash != stored.solver_hash:
             solver_key = USER_SOLVER_TYPES[ours["structure.type"][0]]
-            return f"structure.{solver_key}", "the solver's code has changed"
+            return f"structure.{solver_key}", "the solver's code, or a file that it is given, has changed"
         if self.variables != stored.variables:
             return "structure", f"its ranges stood in another order ({', '.join(stored.variables)})"
         return None
@@ -77,6 +77,8 @@ class StudyRecord:
         """Each key's meaning and its text. A user's solver may mind what ours do not, such as letter case."""
         keys = {}
         for path, written in leaves(self.tables):
+            if written in (math.inf, -math.inf):  # format 1 has null in its place
+                written = None
             is_passed_on = self.solver_hash is not None and path.lower() != "structure.type"
             keys[path.lower()] = (written if is_passed_on else _meaning(written), written)
         return {key: value for key, value in keys.items() if key not in ADJUSTABLE}

@@ -1,7 +1,7 @@
 """The folder of one run. docs/run_folder.md describes its files."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,9 @@ from inverse_design.results.stored import FORMAT
 from inverse_design.study_file.models.user_solver import UserModel
 from inverse_design.study_file.source import Source, open_source, under
 from inverse_design.study_file.study import Study, open_study
+from inverse_design.user_solvers.calls import call_names
+from inverse_design.user_solvers.scratch import Scratch
+from studies.result import Candidate
 
 FolderLike = str | os.PathLike[str] | RunData
 
@@ -28,6 +31,7 @@ class RunFolder:
         self.log_file = self.path / "log.jsonl"
         self.result_file = self.path / "result.json"
         self.front_file = self.path / "pareto.csv"
+        self.calls_folder = self.path / "calls"
         self.report_file = self.path / "report.html"
 
     def tolerance_file(self, design: int) -> Path:
@@ -55,6 +59,22 @@ class RunFolder:
             for name, content in record.copies.items():
                 write_whole(self.path / name, content)
             yield
+
+    def hold_calls_of(self, study: Study) -> None:
+        """Let the calls of a user's solver that need folders of their own have them here."""
+        if scratch := _scratch_of(study):
+            scratch.parent = self.calls_folder.absolute()
+
+    def keep_calls_of(self, study: Study, designs: Sequence[Candidate]) -> list[str]:
+        """Keep only the folders of failed calls and of the designs, and say where the designs' are."""
+        scratch = _scratch_of(study)
+        if scratch is None:
+            return []
+        names = [call_names(design.verdict.outcome.answers) for design in designs]
+        scratch.prune({name for own in names for name in own})
+        kept = [[name for name in own if (self.calls_folder / name).is_dir()] for own in names]
+        places = [f"{own[0]} (design {number})" for number, own in enumerate(kept) if own]
+        return [f"The solver's files are kept in {self.calls_folder}: {', '.join(places)}."] if places else []
 
     def save(self, run: RunData) -> None:
         self._drop_stale_tolerances(run)
@@ -95,7 +115,7 @@ class RunFolder:
         if isinstance(study.model, UserModel):
             with study.source.blamed():
                 with under("structure"):
-                    if study.model.solver.fingerprint() != self.manifest()["solver_hash"]:
+                    if study.model.fingerprint() != self.manifest()["solver_hash"]:
                         fix = "put it in a file if it was given in Python, and run the study again"
                         raise InputError("", f"the solver is not the one that the run used; {fix}")
                 study.model.check()
@@ -149,3 +169,7 @@ class RunFolder:
                 read_json(self.study_file), manifest["variables"], manifest["solver_hash"], {}
             )
             record.refuse_difference_from(stored, self.path, source.label)
+
+
+def _scratch_of(study: Study) -> Scratch | None:
+    return study.model.scratch if isinstance(study.model, UserModel) else None

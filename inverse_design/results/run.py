@@ -42,6 +42,7 @@ class RunData:
     pareto: dict[str, Any] | None  # with several goals: goals, hypervolume, its reference point, and the knee
     folder: Path
     conditions: dict[str, str] = field(default_factory=dict)  # under which each metric was taken
+    calls: int | None = None  # of a user's own solver, the final check's too
 
     @property
     def falls_short(self) -> bool:

@@ -14,6 +14,7 @@ from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.problem import Verified, final_scorer
 from inverse_design.study_file.study import Study
+from inverse_design.user_solvers.writes import one_at_a_time_note
 from objectives.demands import Misfit
 from studies import result as searched
 from studies.dominance import hypervolume, knee, reference_point
@@ -26,9 +27,10 @@ NO_ESTIMATE = "Your own solver gives no error estimate, so these figures are as 
 
 def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunData:
     verified = [design.verdict.details or _unverified(study, design) for design in found.designs]
+    fits = [_standard_errors(study, found, design) for design in found.designs]
     designs = [
-        _design(study, found, design, details)
-        for design, details in zip(found.designs, verified, strict=True)
+        _design(study, design, details, errors)
+        for design, details, (errors, _) in zip(found.designs, verified, fits, strict=True)
     ]
     stopped = found.stopped
     if not designs and found.first_failure:
@@ -46,6 +48,7 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunDat
         notes=_notes(study, found, designs),
         pareto=_pareto(study, designs),
         folder=folder,
+        calls=None if found.calls is None else found.calls + sum(calls for _, calls in fits),
     )
     run = labelled(run, study)
     return replace(run, notes=run.notes + _caveats(study, run, verified))
@@ -72,9 +75,7 @@ def _unverified(study: Study, design: searched.Candidate) -> Verified:
     return Verified(part.variables(), part.plain(), as_searched(study, design.searched), None)
 
 
-def _design(
-    study: Study, found: searched.SearchResult, design: searched.Candidate, details: Verified
-) -> Design:
+def _design(study: Study, design: searched.Candidate, details: Verified, errors: dict[str, float]) -> Design:
     figures = details.metrics
     demands = [demand for demand in study.scorecard.demands if demand.name in figures]
     return Design(
@@ -83,7 +84,7 @@ def _design(
         metrics=figures,
         error_estimate=details.error_estimate,
         missed=[demand.name for demand in demands if demand.holds(figures[demand.name]) is False],
-        standard_errors={} if found.status == "interrupted" else _standard_errors(study, design),
+        standard_errors=errors,
         searched=as_searched(study, design.searched),
         point=design.point.tolist(),
     )
@@ -97,17 +98,22 @@ def as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
     return misses | {goal.name: goal.searched_figure(samples) for goal, samples in goals}
 
 
-def _standard_errors(study: Study, design: searched.Candidate) -> dict[str, float]:
+def _standard_errors(
+    study: Study, found: searched.SearchResult, design: searched.Candidate
+) -> tuple[dict[str, float], int]:
+    """Those of a fit's variables, and how many calls of a user's solver they took."""
     fits = [place for place, goal in enumerate(study.scorecard.goals) if isinstance(goal, Misfit)]
-    if not fits:
-        return {}
+    if not fits or found.status == "interrupted":
+        return {}, 0
     evaluate = final_scorer(study).evaluate
+    calls: list[int] = []
 
     def residuals(point: np.ndarray) -> np.ndarray | None:
-        outcome = evaluate(point)
+        outcome = evaluate(point, design.verdict.outcome.answers if (point == design.point).all() else None)
+        calls.append(outcome.calls or 0)
         return None if outcome.failure else np.concatenate([outcome.goals[place] for place in fits])
 
-    return standard_errors(residuals, design.point, study.model.box())
+    return standard_errors(residuals, design.point, study.model.box()), sum(calls)
 
 
 def _units(study: Study, verified: Sequence[Verified]) -> dict[str, str]:
@@ -130,6 +136,8 @@ def _notes(study: Study, found: searched.SearchResult, designs: Sequence[Design]
     notes = list(found.notes)
     if found.failures and designs:
         notes.append(f"{found.failures:,} evaluations failed. The first error: {found.first_failure}")
+    if found.shared_file:
+        notes.append(one_at_a_time_note(found.shared_file))
     if study.model.is_user_solver:
         return [*notes, NO_ESTIMATE]
     estimate = max((design.error_estimate or 0.0 for design in designs), default=0.0)

@@ -2,8 +2,8 @@
 
 import math
 
-# The version of every stored file's layout.
-FORMAT = 1
+# The version of every stored file's layout. Each only adds keys to the one before, so all are read alike.
+FORMAT = 2
 
 
 def number_or_infinite(stored: float | None) -> float:

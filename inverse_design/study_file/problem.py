@@ -10,15 +10,22 @@ from forward.arrays import Floats
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.refinement import DRAFT, Accuracy
+from inverse_design.study_file.metrics.evaluation import FormulaFault
 from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
 from inverse_design.study_file.points import first_points
 from inverse_design.study_file.study import Study
-from inverse_design.user_solvers import SolverFault
+from inverse_design.user_solvers import LikelyMistake, Refusal, SolverFault
 from objectives import demands
 from objectives.conditions import Line
-from objectives.scorecard import Judgement, Scorecard
+from objectives.scorecard import Judgement, Score, Scorecard
 from objectives.worst_case import Coverage
-from studies.problem import Goal, LeadIn, Outcome, Problem, Verdict
+from studies.problem import Cause, Goal, LeadIn, Outcome, Problem, Verdict
+
+CAUSES: dict[type, Cause] = {
+    LikelyMistake: Cause.LIKELY_PROBLEM,
+    Refusal: Cause.PROBLEM,
+    FormulaFault: Cause.PROBLEM,
+}
 
 
 @dataclass(frozen=True)
@@ -42,19 +49,22 @@ class PointScorer:
     accuracy: Accuracy
     final_accuracy: float
 
-    def evaluate(self, point: Floats) -> Outcome:
+    def evaluate(self, point: Floats, answers: bytes | None = None) -> Outcome:
+        """``answers`` are those that a user's solver gave at this point before."""
+        part = self._part(point, answers)
         try:
-            return Outcome(*self.scorecard.score(self.model.part(point.tolist()), self.accuracy))
+            scorecard = self.scorecard.sampled_by(part) if part.calls else self.scorecard
+            return _outcome(part, scorecard.score(part, self.accuracy))
         except (InputError, SolverFault) as error:
-            return _failed(error)
+            return _failed(part, error)
 
-    def verify(self, point: Floats) -> Verdict:
-        part = self.model.part(point.tolist())
+    def verify(self, point: Floats, answers: bytes | None = None) -> Verdict:
+        part = self._part(point, answers)
         try:
             metrics, estimate, judgement = self.figures(part, part.reported_metrics())
             metrics |= {remark.name: remark.of(part) for remark in self.remarks}
         except (InputError, SolverFault) as error:
-            return Verdict(_failed(error))
+            return Verdict(_failed(part, error))
         verified = Verified(
             part.variables(),
             part.plain(),
@@ -65,7 +75,7 @@ class PointScorer:
         refined = replace(self, scorecard=judgement.refined, accuracy=self.final_accuracy)
         samples = repr([conditions.axes for conditions in judgement.refined.conditions])
         name = f"{self.model.stage_name} fine {hashlib.sha256(samples.encode()).hexdigest()[:8]}".strip()
-        return Verdict(Outcome(*judgement.score), refined.problem(name), verified)
+        return Verdict(_outcome(part, judgement.score), refined.problem(name), verified)
 
     def problem(self, name: str) -> Problem:
         return Problem(
@@ -78,12 +88,13 @@ class PointScorer:
             noisy=self.model.is_user_solver,
             may_crash=self.model.is_user_solver,
             in_caller=self.model.in_caller,
+            written_file=self.model.written_file,
             name=name,
         )
 
     def figures(self, part: Part, metrics: Sequence[Metric]) -> tuple[dict[str, float], float, Judgement]:
         """The demands' checked figures, then other metrics at the working point; and the error estimate."""
-        judgement = self.scorecard.judge(part, self.final_accuracy)
+        judgement = self.scorecard.sampled_by(part).judge(part, self.final_accuracy)
         others = [metric for metric in dict.fromkeys(metrics) if str(metric) not in judgement.figures]
         if not others:
             return dict(judgement.figures), judgement.error_estimate, judgement
@@ -91,14 +102,31 @@ class PointScorer:
         figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
         return figures, max(judgement.error_estimate, float(estimates[0])), judgement
 
+    def _part(self, point: Floats, answers: bytes | None) -> Part:
+        part = self.model.part(point.tolist())
+        if answers and part.calls and not self.model.is_noisy:
+            part.calls.recall(answers)
+        return part
+
 
 def _minimised(goal: demands.Goal) -> Goal:
     good_enough = None if goal.good_enough is None else float(goal.score_of(goal.good_enough))
     return Goal(goal.name, isinstance(goal, demands.Misfit), good_enough)
 
 
-def _failed(error: InputError | SolverFault) -> Outcome:
-    return Outcome(failure=str(error), impossible=isinstance(error, InputError))
+def _outcome(part: Part, score: Score) -> Outcome:
+    if part.calls is None:
+        return Outcome(*score)
+    return Outcome(*score, answers=part.calls.stored(), calls=part.calls.count)
+
+
+def _failed(part: Part, error: InputError | SolverFault) -> Outcome:
+    return Outcome(
+        failure=str(error),
+        impossible=isinstance(error, InputError) and not isinstance(error, FormulaFault),
+        cause=CAUSES.get(type(error), Cause.POINT),
+        calls=part.calls.count if part.calls else None,
+    )
 
 
 def make_problem(study: Study) -> Problem:

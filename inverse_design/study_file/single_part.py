@@ -6,14 +6,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from forward.errors import InputError
-from forward.paths import steps_of, with_value
+from forward.paths import steps_of, value_at, with_value
 from forward.structure import Structure
 from inverse_design.study_file.conditions.swept import Role
 from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.objective_tables import ObjectiveTable
 from inverse_design.study_file.study import configure
-from inverse_design.study_file.values.template import value_at
 from inverse_design.study_file.values.terms import Range, Value, is_number
 from objectives.conditions import Axis
 

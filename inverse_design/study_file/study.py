@@ -57,6 +57,8 @@ def open_model(source: Source) -> Model:
     """The study's structure, not yet configured."""
     with under("structure"):
         type_name = type_of(source.tables["structure"], [*STRUCTURES, *USER_SOLVER_TYPES])
+    if "solver" in source.tables and type_name not in USER_SOLVER_TYPES:
+        raise InputError("solver", f"is for a solver of your own, and {type_name} is ours; remove it")
     variables = Variables(source.tables.get("variables", {}))
     model = (UserModel if type_name in USER_SOLVER_TYPES else BuiltInModel)(type_name, source, variables)
     model.name_metrics(source.tables.get("metrics", {}))
@@ -93,7 +95,9 @@ def open_study(source: Source, as_drawn: bool = False) -> Study:
         axes = [axis for table in tables for axis in table.conditions.axes]
         stages = model.stages(axes)
         demands, remarks = make_demands(tables, stages[-1], partial(valid_parts, stages[-1], tables))
-        return Study(source, stages, Scorecard(demands), remarks)
+        scorecard = Scorecard(demands)
+        model.expect(scorecard.conditions, demands)
+        return Study(source, stages, scorecard, remarks)
 
 
 def _without_errors(conditions: Conditions) -> Conditions:

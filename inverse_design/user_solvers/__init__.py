@@ -1,11 +1,14 @@
 """Call a user's own solver, a Python function or a program, so that no fault of it ends a search.
 
-Start with ``python`` and ``command``, the two kinds. ``answers`` reads what they return, and ``faults`` words
-what went wrong. ``children``, ``supervisor`` and ``serving`` run a call in a process that can be killed.
+Start with ``python`` and ``command``, the two kinds. ``answers`` and ``answer_files`` read what they return,
+and ``faults`` words what went wrong. ``scratch`` gives a call a folder and input files of its own, and
+``writes`` notices calls that share theirs. ``children``, ``supervisor`` and ``serving`` run a call in a
+process that can be killed.
 """
 
+from inverse_design.user_solvers.answers import Answer
 from inverse_design.user_solvers.command import CommandSolver
-from inverse_design.user_solvers.faults import SolverFault
+from inverse_design.user_solvers.faults import LikelyMistake, Refusal, SolverFault
 from inverse_design.user_solvers.python import PythonSolver
 
-__all__ = ["CommandSolver", "PythonSolver", "SolverFault"]
+__all__ = ["Answer", "CommandSolver", "LikelyMistake", "PythonSolver", "Refusal", "SolverFault"]

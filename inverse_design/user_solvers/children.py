@@ -1,4 +1,4 @@
-"""Run a task in a child process that is kept between calls, and killed with its descendants if it is late.
+"""Run a task in a child process that is kept between calls, and ended with its descendants if it is late.
 
     this process ── supervisor.py ── serving.py ── whatever the task starts
 
@@ -23,6 +23,7 @@ from typing import Any, Protocol
 
 from forward.errors import InputError
 from inverse_design.user_solvers import supervisor
+from inverse_design.user_solvers.answers import Answer
 from inverse_design.user_solvers.faults import SolverFault, describe_exception, describe_exit
 
 LEAST_SECONDS_TO_LOAD = 120.0  # starting Python and importing the user's file are not part of a call
@@ -36,11 +37,14 @@ _SERVE = (
 
 
 class ChildTask(Protocol):
-    """What a child runs. Both methods raise SolverFault and nothing else."""
+    """What a child runs. Loading it and calling it raise SolverFault and nothing else."""
 
     def prepare(self) -> None: ...
 
-    def __call__(self, keys: Mapping[str, Any]) -> dict[str, float]: ...
+    def __call__(self, keys: Mapping[str, Any], scratch: Path | None) -> Answer: ...
+
+    def terminate(self) -> None:
+        """Act on SIGTERM during a call."""
 
 
 class InChild:
@@ -56,8 +60,8 @@ class InChild:
         """Have a child ready, with the task loaded."""
         _idle.keep(self._owner, self._ready_child())
 
-    def __call__(self, keys: Mapping[str, Any]) -> dict[str, float]:
-        request = _pickled(keys)
+    def __call__(self, keys: Mapping[str, Any], scratch: Path | None) -> Answer:
+        request = _pickled((keys, scratch))
         child = self._ready_child()
         reply = child.ask(request, self._timeout)
         _idle.keep(self._owner, child)

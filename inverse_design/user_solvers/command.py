@@ -1,4 +1,4 @@
-"""A user's program as a solver: keys go in as JSON on standard input, and metrics come out as JSON."""
+"""A user's program as a solver: keys go in as JSON on standard input, and metrics come out."""
 
 import hashlib
 import json
@@ -9,46 +9,57 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cached_property
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from forward.errors import InputError
 from inverse_design.reading.limits import MEGABYTE
 from inverse_design.reading.text import quoted
-from inverse_design.user_solvers.answers import as_metrics
+from inverse_design.user_solvers.answer_files import AnswerFile, one_call_at_a_time
+from inverse_design.user_solvers.answers import Answer, as_answer
 from inverse_design.user_solvers.children import InChild
 from inverse_design.user_solvers.faults import MOST_MESSAGE_CHARACTERS, SolverFault, describe_exit
+from inverse_design.user_solvers.scratch import InputFiles
 
 KEY = "command"
-MOST_BYTES_CARRIED = 5 * MEGABYTE  # a larger file must be installed on a cluster's workers
 
 # Other files among the words may be the program's output, which changes from call to call.
 SCRIPT_SUFFIXES = frozenset({".py", ".sh", ".bash", ".m", ".jl", ".r", ".js", ".pl", ".rb", ".lua", ".jar"})
-_OBJECT_START = re.compile(r'^[ \t]*\{(?=\s*["}])', re.MULTILINE)
+# A progress bar ends its line with a carriage return, and may clear it with a terminal's escape codes.
+_OBJECT_START = re.compile(r'(?:^|(?<=\r))(?:[ \t\x08]|\x1b\[[0-9;?]*[A-Za-z])*+\{(?=\s*["}])', re.MULTILINE)
 
 MOST_BYTES_KEPT = 10 * MEGABYTE  # of the end of each stream
+MOST_CHARACTERS_SHOWN = 300  # of the end of each stream, beside a faulty answer file
 BLOCK_BYTES = 1 << 20  # no less than a pipe holds
 POLL_SECONDS = 0.05
 
 
 class CommandSolver:
-    """Runs a list of words in a folder, without a shell, once for each call. The timeout is in seconds."""
+    """Runs a list of words in a folder, without a shell, once for each call.
 
-    def __init__(self, words: Sequence[str], folder: Path, timeout: float | None = None) -> None:
+    The timeout is in seconds. With ``answer``, the metrics are read from the file of that name.
+    """
+
+    def __init__(
+        self, words: Sequence[str], folder: Path, timeout: float | None = None, answer: str | None = None
+    ) -> None:
         if isinstance(words, str) or not words or not all(_is_word(word) for word in words):
             raise InputError(KEY, 'must be a list of words in quotes, such as ["python", "solver.py"]')
-        self._command = _Command(tuple(words), folder.absolute())
-        self._in_child = InChild(self._command, timeout)
+        self._words, self._folder, self._answer = tuple(words), folder.absolute(), answer
+        scripts = InputFiles(self._folder, self.scripts())
+        self._in_child = InChild(_Command(self._words, scripts, answer), timeout)
 
-    def __call__(self, keys: Mapping[str, Any]) -> dict[str, float]:
-        """The metrics at these keys. Whatever goes wrong is a SolverFault."""
-        return self._in_child(keys)
+    def __call__(self, keys: Mapping[str, Any], scratch: Path | None = None) -> Answer:
+        """The answer at these keys, in the study's folder or a given one. Any failure is a SolverFault."""
+        shares_its_answer = self._answer is not None and scratch is None
+        with one_call_at_a_time(self._folder / str(self._answer)) if shares_its_answer else nullcontext():
+            return self._in_child(keys, scratch)
 
     def check(self) -> None:
         """Raise InputError if the program or its script is missing. Nothing is run."""
-        words, folder = self._command.words, self._command.folder
+        words, folder = self._words, self._folder
         if _find_program(words[0], folder) is None:
             raise InputError(KEY, _why_not_found(words[0], folder))
         for word in words[1:2]:
@@ -57,71 +68,108 @@ class CommandSolver:
 
     def fingerprint(self) -> str:
         """A hash of the words, and of the scripts and the user's own program among them."""
-        digest = hashlib.sha256(repr(self._command.words).encode())
-        for path in self._command.own_files():
+        digest = hashlib.sha256(repr(self._words).encode())
+        for path in self._own_files():
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
         return digest.hexdigest()
 
+    def scripts(self) -> list[Path]:
+        """The scripts and the program that the words name within the study's folder."""
+        folder = os.path.normpath(self._folder)
+        return [path for path in self._own_files() if Path(os.path.normpath(path)).is_relative_to(folder)]
 
-class _Command:
-    """The task that a child runs. It is pickled with its scripts, for a worker that lacks the folder."""
+    def folders(self) -> list[Path]:
+        """Where the program is likely to write."""
+        return [self._folder, *(path.parent for path in self._own_files())]
 
-    def __init__(self, words: tuple[str, ...], folder: Path) -> None:
-        self.words = words
-        self.folder = folder
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"words": self.words, "folder": self.folder, "carried": self.carried}
-
-    def own_files(self) -> list[Path]:
-        program = self.folder / self.words[0]
-        scripts = [self.folder / word for word in self.words[1:] if _names_a_script(word)]
-        is_own = program.is_relative_to(self.folder) or _names_a_script(self.words[0])
+    def _own_files(self) -> list[Path]:
+        program = self._folder / self._words[0]
+        scripts = [self._folder / word for word in self._words[1:] if _names_a_script(word)]
+        is_own = program.is_relative_to(self._folder) or _names_a_script(self._words[0])
         return [path for path in [program] * is_own + scripts if _is_file(path)]
 
-    @cached_property
-    def carried(self) -> dict[Path, bytes]:
-        paths = [Path(os.path.normpath(path)) for path in self.own_files()]
-        folder = Path(os.path.normpath(self.folder))
-        return {
-            path.relative_to(folder): path.read_bytes()
-            for path in paths
-            if path.is_relative_to(folder) and path.stat().st_size <= MOST_BYTES_CARRIED
-        }
+
+@dataclass(frozen=True)
+class _Command:
+    """The task that a child runs."""
+
+    words: tuple[str, ...]
+    scripts: InputFiles
+    answer: str | None
 
     def prepare(self) -> None:
         """A program is loaded anew by each call."""
 
-    def __call__(self, keys: Mapping[str, Any]) -> dict[str, float]:
+    def terminate(self) -> None:
+        """The program has had the signal too. Its output is read to the end, so that it can clean up."""
+
+    def __call__(self, keys: Mapping[str, Any], scratch: Path | None) -> Answer:
         request = json.dumps(dict(keys), default=_as_json) + "\n"
-        with self._working_folder() as folder:
-            program = _find_program(self.words[0], folder)
-            if program is None:
-                raise SolverFault(_why_not_found(self.words[0], folder))
-            status, output, errors = _run_program([program, *self.words[1:]], folder, request)
-        last_errors = errors.strip()[-MOST_MESSAGE_CHARACTERS:]
-        if status != 0:
-            raise SolverFault(": ".join(filter(None, [f"the command {describe_exit(status)}", last_errors])))
-        answer = _last_object(output)
-        if answer is None:
-            printed = quoted(output.strip()) if output.strip() else "nothing"
-            problem = f'the command printed {printed}; it must print a JSON object, such as {{"loss": 0.1}}'
-            raise SolverFault(f"{problem} (standard error: {last_errors})" if last_errors else problem)
-        return as_metrics(answer)
+        with nullcontext(scratch) if scratch else self._study_folder() as folder:
+            answer_file = AnswerFile(folder / self.answer) if self.answer else None
+            status, output, errors = _run_program(self._words_in(folder), folder, request)
+            if answer_file is not None:
+                return _written_answer(answer_file, status, output, errors)
+        return _printed_answer(status, output, errors)
+
+    def _words_in(self, folder: Path) -> list[str]:
+        """The words, with the program found, and with scripts that lie above the study's folder too."""
+        home = self.scripts.folder
+        program = _find_program(self.words[0], folder) or _find_program(self.words[0], home)
+        if program is None:
+            raise SolverFault(_why_not_found(self.words[0], home))
+
+        def is_elsewhere(word: str) -> bool:
+            return folder != home and word.startswith(os.pardir) and _is_file(home / word)
+
+        return [program, *(str(home / word) if is_elsewhere(word) else word for word in self.words[1:])]
 
     @contextmanager
-    def _working_folder(self) -> Iterator[Path]:
-        if self.folder.is_dir() and all((self.folder / name).is_file() for name in self.carried):
-            yield self.folder
+    def _study_folder(self) -> Iterator[Path]:
+        """On a worker whose scripts are missing or old: the user's, among links to whatever else it has."""
+        home = self.scripts.folder
+        if self.scripts.are_in_place():
+            yield home
             return
-        with tempfile.TemporaryDirectory() as scratch:
-            for name, content in self.carried.items():
-                path = scratch / name
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(content)
-                path.chmod(0o700)
-            yield Path(scratch)
+        with tempfile.TemporaryDirectory() as temporary:
+            self.scripts.write(Path(temporary), {})
+            _link_others(home, Path(temporary))
+            yield Path(temporary)
+
+
+def _link_others(source: Path, target: Path) -> None:
+    with suppress(OSError):
+        for path in source.iterdir():
+            if not (target / path.name).exists():
+                (target / path.name).symlink_to(path)
+            elif path.is_dir():
+                _link_others(path, target / path.name)
+
+
+def _printed_answer(status: int, output: str, errors: str) -> Answer:
+    last_errors = errors.strip()[-MOST_MESSAGE_CHARACTERS:]
+    if status != 0:
+        said = last_errors or output.strip()[-MOST_CHARACTERS_SHOWN:]
+        raise SolverFault(": ".join(filter(None, [f"the command {describe_exit(status)}", said])))
+    answer = _last_object(output)
+    if answer is None:
+        printed = quoted(output.strip()) if output.strip() else "nothing"
+        problem = f'the command printed {printed}; it must print a JSON object, such as {{"loss": 0.1}}'
+        raise SolverFault(f"{problem} (standard error: {last_errors})" if last_errors else problem)
+    return as_answer(answer)
+
+
+def _written_answer(file: AnswerFile, status: int, output: str, errors: str) -> Answer:
+    ends = [" ".join(stream[-MOST_CHARACTERS_SHOWN:].split()) for stream in (output, errors)]
+    printed = " | ".join(filter(None, ends))
+    try:
+        if status != 0:
+            raise SolverFault(f"the command {describe_exit(status)}")
+        return replace(file.read(), output=printed)
+    except SolverFault as fault:
+        fault.add_output(printed)
+        raise
 
 
 def _is_word(word: object) -> bool:

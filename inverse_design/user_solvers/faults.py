@@ -17,6 +17,27 @@ _NOT_THE_USERS = (
 class SolverFault(Exception):
     """One call of a user's solver failed. The search goes on."""
 
+    def add(self, remark: str) -> None:
+        """Lengthen the message."""
+        self.args = (f"{self}; {remark}",)
+
+    def add_output(self, printed: str) -> None:
+        """Lengthen the message by the end of what a program printed, if it printed anything."""
+        if printed:
+            self.add(f"its output ends: {printed}")
+
+
+class LikelyMistake(SolverFault):
+    """The answer lacks what the study seems to misname. If no answer has it, the search soon stops."""
+
+
+class Refusal(SolverFault):
+    """The answer cannot serve the study. Unless an earlier one did, the study is refused."""
+
+    @classmethod
+    def of(cls, key: str, problem: str) -> "Refusal":
+        return cls(f"{key}: {problem}")
+
 
 def describe_exception(error: BaseException) -> str:
     """An exception's type and text, and the last line of the user's own code that it passed through."""

@@ -1,14 +1,17 @@
 """A user's Python function as a solver."""
 
 import inspect
-from collections.abc import Callable, Mapping
+import os
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from forward.errors import InputError, suggest
 from inverse_design.reading.text import quoted
-from inverse_design.user_solvers.answers import as_metrics
+from inverse_design.user_solvers.answers import Answer, as_answer
 from inverse_design.user_solvers.children import InChild
 from inverse_design.user_solvers.faults import SolverFault, describe_exception
 from inverse_design.user_solvers.fingerprints import function_fingerprint
@@ -16,6 +19,9 @@ from inverse_design.user_solvers.printing import prints_to_standard_error
 from inverse_design.user_solvers.user_files import UserFiles
 
 KEY = "function"
+
+# The working folder that each solver has changed to in this process, if it has.
+_solvers_folders: dict[str, Path] = {}
 
 
 class PythonSolver:
@@ -39,9 +45,9 @@ class PythonSolver:
             )
         return cls(_FunctionInFile((folder / file).absolute(), name), timeout)
 
-    def __call__(self, keys: Mapping[str, Any]) -> dict[str, float]:
-        """The metrics at these keys. Whatever goes wrong is a SolverFault."""
-        return (self._in_child or self._call)(keys)
+    def __call__(self, keys: Mapping[str, Any], scratch: Path | None = None) -> Answer:
+        """The answer at these keys, perhaps in a given working folder. Any failure is a SolverFault."""
+        return (self._in_child or self._call)(keys, scratch)
 
     def check(self) -> None:
         """Raise InputError if the function cannot be loaded. This imports the user's file."""
@@ -58,27 +64,57 @@ class PythonSolver:
             return self._function.files.fingerprint
         return function_fingerprint(self._function)
 
+    def scripts(self) -> list[Path]:
+        """None: the function's files travel with it."""
+        return []
+
+    def folders(self) -> list[Path]:
+        """Where the function is likely to write."""
+        beside = [self._function.path.parent] if isinstance(self._function, _FunctionInFile) else []
+        return [*beside, _solvers_folders.get(self._call.name, Path.cwd())]
+
 
 class _Call:
     """Calls the function in this process."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        self.name = str(function.path) if isinstance(function, _FunctionInFile) else uuid.uuid4().hex
 
     def prepare(self) -> None:
-        if isinstance(self.function, _FunctionInFile):
-            with prints_to_standard_error:
+        if isinstance(self.function, _FunctionInFile) and self.function.loaded is None:
+            with prints_to_standard_error, self._working_folder(None):
                 self.function.load()
 
-    def __call__(self, keys: Mapping[str, Any]) -> dict[str, float]:
+    def terminate(self) -> None:
+        raise KeyboardInterrupt
+
+    def __call__(self, keys: Mapping[str, Any], scratch: Path | None) -> Answer:
         arguments = _copied(dict(keys))
-        with prints_to_standard_error:
+        if scratch is not None:
+            self.prepare()  # the file may read others as it loads
+        with prints_to_standard_error, self._working_folder(scratch):
             try:
-                return as_metrics(self.function(**arguments))
+                return as_answer(self.function(**arguments))
             except (KeyboardInterrupt, SolverFault):
                 raise
             except BaseException as error:
                 raise SolverFault(describe_exception(error)) from error
+
+    @contextmanager
+    def _working_folder(self, scratch: Path | None) -> Iterator[None]:
+        """A change of directory lasts from one call of the solver to its next, and moves nothing of ours."""
+        ours = Path.cwd()
+        if theirs := scratch or _solvers_folders.get(self.name):
+            with suppress(OSError):
+                os.chdir(theirs)
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # the solver may have removed the folder that it is in
+                if scratch is None and (theirs or Path.cwd() != ours):
+                    _solvers_folders[self.name] = Path.cwd()
+            os.chdir(ours)
 
 
 def _copied(value: Any) -> Any:

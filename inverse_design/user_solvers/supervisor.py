@@ -3,6 +3,7 @@
     python supervisor.py PARENT_PID DESCRIPTOR PROGRAM...
 
 The end comes when the program exits, when the parent dies, or when anything arrives on standard input.
+Every process then gets SIGTERM and a short grace, in which to give back a licence, before SIGKILL.
 The program inherits the descriptor, and its exit status is printed.
 """
 
@@ -11,10 +12,13 @@ import os
 import select
 import signal
 import sys
+import time
 from contextlib import suppress
 
 STOP = b"."
 POLL_SECONDS = 0.05
+GRACE_SECONDS = 1.5
+GRACE_POLL_SECONDS = 0.01
 PR_SET_CHILD_SUBREAPER = 36  # from linux/prctl.h
 
 
@@ -29,6 +33,7 @@ def supervise(parent: int, descriptor: int, program: list[str]) -> int:
     statuses: dict[int, int] = {}
     while child not in statuses and os.getppid() == parent and not _is_told_to_stop():
         statuses = _reap()
+    statuses |= _terminate(child)
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(child, signal.SIGKILL)
     if child not in statuses:
@@ -57,27 +62,38 @@ def _reap() -> dict[int, int]:
     return statuses
 
 
-def _has_children() -> bool:
-    try:
-        os.waitpid(-1, os.WNOHANG)
-    except ChildProcessError:
-        return False
-    return True
+def _terminate(group: int) -> dict[int, int]:
+    """Ask every descendant to end, wait for them within the grace, and give their statuses."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(group, signal.SIGTERM)
+    deadline = time.monotonic() + GRACE_SECONDS
+    for process in _descendants():
+        with suppress(ProcessLookupError, PermissionError):
+            if os.getpgid(process) != group:
+                os.kill(process, signal.SIGTERM)
+    statuses = _reap()
+    while _descendants() and time.monotonic() < deadline:
+        time.sleep(GRACE_POLL_SECONDS)
+        statuses |= _reap()
+    return statuses
+
+
+def _descendants() -> list[int]:
+    import psutil
+
+    return [process.pid for process in psutil.Process().children(recursive=True)]
 
 
 def _kill_descendants() -> None:
     """Kill until none is left, since one may start another meanwhile."""
-    while _has_children():
-        import psutil
-
-        descendants = psutil.Process().children(recursive=True)
+    while descendants := _descendants():
         refusals = 0
         for process in descendants:
             try:
-                process.kill()
-            except psutil.AccessDenied:
+                os.kill(process, signal.SIGKILL)
+            except PermissionError:
                 refusals += 1
-            except psutil.NoSuchProcess:
+            except ProcessLookupError:
                 pass
         _reap()
         if refusals == len(descendants):

@@ -329,8 +329,8 @@ class UserCatalogue(MetricCatalogue):
             for each, other in zip(found, lower, strict=True)
         ]
 
-    def fix_for(self, name: str, returned: Collection[str]) -> str:
-        """What to do about a name that the solver did not return."""
+    def fix_for(self, name: str, returned: Collection[str]) -> str | None:
+        """How to write a name that the solver did not return, if it was meant as a formula."""
         word = "_".join(name.lower().split()).removesuffix("_db")
         if word in USUAL_WORDS and self._parsed(USUAL_WORDS[word]).names <= set(returned):
             return f'write "{USUAL_WORDS[word]}"'
@@ -339,7 +339,7 @@ class UserCatalogue(MetricCatalogue):
                 self._formula(name, self._parsed(name))
             except InputError as error:
                 return f"as a formula, {error.problem}"
-        return suggest(name, returned)
+        return None
 
     def _input(self, name: str) -> Metric:
         return Metric("".join(name.split()))

@@ -15,7 +15,7 @@ from forward.family import Family, Stage
 from forward.keys import Kind
 from forward.metrics import Metric
 from forward.outputs import Output
-from forward.paths import leaves, steps_of, with_value
+from forward.paths import leaves, steps_of, value_at, with_value
 from forward.pole_tracking import resonances_along
 from forward.refinement import Accuracy
 from forward.registry import structure_class
@@ -34,7 +34,7 @@ from inverse_design.study_file.models.scale import (
 )
 from inverse_design.study_file.scans import SCAN_KEYS, read_scan
 from inverse_design.study_file.source import Source, under
-from inverse_design.study_file.values.template import Filled, value_at
+from inverse_design.study_file.values.template import Filled
 from inverse_design.study_file.values.terms import Term, Value, parse_value, reads_as_number
 from inverse_design.study_file.values.variables import Variables
 from objectives.conditions import Axis, Condition, Line

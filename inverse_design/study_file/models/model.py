@@ -11,7 +11,7 @@ import numpy as np
 from forward.arrays import Complexes, Floats
 from forward.errors import InputError
 from forward.metrics import Metric
-from forward.paths import steps_of
+from forward.paths import steps_of, value_at
 from forward.refinement import DRAFT, Accuracy
 from forward.structure import Readings, Structure
 from inverse_design.study_file.conditions.over import MACHINING_SAMPLES
@@ -20,7 +20,7 @@ from inverse_design.study_file.metrics.catalogue import MetricCatalogue, UserCat
 from inverse_design.study_file.metrics.evaluation import Columns, Derivation
 from inverse_design.study_file.metrics.units import Lengths, MetricUnits
 from inverse_design.study_file.source import under
-from inverse_design.study_file.values.template import Template, value_at, with_key
+from inverse_design.study_file.values.template import Template, with_key
 from inverse_design.study_file.values.terms import (
     Range,
     Term,
@@ -31,7 +31,10 @@ from inverse_design.study_file.values.terms import (
     parse_value,
 )
 from inverse_design.study_file.values.variables import Variables
-from objectives.conditions import Axis, Condition, Line
+from inverse_design.user_solvers.calls import Calls
+from inverse_design.user_solvers.writes import WriteWatch
+from objectives.conditions import Axis, Condition, Conditions, Line
+from objectives.demands import Demand
 from studies.problem import Variable
 from studies.sampling import even_draws
 
@@ -55,6 +58,7 @@ class Part(ABC):
 
     model: "Model"
     point: Sequence[float]
+    calls: Calls | None = None  # of a user's solver
 
     def read(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Readings:
         """Metrics, in the user's units, at each condition of a line. A complex one stands for its modulus."""
@@ -88,7 +92,12 @@ class Part(ABC):
 
     def reported_metrics(self, conditions: Sequence[Condition] = ((),)) -> list[Metric]:
         """The usual metrics, and those that the study adds to them."""
-        return list(dict.fromkeys([*self.usual_metrics(conditions), *self.model.metric_units.reported()]))
+        added = self.with_one_value(self.model.metric_units.reported(), conditions[0])
+        return list(dict.fromkeys([*self.usual_metrics(conditions), *added]))
+
+    def with_one_value(self, metrics: Sequence[Metric], condition: Condition = ()) -> list[Metric]:
+        """Those of some metrics that have a value under one condition, and not only along a band."""
+        return list(metrics)
 
     def _derivation(self, line: Line, columns: Columns) -> Derivation:
         return Derivation(self.model.metric_units, columns, partial(self._variable, line))
@@ -99,6 +108,10 @@ class Part(ABC):
             return key.as_frequency(np.array([dict(condition)[key] for condition in line.conditions()]))
         named = self.model.template.named
         return np.array([named(self.point, condition)[name] for condition in line.conditions()], dtype=float)
+
+    def sampled(self, conditions: Conditions) -> Conditions:
+        """The conditions at which it is judged in place of these. Ours can be solved at any."""
+        return conditions
 
     @abstractmethod
     def resonances(self, line: Line) -> Complexes:
@@ -141,6 +154,8 @@ class Model(ABC):
     is_user_solver: bool
     in_caller = False  # a function that was given in Python
     names_poles = False
+    is_noisy = False  # two calls at one design may differ
+    written_file: WriteWatch | None = None  # of a user's solver
     accuracy: float  # of the final solves
     template: Template
     catalogue: MetricCatalogue
@@ -173,6 +188,9 @@ class Model(ABC):
     def is_range(self, written: Any) -> bool:
         """Whether a key's value is a range. A user's solver gets a table of ``choices`` as it is."""
         return has_bounds(written) if self.is_user_solver else is_range(written)
+
+    def expect(self, conditions: Sequence[Conditions], demands: Sequence[Demand] = ()) -> None:  # noqa: B027
+        """Learn all that will be read of each part, so that a user's solver can answer it in one call."""
 
     def nominal(self, axis: Axis) -> Any:
         """A swept key that was left out takes the middle of its range, or the first of its list."""

@@ -1,6 +1,12 @@
 """A ``[structure]`` table that a user's own solver takes. Its keys are passed through, not validated."""
 
-from collections.abc import Mapping, Sequence
+import hashlib
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
@@ -8,42 +14,154 @@ import numpy as np
 from forward.arrays import Complexes
 from forward.errors import InputError, suggest
 from forward.metrics import Metric
-from forward.paths import with_value
+from forward.outputs import Output
+from forward.paths import leaves, steps_of, value_at, with_value
 from forward.refinement import Accuracy
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
+from inverse_design.study_file.metrics.catalogue import UserCatalogue
+from inverse_design.study_file.models.answer_reader import AnswerReader, CallPlan
+from inverse_design.study_file.models.answer_table import FrequencyKey
 from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
+from inverse_design.study_file.models.solver_table import EMBEDDED, parse_solver_table, require_files
 from inverse_design.study_file.source import Source, under
-from inverse_design.study_file.values.terms import Range, Value, parse_value
+from inverse_design.study_file.values.terms import Range, Value, is_number, parse_value
 from inverse_design.study_file.values.variables import Variables
 from inverse_design.user_solvers import CommandSolver, PythonSolver, SolverFault
-from objectives.conditions import Condition, Line
+from inverse_design.user_solvers.answer_files import FREQUENCY_NAMES
+from inverse_design.user_solvers.answers import MOST_NUMBERS
+from inverse_design.user_solvers.calls import Calls, UserSolver
+from inverse_design.user_solvers.scratch import InputFiles, Scratch
+from inverse_design.user_solvers.writes import WriteWatch
+from objectives.conditions import Axis, Condition, Conditions, Line
+from objectives.demands import Demand, Limit
 
 # Each type, with the key that names its solver.
 USER_SOLVER_TYPES = {"python": "function", "command": "command"}
+# Of one evaluation's answers, unless [solver] shows the solver to be slow: a quick one would fill the disk.
+MOST_NUMBERS_LOGGED = 2500
 
 
 class UserModel(Model):
     """Keys with ranges and formulas, which each point fills in for the user's solver."""
 
     is_user_solver = True
+    catalogue: UserCatalogue
     accuracy = 0.0  # it has no finer solve
 
-    def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
-        ours = ("type", "timeout", USER_SOLVER_TYPES[type_name])
-        table = source.tables["structure"]
+    def __init__(
+        self,
+        type_name: str,
+        source: Source,
+        variables: Variables,
+        tables: tuple[str, str] = ("structure", "solver"),
+    ) -> None:
+        """``tables`` names the table of the solver's keys, and that of its options."""
+        self._table, self._options_table = tables
+        ours = ("type", "timeout", USER_SOLVER_TYPES[type_name], EMBEDDED)
+        table = source.tables[self._table]
         own = {str(key).lower(): value for key, value in table.items() if str(key).lower() in ours}
         keys = {key: value for key, value in table.items() if str(key).lower() not in ours}
         super().__init__(type_name, keys, variables)
+        self.given = keys  # before swept keys that were left out are added
         self.in_caller = callable(own.get("function"))
-        with under("structure"):
-            self.solver, self.solver_keys = _solver(type_name, own, source)
+        with under(self._options_table):
+            options, self.folder = _options_and_folder(
+                own, source.tables.get(self._options_table, {}), source
+            )
+            self.options = parse_solver_table(options, type_name == "command")
+        self.is_noisy = self.options.noisy
+        with under(self._table):
+            _refuse_nan(keys)
+            self.solver, self._solver_keys = _solver(type_name, own, self.folder, self.options.answer)
+        self.written_file = WriteWatch(self.solver.folders())
+        self.plan = CallPlan(self.options.sweeps, self.options.answer is not None)
+
+    def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
+        super().configure(axes, limits)
+        plan, frequency = self.plan, _frequency_path([axis.key for _, axis in axes], self.keys)
+        answered = [frequency] if frequency and plan.has_answer_file else []
+        plan.units.take_in(self.template, self.given, axes, [*plan.sweeps, *answered])
+        plan.frequency = FrequencyKey(frequency, plan.units.unit(frequency)) if frequency else None
+        filled_in = {name for _, name in self._placeholders()}
+        plan.batched = tuple(dict.fromkeys([*plan.sweeps, *(set(answered) - filled_in)]))
+        with under(self._options_table), under("sweeps"):
+            for path in self.options.sweeps:
+                self._refuse_bad_sweep(path, [axis for _, axis in axes if axis.key.path == path])
+
+    def expect(self, conditions: Sequence[Conditions], demands: Sequence[Demand] = ()) -> None:
+        self.plan.conditions += conditions
+        for demand in demands:
+            for metric in (metric for signal in demand.signals for metric in signal.metrics):
+                self.plan.asked[metric] = self.plan.asked.get(metric, False) or not isinstance(demand, Limit)
 
     def check(self) -> None:
-        with under("structure"):
+        with under(self._options_table):
+            require_files(self.options, self.folder)
+            self._refuse_unknown_placeholders()
+        with under(self._table):
             self.solver.check()
+
+    def fingerprint(self) -> str:
+        """A hash of the solver's code, and of the files that go into each call's folder."""
+        code = self.solver.fingerprint()
+        if self.scratch is None:
+            return code
+        with under(self._options_table):
+            require_files(self.options, self.folder)
+        return hashlib.sha256(code.encode() + self.scratch.inputs.fingerprint()).hexdigest()
+
+    @cached_property
+    def scratch(self) -> Scratch | None:
+        if not self.options.scratch:
+            return None
+        copies = [*self.solver.scripts(), *(self.folder / name for name in self.options.files)]
+        return Scratch(
+            InputFiles(self.folder, copies, [self.folder / name for name in self.options.templates])
+        )
 
     def part(self, point: Sequence[float], machining: Machining | None = None) -> "UserPart":
         return UserPart(self, point, machining)
+
+    def solver_keys(self) -> dict[str, Any]:
+        """The keys that name the solver and its options from any folder."""
+        keys = dict(self._solver_keys)
+        if options := self.options.as_written():
+            return keys | {EMBEDDED: options | {"folder": str(self.folder)}}
+        if "command" in keys:
+            keys["command"] = [_from_anywhere(self.folder, word) for word in keys["command"]]
+        return keys
+
+    def _placeholders(self) -> Iterator[tuple[Path, str]]:
+        """None if the templates are gone, as a stored run must open without them."""
+        with suppress(OSError):
+            yield from self.scratch.inputs.placeholders() if self.scratch else ()
+
+    def _refuse_unknown_placeholders(self) -> None:
+        keys = self.part(self.template.centre()).keys(())
+        for file, name in self._placeholders():
+            value = value_at(keys, steps_of(name))
+            if value is None or not all(isinstance(leaf, str | int | float) for _, leaf in leaves(value)):
+                fix = suggest(name, dict(leaves(keys)))
+                raise InputError(
+                    "templates", f"{file} has {{{{{name}}}}}, which is no key of [{self._table}]; {fix}"
+                )
+            if isinstance(value, dict):
+                raise InputError(
+                    "templates", f"{file} has {{{{{name}}}}}, which is a table; name one of its keys"
+                )
+
+    def _refuse_bad_sweep(self, path: str, axes: Sequence[Axis]) -> None:
+        steps = steps_of(path)
+        if value_at(self.keys, steps) is None:
+            fix = suggest(path, dict(leaves(self.keys)))
+            raise InputError("", f"'{path}' is no key of [{self._table}], and stands under no 'over'; {fix}")
+        is_filled = any(slot.steps == steps for slot in self.template.slots)
+        values = [
+            *([] if is_filled else [value_at(self.keys, steps)]),
+            *(v for axis in axes for v in axis.values),
+        ]
+        if not all(is_number(self.plan.units.converted(steps, value)) for value in values):
+            raise InputError("", f"'{path}' must take single numbers; give its values under 'over'")
 
     def _key_of(self, path: str) -> Swept:
         return ERROR if path == ERROR.path and path not in self.keys else Swept(path, Role.KEY)
@@ -59,28 +177,28 @@ class UserPart(Part):
     """Its machined lengths are the study's variables, since the solver declares none."""
 
     model: UserModel
+    calls: Calls
 
     def __init__(self, model: UserModel, point: Sequence[float], machining: Machining | None) -> None:
         self.model = model
         self.point = point
         self.machining = machining
-        self._nominal: Mapping[str, float] | None = None
+        most_numbers = MOST_NUMBERS if model.options.as_written() else MOST_NUMBERS_LOGGED
+        self.calls = Calls(model.solver, model.scratch, most_numbers)
+        self.reader = AnswerReader(model.plan, self.calls, self.keys, model.catalogue)
 
     def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
-        answers = [self.answer(condition) for condition in line.conditions()]
-        primitives = self.model.metric_units.primitives(metrics, returned=answers[0])
-        try:
-            columns = {each: np.array([answer[each.name] for answer in answers]) for each in primitives}
-        except KeyError as error:
-            name = error.args[0]
-            raise SolverFault(f"the solver returned no '{name}'; {suggest(name, answers[0])}") from None
-        return Measured(columns, np.full(len(answers), np.nan))
+        no_estimate = np.full(1 if line.key is None else len(line.values), np.nan)
+        return Measured(self.reader.columns(metrics, line), no_estimate)
+
+    def sampled(self, conditions: Conditions) -> Conditions:
+        return self.reader.sampled(conditions)
 
     def resonances(self, line: Line) -> Complexes:
         return np.empty(0, dtype=np.complex128)
 
     def structure(self, condition: Condition = ()) -> None:
-        self._keys(condition)  # a formula may fail here, as one of our structures may be impossible
+        self.keys(condition)  # a formula may fail here, as one of our structures may be impossible
 
     def variables(self) -> dict[str, ValueWithUnit]:
         ranges = self.model.template.ranges
@@ -90,10 +208,28 @@ class UserPart(Part):
         }
 
     def plain(self) -> dict[str, Any]:
-        return {"type": self.model.type_name, **self.model.solver_keys, **self._keys(())}
+        return {"type": self.model.type_name, **self.model.solver_keys(), **self.keys(())}
 
     def usual_metrics(self, conditions: Sequence[Condition] = ((),)) -> list[Metric]:
-        return [Metric(name) for name in self.answer(conditions[0])]
+        with self.reader.table(conditions[0]) as table:
+            return self.with_one_value([Metric(name) for name in table.numbers], conditions[0])
+
+    def with_one_value(self, metrics: Sequence[Metric], condition: Condition = ()) -> list[Metric]:
+        """One that runs along a band has one only where the study names a point of the answer."""
+        if not metrics:
+            return []
+        unchanged = set(self.model.plan.batched) - {key.path for key, _ in condition}
+        is_named = all(value_at(self.model.given, steps_of(path)) is not None for path in unchanged)
+        with self.reader.table(condition) as table:
+            if not table.grids or (is_named and table.places(self.reader.position(condition)) is not None):
+                return list(metrics)
+        inputs = ((metric, self.model.catalogue.primitives([metric], table.metrics)) for metric in metrics)
+        return [metric for metric, own in inputs if not any(each.name in table.curves for each in own)]
+
+    def response(self, condition: Condition = ()) -> Output | None:
+        """The metrics that run along one key, if any do."""
+        with self.reader.table(condition) as table:
+            return table.as_output({path: self.model.plan.units.unit(path) for path in table.grids})
 
     def machined_lengths(self) -> Sequence[str]:
         return [each.name for each in self._machined_ranges()]
@@ -107,19 +243,18 @@ class UserPart(Part):
     def _machined_ranges(self) -> list[Range]:
         return [each for each in self.model.template.ranges if not each.whole]
 
-    def answer(self, condition: Condition) -> Mapping[str, float]:
-        if condition:
-            return self.model.solver(self._keys(condition))
-        if self._nominal is None:
-            self._nominal = self.model.solver(self._keys(()))
-        return self._nominal
-
-    def _keys(self, condition: Condition) -> dict[str, Any]:
+    def keys(self, condition: Condition) -> dict[str, Any]:
+        """The solver's keys under one condition."""
         machining = next((value for key, value in condition if key.role is Role.ERROR), self.machining)
         point = self.point if machining is None else self._machined(machining)
         keys = self.model.keys
-        for steps, value, _ in self.model.template.fill(point, condition):
-            keys = with_value(keys, steps, list(value) if isinstance(value, tuple) else value)
+        for steps, value, unit in self.model.template.fill(point, condition):
+            value = (
+                list(value)
+                if isinstance(value, tuple)
+                else self.model.plan.units.converted(steps, value, unit)
+            )
+            keys = with_value(keys, steps, value)
         return keys
 
     def _machined(self, machining: Machining) -> list[float]:
@@ -137,8 +272,34 @@ def _peak_of(variable: Range, peak: Value) -> float:
     return peak.si / variable.unit.si
 
 
-def _solver(type_name: str, own: Mapping[str, Any], source: Source) -> tuple[Any, dict[str, Any]]:
-    """The solver, and the keys that name it from any folder."""
+def _options_and_folder(own: Mapping[str, Any], written: Any, source: Source) -> tuple[Any, Path]:
+    """``[solver]``, or its copy in a design's ``structure``, and the folder that its names start from."""
+    embedded = own.get(EMBEDDED)
+    if not isinstance(embedded, dict) or written:
+        return written, source.folder
+    options = dict(embedded)
+    return options, Path(str(options.pop("folder", source.folder)))
+
+
+def _refuse_nan(keys: Mapping[str, Any]) -> None:
+    for path, value in leaves(keys):
+        if isinstance(value, float) and math.isnan(value):
+            raise InputError(path, 'is NaN, which a run folder cannot store; write it as the text "nan"')
+
+
+def _frequency_path(swept: Sequence[Swept], keys: Mapping[str, Any]) -> str | None:
+    """The key that is named as the frequency, or else the first that is swept in a unit of frequency."""
+    named = [key for name in FREQUENCY_NAMES for key in keys if key.lower() == name]
+    in_hertz = [
+        key.path for key in swept if key.role is Role.KEY and key.unit and key.unit.dimension == "frequency"
+    ]
+    return next(iter([*(key for key in named if key.lower() == FREQUENCY_NAMES[0]), *in_hertz, *named]), None)
+
+
+def _solver(
+    type_name: str, own: Mapping[str, Any], folder: Path, answer: str | None
+) -> tuple[UserSolver, dict[str, Any]]:
+    """The solver, and the keys that name it."""
     key = USER_SOLVER_TYPES[type_name]
     written = own.get(key)
     with under("timeout"):
@@ -147,16 +308,18 @@ def _solver(type_name: str, own: Mapping[str, Any], source: Source) -> tuple[Any
     if type_name == "command":
         if not (isinstance(written, list) and written and all(isinstance(word, str) for word in written)):
             raise InputError(key, 'must be a list of words, as in ["python3", "solver.py"]; no shell is used')
-        words = [str(source.folder / word) if source.holds(word) else word for word in written]
-        return CommandSolver(written, source.folder, timeout), {key: words, **timeouts}
+        return CommandSolver(written, folder, timeout, answer), {key: written, **timeouts}
     if callable(written):
         return PythonSolver(written, timeout), {key: callable_name(written), **timeouts}
     if not isinstance(written, str):
         raise InputError(key, 'must name a function in a file, as in "solver.py:reflect"')
     if written.startswith("<"):
         return PythonSolver(_not_stored), {key: written, **timeouts}
-    solver = PythonSolver.from_file(written, source.folder, timeout)
-    return solver, {key: str(source.folder / written), **timeouts}
+    return PythonSolver.from_file(written, folder, timeout), {key: str(folder / written), **timeouts}
+
+
+def _from_anywhere(folder: Path, word: str) -> str:
+    return str(folder / word) if os.path.isfile(folder / word) else word  # noqa: PTH113 (a word may be overlong)
 
 
 def _not_stored(**keys: Any) -> NoReturn:

@@ -1,10 +1,10 @@
 """A structure's keys with slots in them, which a point of the search and a condition fill in."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from forward.errors import InputError
-from forward.paths import Steps, steps_of, with_value
+from forward.paths import Steps, steps_of, value_at, with_value
 from inverse_design.reading.units import Unit
 from inverse_design.study_file.conditions.swept import Role, Swept
 from inverse_design.study_file.source import under
@@ -101,16 +101,6 @@ class Template:
             raise InputError("", "has the name of a range under [variables]; rename that one")
         self.ranges.append(parse_range(written, path, len(self.ranges), whole))
         return self.ranges[-1]
-
-
-def value_at(keys: Any, steps: Steps) -> Any:
-    """The value at a path, or None if there is none."""
-    for step in steps:
-        in_list = isinstance(keys, list | tuple) and isinstance(step, int) and step < len(keys)
-        if not (in_list or (isinstance(keys, Mapping) and step in keys)):
-            return None
-        keys = keys[step]
-    return keys
 
 
 def with_key(keys: dict[str, Any], path: str, value: Any) -> dict[str, Any]:

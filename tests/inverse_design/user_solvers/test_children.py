@@ -114,15 +114,15 @@ def test_the_child_is_kept_until_it_fails_and_is_then_replaced(moody, mood, mess
 
 def test_a_child_that_died_while_idle_costs_no_call(moody):
     solver = PythonSolver(moody, 60)
-    pid = int(solver({"mood": "calm"})["pid"])
+    pid = int(solver({"mood": "calm"}).metrics["pid"])
     os.kill(pid, signal.SIGKILL)
     wait_until(lambda: not psutil.pid_exists(pid))
-    assert solver({"mood": "calm"})["pid"] != pid
+    assert solver({"mood": "calm"}).metrics["pid"] != pid
 
 
 def test_the_child_ends_with_its_solver(moody):
     solver = PythonSolver(moody, 60)
-    pid = solver({"mood": "calm"})["pid"]
+    pid = solver({"mood": "calm"}).metrics["pid"]
     del solver
     assert not is_alive(pid)
 
@@ -144,3 +144,26 @@ def test_a_timeout_stops_only_its_own_call(moody, where):
     else:
         outcomes = joblib.Parallel(2)(map(joblib.delayed(outcome), moods))
     assert outcomes == ["the solver timed out", ["pid"], ["pid"]]
+
+
+def test_a_late_function_runs_its_finally(tmp_path):
+    def solve():
+        (tmp_path / "seat.lock").touch()
+        try:
+            time.sleep(600)
+        finally:
+            time.sleep(0.2)
+            (tmp_path / "seat.lock").rename(tmp_path / "given back")
+
+    with pytest.raises(SolverFault, match="timeout"):
+        PythonSolver(solve, 1)({})
+    assert (tmp_path / "given back").exists()
+
+
+def test_a_late_program_may_clean_up_and_print(tmp_path):
+    (tmp_path / "solver.sh").write_text(
+        "trap 'sleep 0.2; echo bye && touch clean; exit' TERM; sleep 600 & wait"
+    )
+    with pytest.raises(SolverFault, match="timeout"):
+        CommandSolver(["sh", "solver.sh"], tmp_path, 1)({})
+    assert (tmp_path / "clean").exists()

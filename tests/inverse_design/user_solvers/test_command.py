@@ -15,7 +15,7 @@ def script(folder, text, name="solver.sh"):
 
 def test_keys_go_in_and_metrics_come_out(tmp_path):
     keys = {"a": 0.1 + 0.2, "b": np.arange(2), "c": "text", "padding": " " * 200_000}
-    assert CommandSolver(["cat"], tmp_path)(keys) == {"a": 0.1 + 0.2, "b[0]": 0, "b[1]": 1}
+    assert CommandSolver(["cat"], tmp_path)(keys).along() == {"a": 0.1 + 0.2, "b[0]": 0, "b[1]": 1}
 
 
 @pytest.mark.parametrize(
@@ -25,12 +25,14 @@ def test_keys_go_in_and_metrics_come_out(tmp_path):
         r"""printf '\357\273\277{\r\n "a": 1, "b": [\r\n {"a": "x"}]\r\n}'""",
         """yes | head -c 12000000; yes | head -c 200000 >&2; echo '{"a": 1}'""",
         """sleep 600 & echo '{"a": 1}'""",
+        r"""printf 'meshing 50%%\rmeshing 100%%\r{"a": 1}'""",
+        r"""printf 'meshing\r\033[2K{"a": 1}'""",
     ],
-    ids=["chatter", "several lines", "a flood", "a process left behind"],
+    ids=["chatter", "several lines", "a flood", "a process left behind", "a progress bar", "a cleared one"],
 )
 def test_the_last_object_is_the_answer(tmp_path, text):
     script(tmp_path, text)
-    assert CommandSolver(["./solver.sh"], tmp_path, 60)({}) == {"a": 1}
+    assert CommandSolver(["./solver.sh"], tmp_path, 60)({}).metrics == {"a": 1}
 
 
 @pytest.mark.parametrize(
@@ -50,7 +52,7 @@ def test_a_failure_is_a_fault(tmp_path, text, message):
 
 
 def test_no_shell_reads_the_words(tmp_path):
-    assert CommandSolver(["echo", '{"$HOME; *": 1}'], tmp_path)({}) == {"$HOME; *": 1}
+    assert CommandSolver(["echo", '{"$HOME; *": 1}'], tmp_path)({}).metrics == {"$HOME; *": 1}
 
 
 @pytest.mark.parametrize(
@@ -76,7 +78,7 @@ def test_a_script_travels_to_a_worker_without_the_folder(tmp_path):
     script(folder, "cat")
     pickled = pickle.dumps(CommandSolver(["./solver.sh"], folder))
     shutil.rmtree(folder)
-    assert pickle.loads(pickled)({"a": 1}) == {"a": 1}
+    assert pickle.loads(pickled)({"a": 1}).metrics == {"a": 1}
 
 
 def test_the_fingerprint_follows_the_script_and_not_its_output(tmp_path):
@@ -88,3 +90,11 @@ def test_the_fingerprint_follows_the_script_and_not_its_output(tmp_path):
     assert solver.fingerprint() == before
     script(tmp_path, "cat")
     assert solver.fingerprint() != before
+
+
+def test_a_worker_with_an_old_script_runs_the_users_beside_its_own_data(tmp_path):
+    (tmp_path / "data.json").write_text('{"new": 1}')
+    script(tmp_path, "cat data.json")
+    pickled = pickle.dumps(CommandSolver(["sh", "solver.sh"], tmp_path))
+    script(tmp_path, """echo '{"old": 1}'""")
+    assert pickle.loads(pickled)({}).metrics == {"new": 1}

@@ -44,7 +44,7 @@ def folder(tmp_path):
     return folder
 
 
-def test_real_numbers_are_kept_and_lists_are_indexed():
+def test_numbers_are_kept_and_lists_are_indexed():
     answer = {
         "a": np.float32(0.5),
         "b": [1, np.int64(2)],
@@ -53,10 +53,10 @@ def test_real_numbers_are_kept_and_lists_are_indexed():
         "e": 1j,
         "f": None,
     }
-    metrics = PythonSolver(lambda: answer)({})
-    assert metrics == {"a": 0.5, "b[0]": 1, "b[1]": 2, "c[0,0]": 1, "c[0,1]": 0}
-    assert {type(value) for value in metrics.values()} == {float}
-    assert math.isnan(PythonSolver(lambda: {"a": np.nan})({})["a"])
+    metrics = PythonSolver(lambda: answer)({}).along()
+    assert metrics == {"a": 0.5, "b[0]": 1, "b[1]": 2, "c[0,0]": 1, "c[0,1]": 0, "e": 1j}
+    assert {type(value) for value in metrics.values()} == {float, complex}
+    assert math.isnan(PythonSolver(lambda: {"a": np.nan})({}).metrics["a"])
 
 
 @pytest.mark.parametrize(
