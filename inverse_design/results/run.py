@@ -43,6 +43,7 @@ class RunData:
     folder: Path
     conditions: dict[str, str] = field(default_factory=dict)  # under which each metric was taken
     calls: int | None = None  # of a user's own solver, the final check's too
+    format: int = field(default=FORMAT, repr=False)  # in which it is stored
 
     @property
     def falls_short(self) -> bool:
@@ -65,8 +66,10 @@ class RunData:
 
     def to_dict(self) -> dict[str, Any]:
         """What ``result.json`` holds."""
-        stored = {"format": FORMAT, **asdict(self)}
+        stored = {"format": self.format, **asdict(self)}
         del stored["folder"]
+        for design in stored["designs"] if self.format == 1 else ():
+            del design["unreached"]  # it was not recorded, so an empty list might be false
         return stored
 
 
@@ -79,5 +82,5 @@ def restore_run(stored: dict[str, Any], folder: Path) -> RunData:
             for key in ("metrics", "standard_errors", "searched")
         }
         designs.append(Design(**design | numbers))
-    others = {key: value for key, value in stored.items() if key not in ("format", "designs")}
+    others = {key: value for key, value in stored.items() if key != "designs"}
     return RunData(**others, designs=designs, folder=folder)
