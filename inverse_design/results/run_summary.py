@@ -103,7 +103,7 @@ def _standard_errors(
 ) -> tuple[dict[str, float], int]:
     """Those of a fit's variables, and how many calls of a user's solver they took."""
     fits = [place for place, goal in enumerate(study.scorecard.goals) if isinstance(goal, Misfit)]
-    if not fits or found.status == "interrupted":
+    if not fits or found.hurried:
         return {}, 0
     evaluate = final_scorer(study).evaluate
     calls: list[int] = []
