@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from inverse_design.commands.examples import examples
     from inverse_design.commands.export import export
     from inverse_design.commands.inspection import Inspection
+    from inverse_design.commands.load import load
     from inverse_design.commands.report import report
     from inverse_design.commands.run import Run, run
     from inverse_design.commands.solve import Solution, solve
@@ -41,6 +42,7 @@ __all__ = [
     "compare",
     "examples",
     "export",
+    "load",
     "plugins",
     "report",
     "run",

@@ -17,7 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-File = Annotated[str, Argument(metavar="FILE", help="A study file, or the name of a bundled example.")]
+File = Annotated[str, Argument(metavar="FILE|DIR", help="A study file, a bundled example or a run folder.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that run wrote.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Accuracy = Annotated[
@@ -28,12 +28,19 @@ Plot = Annotated[Path | None, Option(metavar="PNG", help="Save a plot.")]
 Budget = Annotated[int | None, Option(help="The most evaluations.  [default: from the problem's size]")]
 Workers = Annotated[int | None, Option(help="Processes.  [default: one, then all cores if the work is long]")]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler that you trust.")]
-DesignNumber = Annotated[int, Option("--design", metavar="K", help="Which of the run's designs, from 0.")]
+DesignOption = Annotated[
+    str | None, Option(metavar="K", help="A run's design: a number, or knee.  [default: 0]")
+]
+Set = Annotated[
+    list[str] | None, Option(metavar="KEY=VALUE", help="Override a key or a variable. Repeatable.")
+]
 
 
 @app.command()
 def solve(
     file: File,
+    design: DesignOption = None,
+    set: Set = None,
     accuracy: Accuracy = None,
     output: Annotated[str | None, Option(metavar="NAME", help="jones, far_field, poles or field.")] = None,
     out: Csv = None,
@@ -41,7 +48,7 @@ def solve(
     json: Json = False,
 ) -> None:
     """Solve one structure."""
-    solution = inverse_design.solve(file, accuracy=accuracy, output=output)
+    solution = inverse_design.solve(file, accuracy=accuracy, output=output, design=design, set=set)
     _show(solution, json)
     _save(solution, out, plot)
 
@@ -50,13 +57,15 @@ def solve(
 def sweep(
     file: File,
     over: Annotated[list[str], Option(metavar="KEY=FROM:TO:POINTS", help="Once for curves, twice for maps.")],
+    design: DesignOption = None,
+    set: Set = None,
     accuracy: Accuracy = None,
     out: Csv = None,
     plot: Plot = None,
     json: Json = False,
 ) -> None:
     """Solve a structure over one key or two."""
-    result = inverse_design.sweep(file, over, accuracy=accuracy)
+    result = inverse_design.sweep(file, over, accuracy=accuracy, design=design, set=set)
     _show(result, json)
     _save(result, out, plot)
 
@@ -65,6 +74,9 @@ def sweep(
 def run(
     study: Annotated[str, Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="The run folder.  [default: runs/NAME]")] = None,
+    set: Set = None,
+    start: Annotated[Path | None, Option(metavar="DIR", help="Begin at a design of an earlier run.")] = None,
+    design: DesignOption = None,
     optimizer: Annotated[str | None, Option(metavar="NAME", help="[default: auto]")] = None,
     budget: Budget = None,
     seed: Annotated[int | None, Option(help="Fixes the result.  [default: 0]")] = None,
@@ -85,6 +97,9 @@ def run(
         solutions=solutions,
         time_limit=time_limit,
         cluster=cluster,
+        set=set,
+        start=start,
+        design=design,
     )
     _show(result, json)
     raise typer.Exit({"not_met": NOT_MET, "interrupted": INTERRUPTED}.get(result.status, 0))
@@ -126,7 +141,7 @@ def tolerance(
         list[str] | None,
         Option(metavar="METRIC=MIN:MAX", help="What a good part keeps to. Leave a side empty."),
     ] = None,
-    design: DesignNumber = 0,
+    design: DesignOption = None,
     samples: Annotated[int, Option(metavar="N", help="How many parts to simulate.")] = 500,
     seed: Annotated[int, Option(help="Fixes the errors.")] = 0,
     workers: Workers = None,
@@ -138,7 +153,7 @@ def tolerance(
         error=error,
         scan=scan,
         limit=limit,
-        design=design,
+        design=design or 0,
         samples=samples,
         seed=seed,
         workers=workers,
@@ -162,14 +177,14 @@ def export(
     folder: Folder,
     format: Annotated[str, Option(metavar="FORMAT", help="csv, dxf, stl, touchstone or optuna.")],
     out: Annotated[Path, Option(metavar="PATH", help="The file to write.")],
-    design: DesignNumber = 0,
+    design: DesignOption = None,
     periods: Annotated[int, Option(metavar="N", help="How many periods of a periodic part.")] = 1,
     frequency: Annotated[str | None, Option(help='Gives a size to a design with none: "140 GHz".')] = None,
     json: Json = False,
 ) -> None:
     """Hand a design, or the trials, to other tools."""
     path = inverse_design.export(
-        folder, format=format, out=out, design=design, periods=periods, frequency=frequency
+        folder, format=format, out=out, design=design or 0, periods=periods, frequency=frequency
     )
     _show(path, json)
 

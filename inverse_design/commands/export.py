@@ -12,6 +12,7 @@ from forward.outline import Outline
 from inverse_design.commands.run import search_errors
 from inverse_design.exports.destination import writing
 from inverse_design.folders.run_folder import FolderLike, RunFolder
+from inverse_design.results.run import DesignChoice
 from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
 from inverse_design.study_file.models.scale import Scale, resolve_scale
 from inverse_design.study_file.problem import make_problem
@@ -32,7 +33,7 @@ def export(
     format: str,
     out: str | os.PathLike[str],
     *,
-    design: int = 0,
+    design: DesignChoice = 0,
     periods: int = 1,
     frequency: str | None = None,
 ) -> Path:
@@ -51,6 +52,7 @@ def export(
     if name == "optuna":
         _write_journal(stored, study, path)
         return path
+    design = stored.design_number(design)
     part = study.model.part(stored.design(design).point)
     if not isinstance(part, BuiltInPart):
         raise InputError(

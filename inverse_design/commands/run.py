@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from forward.errors import InputError
+from inverse_design.folders.designs import with_start
 from inverse_design.folders.record import StudyRecord
-from inverse_design.folders.run_folder import RunFolder
+from inverse_design.folders.run_folder import FolderLike, RunFolder
 from inverse_design.progress import LOGGER, ProgressMeter
-from inverse_design.results.run import RunData
+from inverse_design.results.run import DesignChoice, RunData
 from inverse_design.results.run_summary import make_run
+from inverse_design.study_file.overrides import Overrides, overridden
 from inverse_design.study_file.problem import make_problem
 from inverse_design.study_file.settings import parse_settings, search_table
 from inverse_design.study_file.source import StudyLike, open_source
@@ -30,7 +32,7 @@ RUNS = Path("runs")
 class Run(RunData):
     """What ``run`` found. ``designs`` come best first, or along the first goal of a Pareto set."""
 
-    def plot(self, design: int = 0, path: str | os.PathLike[str] | None = None) -> Any:
+    def plot(self, design: DesignChoice = 0, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw a design, its response and any Pareto set, and save them to a path. Returns the figure."""
         from inverse_design.figures.plots import plot_run
 
@@ -53,15 +55,22 @@ def run(
     solutions: int | None = None,
     time_limit: float | None = None,
     cluster: str | None = None,
+    set: Overrides | None = None,
+    start: FolderLike | None = None,
+    design: DesignChoice | None = None,
 ) -> Run:
     """Search a study, which is a path, the name of a bundled example, or a mapping.
 
     The run is kept in the folder ``out``, by default ``runs/NAME``. Run again on the same folder, it resumes.
-    ``optimizer`` is a name or an Optuna sampler, and ``cluster`` the address of a Dask scheduler. The other
-    arguments override the study's ``[search]`` table. Bad input raises ``InputError``. Ctrl-C ends the search
-    with the status ``interrupted`` and the best design so far.
+    ``optimizer`` is a name or an Optuna sampler, and ``cluster`` the address of a Dask scheduler.
+    ``set`` overrides keys or variables, as ``"KEY=VALUE"``, a list of such, or a mapping. ``start`` is an
+    earlier run, at whose ``design`` the search begins. The other arguments override the ``[search]`` table.
+
+    Bad input raises ``InputError``. Ctrl-C gives the status ``interrupted`` and the best design so far.
     """
-    source = open_source(study)
+    source = overridden(open_source(study), set)
+    out = out or (RUNS / source.name if source.name else None)
+    source = with_start(source, start, design, RunFolder(out) if out else None)
     opened = open_study(source)
     overrides = {"optimizer": optimizer, "budget": budget, "seed": seed, "workers": workers}
     settings = parse_settings(source, overrides | {"solutions": solutions, "time_limit": time_limit}, cluster)
@@ -70,7 +79,7 @@ def run(
     problem = make_problem(opened)
     settings = replace(settings, budget=settings.budget or default_budget(problem, settings.solutions))
     record = StudyRecord.of(opened, search_table(settings))
-    folder = RunFolder(out or RUNS / (source.name or f"{opened.model.type_name}-{record.digest()}"))
+    folder = RunFolder(out or RUNS / f"{opened.model.type_name}-{record.digest()}")
     with folder.claimed(record, source):
         verb = "Resuming" if folder.log_file.exists() else "Searching into"
         LOGGER.info(f"{verb} {folder.path}, with a budget of {settings.budget:,} evaluations.")

@@ -11,19 +11,22 @@ from forward.errors import InputError, suggest
 from forward.outputs import Output
 from forward.registry import STRUCTURES, structure_class
 from forward.structure import Response, Structure
+from inverse_design.folders.designs import open_structure
+from inverse_design.results.run import DesignChoice, RunData
 from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
 from inverse_design.study_file.models.key_schema import schema_of
 from inverse_design.study_file.models.model import Part, ValueWithUnit
 from inverse_design.study_file.models.scale import unit_name
 from inverse_design.study_file.models.user_solver import UserPart
 from inverse_design.study_file.objective_tables import parse_objective_tables
+from inverse_design.study_file.overrides import Overrides
 from inverse_design.study_file.single_part import (
     checked_accuracy,
     single_part,
     warn_if_inaccurate,
     warn_past_limits,
 )
-from inverse_design.study_file.source import StudyLike, open_source, under
+from inverse_design.study_file.source import StudyLike, under
 from inverse_design.study_file.study import open_model
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis, Line
@@ -89,18 +92,27 @@ class Solution:
         return f"Solution(metrics={self.metrics}, error_estimate={self.error_estimate})"
 
 
-def solve(structure: StudyLike, *, accuracy: float | None = None, output: str | None = None) -> Solution:
-    """Solve a structure: its keys as a mapping, or a study's path or mapping.
+def solve(
+    structure: StudyLike | RunData,
+    *,
+    accuracy: float | None = None,
+    output: str | None = None,
+    design: DesignChoice | None = None,
+    set: Overrides | None = None,
+) -> Solution:
+    """Solve a structure: its keys as a mapping, a study's path or mapping, or a ``design`` of a run.
 
     The solver refines until its error estimate is within ``accuracy``, by default 1e-6 (the array and thick
     strips: 1e-4), and warns if it cannot.
     ``output`` asks for more: ``jones``, ``far_field``, ``poles`` or ``field``.
+    ``set`` overrides keys or variables, as ``"KEY=VALUE"``, a list of such, or a mapping.
     Bad input raises ``InputError``.
     """
-    plain = _plain_structure(structure) if output is None else None
+    is_alone = output is None and design is None and set is None
+    plain = _plain_structure(structure) if is_alone else None
     if plain is not None:
         return _solved(plain, accuracy)
-    source = open_source(structure)
+    source = open_structure(structure, design, set)
     with source.blamed():
         model = open_model(source)
         tables = parse_objective_tables(source, model)

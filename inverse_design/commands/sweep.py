@@ -1,5 +1,6 @@
 """Solve a structure over one key or two."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,21 +11,27 @@ import numpy as np
 
 from forward.errors import InputError
 from forward.metrics import Metric
+from forward.paths import leaves
 from forward.structure import Readings
+from inverse_design.folders.designs import open_structure
 from inverse_design.progress import ProgressMeter
 from inverse_design.reading.documents import checked_copy
+from inverse_design.results.run import DesignChoice, RunData
 from inverse_design.study_file.conditions.over import BAND_KEYS, listed_axis, product, spaced_axis
-from inverse_design.study_file.conditions.swept import ERROR
+from inverse_design.study_file.conditions.swept import ERROR, Role
+from inverse_design.study_file.models.built_in import BuiltInPart
 from inverse_design.study_file.models.model import Model, Part
-from inverse_design.study_file.objective_tables import parse_objective_tables
+from inverse_design.study_file.objective_tables import ObjectiveTable, parse_objective_tables
+from inverse_design.study_file.overrides import Overrides
 from inverse_design.study_file.single_part import (
     checked_accuracy,
     single_part,
     warn_if_inaccurate,
     warn_past_limits,
 )
-from inverse_design.study_file.source import StudyLike, folded, open_source, under
+from inverse_design.study_file.source import StudyLike, folded, under
 from inverse_design.study_file.study import open_model
+from inverse_design.study_file.values.terms import Value, is_number
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis, Conditions, Line
 from objectives.scorecard import join_readings
@@ -63,19 +70,31 @@ class Sweep:
         return plot_sweep(SweepTable(self.table, self.keys, self.units), None if path is None else Path(path))
 
 
-def sweep(structure: StudyLike, over: Over, *, accuracy: float | None = None) -> Sweep:
+def sweep(
+    structure: StudyLike | RunData,
+    over: Over,
+    *,
+    accuracy: float | None = None,
+    design: DesignChoice | None = None,
+    set: Overrides | None = None,
+) -> Sweep:
     """Solve a structure at every value of one key, or at every pair of values of two.
 
     ``over`` is ``"KEY=FROM:TO:POINTS"`` or a list of two such, or a mapping like a study's ``over`` table:
-    ``{"kappa": {"from": 0.8, "to": 0.9, "points": 101}}``. Bad input raises ``InputError``.
+    ``{"kappa": {"from": 0.8, "to": 0.9, "points": 101}}``. The other arguments are those of ``solve``.
+    Bad input raises ``InputError``.
     """
-    source = open_source(structure)
+    source = open_structure(structure, design, set)
     with source.blamed():
         model = open_model(source)
         with under("over"):
             axes = _axes(over, model)
             conditions = product(axes, MOST_POINTS)
-        part = single_part(model, parse_objective_tables(source, model), axes)
+        tables = parse_objective_tables(source, model)
+        unset = _without_working_value(model, tables, axes)
+        part = single_part(model, tables, axes)
+        for axis in unset:
+            _refuse_sizing_by_sweep(part, axis)
         model.expect([conditions])
         accuracy = checked_accuracy(accuracy, model.accuracy)
         try:
@@ -108,6 +127,32 @@ def _axis(model: Model, path: str, written: Any) -> Axis:
         band = folded(written, BAND_KEYS)
         return spaced_axis(key, band.get("from"), band.get("to"), band.get("points"), MOST_POINTS)
     return listed_axis(key, written if isinstance(written, list) else [written], not model.is_user_solver)
+
+
+def _without_working_value(
+    model: Model, tables: Sequence[ObjectiveTable], axes: Sequence[Axis]
+) -> list[Axis]:
+    """The swept frequencies to which neither the structure nor the study's conditions give one value."""
+    given = {axis.key.path for table in tables for axis in table.conditions.axes}
+    given |= {key for key, written in model.keys.items() if not model.is_range(written)}
+    return [axis for axis in axes if axis.key.role is Role.FREQUENCY and axis.key.path not in given]
+
+
+def _refuse_sizing_by_sweep(part: Part, axis: Axis) -> None:
+    """The sweep's first point stands in for the working one. That must not decide which part is swept."""
+    assert isinstance(part, BuiltInPart)
+    key, first = axis.key, axis.values[0]
+    if key.path not in part.model.keys:
+        return  # it follows from other keys
+    nearby = first * (1 + 1e-6)
+    swept_there = part.structure(((key, nearby),))
+    made_there = part.structure(((key._replace(role=Role.KEY), nearby),))
+    for (_, one), (_, other) in zip(leaves(swept_there.plain()), leaves(made_there.plain()), strict=True):
+        if is_number(one) and not math.isclose(one, other, rel_tol=1e-9):
+            problem = "needs the working value at which the part has its bare lengths and kappa"
+            example = Value(axis.centre, key.unit)
+            fix = f'add {key.path} = "{example}" or another, or sweep frequency_ratio, or a run folder'
+            raise InputError(f"over.{key.path}", f"{problem}, as the structure has no physical size; {fix}")
 
 
 def _entry(text: str) -> tuple[str, dict[str, Any]]:

@@ -19,6 +19,7 @@ from inverse_design.folders.run_folder import FolderLike, RunFolder
 from inverse_design.progress import LOGGER, ProgressMeter
 from inverse_design.reading.documents import checked_copy
 from inverse_design.results.labels import conditions_of
+from inverse_design.results.run import DesignChoice
 from inverse_design.results.tolerance import ToleranceData
 from inverse_design.results.tolerance_tables import (
     good_parts,
@@ -29,6 +30,7 @@ from inverse_design.results.tolerance_tables import (
 )
 from inverse_design.study_file.conditions.over import parse_peak
 from inverse_design.study_file.conditions.swept import Machining
+from inverse_design.study_file.metrics.attainable import check_attainable
 from inverse_design.study_file.models.model import Part
 from inverse_design.study_file.objective_tables import StudySetting
 from inverse_design.study_file.problem import PointScorer, final_scorer
@@ -67,7 +69,7 @@ def tolerance(
     *,
     scan: ScanLike | None = None,
     limit: LimitsLike | None = None,
-    design: int = 0,
+    design: DesignChoice = 0,
     samples: int = 500,
     seed: int = 0,
     workers: int | None = None,
@@ -86,6 +88,7 @@ def tolerance(
     checked_count("samples", samples, MOST_SAMPLES)
     SearchKeys.parse(checked_copy({"seed": seed, "workers": workers}))
     stored = RunFolder(folder)
+    design = stored.design_number(design)
     point = stored.design(design).point
     study = stored.runnable_study()
     drawn = study.model.part(point)
@@ -183,6 +186,9 @@ def _parse_limits(written: LimitsLike, study: Study, part: Part) -> dict[str, li
             if name not in own.values():
                 units.note_limits(units.metric(name), [bound for bound in bounds if bound is not None])
             low, high = (None if bound is None else units.level(bound, name) for bound in bounds)
+            for key, bound in zip(("min", "max"), bounds, strict=True):
+                if bound is not None:
+                    check_attainable(units, name, key, bound)
         if (low is None and high is None) or (low is not None and high is not None and low > high):
             raise InputError(name, "must have a bound, and MIN may not be above MAX")
         limits[name] = [low, high]

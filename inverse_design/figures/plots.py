@@ -1,7 +1,6 @@
 """The figure of each kind of result. Each is saved if a path is given, and returned."""
 
 from collections.abc import Sequence
-from numbers import Integral
 from pathlib import Path
 
 from forward.errors import InputError
@@ -16,7 +15,7 @@ from inverse_design.figures.tables import MOST_PANELS, SweepTable, output_panels
 from inverse_design.figures.tolerance import tolerance_panels
 from inverse_design.results.comparison import ComparisonData
 from inverse_design.results.inspection import InspectionData
-from inverse_design.results.run import RunData
+from inverse_design.results.run import DesignChoice, RunData
 from inverse_design.results.tolerance import ToleranceData
 
 
@@ -28,10 +27,9 @@ def plot_sweep(sweep: SweepTable, path: Path | None) -> Sheet:
     return _plot(sweep_panels(sweep), path)
 
 
-def plot_run(run: RunData, design: int, path: Path | None) -> Sheet:
+def plot_run(run: RunData, choice: DesignChoice, path: Path | None) -> Sheet:
     """A design's drawing and response, and the Pareto set. With none of these, the search's convergence."""
-    if not (isinstance(design, Integral) and 0 <= design < len(run.designs)):
-        raise InputError("design", f"there is no design {design}; the run has {len(run.designs)}, from 0")
+    design = run.design_number(choice)
     view = RunView(run)
     panels: list[Panel] = [*view.drawings(design), *view.graphs(design), *front_graphs(run)]
     return _plot(panels or convergence_graphs(view.study, run, view.history), path)

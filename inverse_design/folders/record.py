@@ -18,7 +18,14 @@ from inverse_design.study_file.values.terms import parse_value, reads_as_number
 
 DATA = "data"
 # These may change when a run goes on, since they do not change the points that it tries.
-ADJUSTABLE = ("search.budget", "search.workers", "search.time_limit", "search.solutions")
+ADJUSTABLE = (
+    "search.budget",
+    "search.workers",
+    "search.time_limit",
+    "search.solutions",
+    "start.folder",
+    "start.design",
+)
 
 
 @dataclass(frozen=True)

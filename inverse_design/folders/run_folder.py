@@ -11,7 +11,7 @@ from forward.paths import leaves
 from inverse_design.folders.files import damaged, locked, read_json, to_json, versions, write_whole
 from inverse_design.folders.record import StudyRecord, rename_file
 from inverse_design.reading.units import headed
-from inverse_design.results.run import Design, RunData, restore_run
+from inverse_design.results.run import Design, DesignChoice, RunData, restore_run
 from inverse_design.results.stored import FORMAT
 from inverse_design.study_file.models.user_solver import UserModel
 from inverse_design.study_file.source import Source, open_source, under
@@ -137,15 +137,15 @@ class RunFolder:
         except (KeyError, TypeError, AttributeError):
             raise damaged(self.result_file) from None
 
-    def design(self, number: int) -> Design:
-        designs = self.result().designs
-        if not designs:
-            raise InputError("", "holds no design, since its run found none", str(self.path))
-        if not (isinstance(number, int) and 0 <= number < len(designs)):
-            raise InputError(
-                "design", f"there is no design {number}; choose 0 to {len(designs) - 1}", str(self.path)
-            )
-        return designs[number]
+    def design_number(self, choice: DesignChoice) -> int:
+        return self.result().design_number(choice)
+
+    def design(self, choice: DesignChoice) -> Design:
+        result = self.result()
+        return result.designs[result.design_number(choice)]
+
+    def has_evaluations(self) -> bool:
+        return self.manifest_file.exists() and self.log_file.exists() and self.log_file.stat().st_size > 0
 
     def _drop_stale_tolerances(self, run: RunData) -> None:
         """An analysis is named by its design's number, which a resumed run may give to another design."""
@@ -163,7 +163,7 @@ class RunFolder:
                         f"is no run folder, and its {file.name} would be lost; choose another with --out"
                     )
                     raise InputError("", problem, str(self.path))
-        elif self.log_file.exists() and self.log_file.stat().st_size:
+        elif self.has_evaluations():
             manifest = self.manifest()
             stored = StudyRecord(
                 read_json(self.study_file), manifest["variables"], manifest["solver_hash"], {}

@@ -4,10 +4,13 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from forward.errors import InputError
 from inverse_design.results.stored import FORMAT, number_or_infinite
 
 if TYPE_CHECKING:
     import pandas as pd
+
+DesignChoice = int | str  # a number from 0, or "knee"
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,19 @@ class RunData:
         if self.pareto is not None:
             table["knee"] = table.index == self.pareto["knee"]
         return table
+
+    def design_number(self, choice: DesignChoice) -> int:
+        """The place among ``designs`` that a number, or ``"knee"``, stands for."""
+        text = str(choice).strip().lower()
+        if not self.designs:
+            raise InputError("", "holds no design, since its run found none", str(self.folder))
+        if text == "knee" and self.pareto is not None:
+            return self.pareto["knee"]
+        if text in map(str, range(len(self.designs))):
+            return int(text)
+        what = "knee, which only a Pareto set has" if text == "knee" else f"design {text[:40]}"
+        fix = f"choose 0 to {len(self.designs) - 1}" + (", or knee" if self.pareto else "")
+        raise InputError("design", f"there is no {what}; {fix}", str(self.folder))
 
     def to_dict(self) -> dict[str, Any]:
         """What ``result.json`` holds."""

@@ -13,6 +13,7 @@ from inverse_design.results.labels import labelled
 from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.problem import Verified, final_scorer
+from inverse_design.study_file.start import start_of
 from inverse_design.study_file.study import Study
 from inverse_design.user_solvers.writes import one_at_a_time_note
 from objectives.demands import Misfit
@@ -134,6 +135,8 @@ def wanted_figures(study: Study) -> dict[str, str]:
 
 def _notes(study: Study, found: searched.SearchResult, designs: Sequence[Design]) -> list[str]:
     notes = list(found.notes)
+    if start := start_of(study):
+        notes += start.notes
     if found.failures and designs:
         notes.append(f"{found.failures:,} evaluations failed. The first error: {found.first_failure}")
     if found.shared_file:

@@ -8,4 +8,6 @@ One number takes this road, and the files are best read in its order:
 - ``conditions`` says at which frequencies, polarisations and machining errors the part is solved.
 - ``objective_tables`` turns the objectives and constraints into demands.
 - ``study`` checks the whole, and ``problem`` hands it to the search in ``studies``.
+
+``overrides`` replaces numbers before all that, and ``start`` turns an earlier design into a first point.
 """

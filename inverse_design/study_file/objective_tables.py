@@ -13,6 +13,7 @@ from inverse_design.study_file.conditions.over import parse_over
 from inverse_design.study_file.conditions.swept import Role
 from inverse_design.study_file.measured_values import observe
 from inverse_design.study_file.metrics.arithmetic import WAVE
+from inverse_design.study_file.metrics.attainable import check_attainable
 from inverse_design.study_file.metrics.levels import DB
 from inverse_design.study_file.metrics.units import MetricUnits
 from inverse_design.study_file.models.model import Model, Part
@@ -174,7 +175,10 @@ class StudySetting(Setting):
 
     def level(self, written: Level, name: str, key: str) -> float:
         with under(key):
-            return self.model.metric_units.level(written, self.model.metric_units.named_by(name))
+            units = self.model.metric_units
+            level = units.level(written, units.named_by(name))
+            check_attainable(units, name, key, written)
+            return level
 
     def difference(self, written: Level, name: str, key: str) -> float:
         with under(key):

@@ -13,6 +13,7 @@ from forward.refinement import DRAFT, Accuracy
 from inverse_design.study_file.metrics.evaluation import FormulaFault
 from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
 from inverse_design.study_file.points import first_points
+from inverse_design.study_file.start import start_of
 from inverse_design.study_file.study import Study
 from inverse_design.user_solvers import LikelyMistake, Refusal, SolverFault
 from objectives import demands
@@ -138,7 +139,12 @@ def make_problem(study: Study) -> Problem:
         own = scorer.problem("" if model is study.model else model.stage_name)
         problem = replace(own, starts=tuple(first_points(model)), lead_in=lead_in)
     assert problem is not None
-    return problem
+    if (start := start_of(study)) is None:
+        return problem
+    # The earlier stages serve only to find a start.
+    return replace(
+        problem, starts=(start.point, *problem.starts), lead_in=None if start.is_whole else lead_in
+    )
 
 
 def final_scorer(study: Study) -> PointScorer:

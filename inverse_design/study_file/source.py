@@ -12,7 +12,7 @@ from inverse_design.reading.documents import checked_copy, read_document
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
 
-TABLES = ("structure", "solver", "variables", "metrics", "objective", "constraint", "search")
+TABLES = ("structure", "solver", "variables", "metrics", "objective", "constraint", "search", "start")
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

@@ -6,7 +6,7 @@ import pytest
 
 import inverse_design
 from inverse_design.cli.display import print_text
-from tests.samples import SINUSOID, WINDOW, band, between, changed, minimize, python_study
+from tests.samples import SINUSOID, WINDOW, band, between, changed, minimize, opened, python_study
 
 MIRROR = changed(SINUSOID, kappa=0.9, theta_deg=30, profile__a=0.8)
 
@@ -106,3 +106,38 @@ def test_a_peak_without_a_top_is_not_vouched_for():
         python_study(solver, [minimize("loss", over={"f": band(0, 1, 5)})]), workers=1
     )
     assert notes_with("still rising", result)
+
+
+def limited(metric, **limits):
+    free = changed(MIRROR if "efficiency" in metric or "phase" in metric else WINDOW, kappa=between(0.8, 0.9))
+    return {"structure": free, "constraint": [{"metric": metric, **limits}]}
+
+
+@pytest.mark.parametrize(
+    ("metric", "limits", "words"),
+    [
+        ("efficiency_h[0]", {"max": -20}, 'between 0 and 1; write "-20 dB", which is 0.01'),
+        ("efficiency_h[-1]", {"min": 97}, 'between 0 and 1; write "97%", which is 0.97'),
+        ("s11", {"max": -20}, '"-20 dB", which is 0.1'),
+        ("transmitted[1]", {"min": "3 dB"}, '"-3 dB"'),
+        ("reflected[1] / transmitted[1]", {"max": -10}, "never negative"),
+    ],
+)
+def test_a_limit_that_no_power_can_have_is_refused_at_once(metric, limits, words):
+    with pytest.raises(inverse_design.InputError, match=words):
+        opened(limited(metric, **limits))
+
+
+def test_a_value_that_no_power_can_have_is_refused_too():
+    with pytest.raises(inverse_design.InputError, match=r'objective.0.value.*"80%"'):
+        run(WINDOW, {"type": "match", "metric": "reflected[1]", "value": 80})
+
+
+def test_a_limit_that_every_power_keeps_is_warned_of():
+    with pytest.warns(RuntimeWarning, match=r"min = -20.* always holds"):
+        opened(limited("transmitted[1]", min=-20))
+
+
+def test_a_phase_may_be_negative_and_a_ratio_of_powers_large():
+    assert opened(limited("phase_over_pi", min=-20)).is_mask
+    assert opened(limited("reflected[1] / transmitted[1]", min=97)).is_mask

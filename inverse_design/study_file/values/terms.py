@@ -30,6 +30,11 @@ class Value(NamedTuple):
         """In metres or hertz, if it has a unit."""
         return self.number if self.unit is None else self.number * self.unit.si
 
+    @property
+    def written(self) -> Any:
+        """As a study would hold it, to the last digit."""
+        return self.number if self.unit is None else f"{self.number!r} {self.unit.symbol}"
+
     def at(self, point: Sequence[float], named: Mapping[str, float]) -> float:
         return self.number
 
