@@ -7,7 +7,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from inverse_design.user_solvers.children import Task
+from inverse_design.user_solvers.children import ChildTask
 from inverse_design.user_solvers.faults import SolverFault, describe_exception
 
 
@@ -29,7 +29,7 @@ class _Server:
     def __init__(self, connection: Connection) -> None:
         self.is_ending = False
         self._connection = connection
-        self._task: Task | None = None
+        self._task: ChildTask | None = None
         self._is_in_call = False
 
     def run(self) -> None:
