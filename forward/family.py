@@ -1,10 +1,16 @@
 """Families: tables of a study file that stand for many structures and bring their own variables."""
 
+import functools
+import itertools
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
 
 from forward.arrays import Floats
+from forward.errors import InputError
 from forward.keys import Keys
 
 
@@ -43,6 +49,15 @@ class Stage(Protocol):
 class Family(Keys):
     """The keys of a family's table."""
 
+    # Set if the family is one ``type`` among others of a table, such as a profile. Its stages then build that
+    # table alone, and may be searched together with another table's.
+    table_type: ClassVar[str | None] = None
+
+    @classmethod
+    def takes(cls, table: Any) -> bool:
+        """Whether a table that stands under the family's name is the family."""
+        return cls.table_type is None or (isinstance(table, Mapping) and table.get("type") == cls.table_type)
+
     @abstractmethod
     def stages(self, others: Mapping[str, Any], band: tuple[float, float]) -> Sequence[Stage]:
         """Easier problems that lead up to the family itself, which comes last.
@@ -54,3 +69,66 @@ class Family(Keys):
     def objective_defaults(self) -> dict[str, Any]:
         """Keys that an objective may leave out because this table gives them."""
         return {}
+
+
+def stages_of(
+    families: Mapping[str, Family], others: Mapping[str, Any], band: tuple[float, float]
+) -> Sequence[Stage]:
+    """The stages of a structure's families, which are given by the names of their tables."""
+    (first, family), *more = families.items()
+    if family.table_type is None:
+        if more:
+            raise InputError(more[0][0], f"contradicts '{first}'; keep one of the two")
+        return family.stages(others, band)
+    chains = [family.stages(others, band) for family in families.values()]
+    stages: list[JointStage] = []
+    for parts in zip(*chains, strict=True):
+        stages.append(JointStage(dict(zip(families, parts, strict=True)), stages[-1] if stages else None))
+    return stages
+
+
+@dataclass(frozen=True)
+class JointStage:
+    """Stages side by side, each of which builds one table. A point holds their points one after another."""
+
+    parts: Mapping[str, Stage]  # by the name of their table
+    before: "JointStage | None"
+
+    @property
+    def name(self) -> str:
+        return " and ".join(part.name for part in self.parts.values())
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        parts = self.parts.items()
+        return [
+            each._replace(name=f"{table}.{each.name}") for table, part in parts for each in part.parameters
+        ]
+
+    def build(self, point: Floats) -> dict[str, Any]:
+        return {table: self.parts[table].build(own) for table, own in self._split(point).items()}
+
+    def dimensions(self, point: Floats) -> dict[str, tuple[float, bool]]:
+        return {
+            f"{table}.{name}": dimension
+            for table, own in self._split(point).items()
+            for name, dimension in self.parts[table].dimensions(own).items()
+        }
+
+    def guesses(self) -> list[Floats]:
+        """Each part's guesses begin one later than the last part's, so that equal parts start unequal."""
+        columns = [np.roll(part.guesses(), -place, axis=0) for place, part in enumerate(self.parts.values())]
+        return [np.concatenate(row) for row in zip(*columns, strict=False)]
+
+    def lift(self, earlier: Floats) -> list[Floats]:
+        assert self.before is not None
+        columns = [self.parts[table].lift(own) for table, own in self.before._split(earlier).items()]
+        return [np.concatenate(row) for row in zip(*columns, strict=False)]
+
+    @functools.cached_property
+    def _places(self) -> dict[str, slice]:
+        ends = itertools.accumulate((len(part.parameters) for part in self.parts.values()), initial=0)
+        return dict(zip(self.parts, itertools.starmap(slice, itertools.pairwise(ends)), strict=True))
+
+    def _split(self, point: Floats) -> dict[str, Floats]:
+        return {table: point[place] for table, place in self._places.items()}

@@ -10,6 +10,7 @@ from forward.arrays import Complexes, Floats
 from forward.outputs import Chart, Output, rows_of
 
 POLARIZATIONS = {"s": "s", "p": "p", "te": "s", "tm": "p"}
+LINEAR_DB = 120.0  # the axial ratio of a linear wave: rounding would decide a larger one
 SPECULAR_PORTS = ("order 0, s-polarised", "order 0, p-polarised")
 
 
@@ -30,6 +31,18 @@ def incident_amplitudes(polarization: str | float) -> Floats:
         return np.array([1.0, 0.0] if polarization == "s" else [0.0, 1.0])
     angle = math.radians(polarization)
     return np.array([math.cos(angle), math.sin(angle)])
+
+
+def axial_ratio_db(s: complex, p: complex) -> float:
+    """20 log₁₀ of the major over the minor axis of a wave's ellipse, up to ``LINEAR_DB``; 0 if circular.
+
+    In the Stokes parameters, minor/major = |S₃| / (S₀ + √(S₁² + S₂²)).
+    """
+    minor = 2 * abs((s.conjugate() * p).imag)
+    major = abs(s) ** 2 + abs(p) ** 2 + abs(s**2 + p**2)
+    if minor <= major * 10 ** (-LINEAR_DB / 20):
+        return LINEAR_DB
+    return max(0.0, 20 * math.log10(major / minor))
 
 
 def jones_output(matrix: Complexes) -> Output:

@@ -38,6 +38,7 @@ class SearchScale:
 
     def error_gain(self, values: Any) -> Any:
         """The error of the figure x over max(1, |x|), for an error in u of max(1, |u|)."""
+        values = np.where(np.isinf(values), 0.0, values)  # an exact answer, such as a flat mirror's radius
         error = self.slope(values) * np.maximum(1.0, np.abs(self.beneath(values)))
         return error / np.maximum(1.0, np.abs(values))
 

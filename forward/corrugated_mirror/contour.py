@@ -1,4 +1,9 @@
-"""One period of the surface, in the one form that every profile takes: its points, nodes and extremes."""
+"""One period of the surface, in the one form that every profile takes: its points, nodes and extremes.
+
+A contour is a chain of pieces, each a curve (x(u), y(u)) with 0 ≤ u ≤ 1. Its nodes are the midpoints of equal
+steps in t, and u(t) crowds them towards the ends of a piece: by Sidi's sine map at a joint, where the
+curvature jumps, and by Kress's map (1990) at a corner.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,7 +14,7 @@ from forward.arrays import Complexes, Floats, Integers
 from forward.compiled import kernel
 
 # What ``largest`` can find. Curvature is positive in a hollow.
-HEIGHT, DEPTH, SLOPE, CURVATURE, HOLLOW = range(5)
+HEIGHT, DEPTH, SLOPE, CURVATURE, HOLLOW, CREST = range(6)
 
 SHORTEST_PIECE = 1e-9  # a shorter one vanishes: its nodes could not be told apart
 
@@ -19,12 +24,14 @@ _GOLDEN_STEPS = 16  # then a parabola ends the search at about 1e-12 of the valu
 _CORNER_GRADING = 6  # the power with which the distance to a corner shrinks
 _FEWEST_FOR_KRESS = 14  # nodes on a side; with fewer, the milder map of a joint is more accurate
 
+Nodes = tuple[Floats, float, float]  # see ``nodes_of``
+
 
 class Contour(NamedTuple):
     """Pieces between knots, plus a Fourier series and a bump 2a (exp(−(x/q)⁴) + exp(−((x − 2π)/q)⁴)).
 
-    A polygon's pieces are straight. Any other's are half waves of a cosine, level at both ends, and its knots
-    are symmetric about x = π. Along a piece x is linear in the parameter u, which runs from 0 to 1.
+    A polygon's pieces are straight. Any other's knots are symmetric about x = π, and its pieces are circular
+    arcs if ``arcs`` lists them, or else half waves of a cosine that are level at both ends.
     """
 
     knots: Floats  # (pieces + 1, 3): x, y, and 1 at a joint or corner, towards which the nodes crowd
@@ -32,16 +39,24 @@ class Contour(NamedTuple):
     bump_height: float = 0.0  # 2a
     bump_width: float = 1.0  # q
     polygon: bool = False
+    arcs: Floats = np.empty((0, 3))  # (pieces, 3): the slope angle at the start, the turn and the length
 
 
 @kernel
-def point(contour: Contour, piece: int, u: float) -> tuple[float, float, float, float, float]:
-    """x, y, dx/du, dy/du and d²y/du²."""
+def point(contour: Contour, piece: int, u: float) -> tuple[float, float, float, float, float, float]:
+    """x, y, dx/du, dy/du, d²x/du² and d²y/du²."""
     left, base = contour.knots[piece, 0], contour.knots[piece, 1]
     run, rise = contour.knots[piece + 1, 0] - left, contour.knots[piece + 1, 1] - base
-    x = left + run * u
+    x, run_change = left + run * u, 0.0
     y, slope, bend = base + rise * u, rise, 0.0
-    if rise and not contour.polygon:
+    if len(contour.arcs):
+        start, turn, length = contour.arcs[piece, 0], contour.arcs[piece, 1], contour.arcs[piece, 2]
+        half = turn * u / 2
+        chord = length * u * (math.sin(half) / half if half else 1.0)
+        x, y = left + chord * math.cos(start + half), base + chord * math.sin(start + half)
+        run, slope = length * math.cos(start + 2 * half), length * math.sin(start + 2 * half)
+        run_change, bend = -turn * slope, turn * run
+    elif rise and not contour.polygon:
         cosine, sine = math.cos(math.pi * u), math.sin(math.pi * u)
         y, slope, bend = (
             base + rise * (1 - cosine) / 2,
@@ -49,7 +64,8 @@ def point(contour: Contour, piece: int, u: float) -> tuple[float, float, float, 
             rise * math.pi**2 * cosine / 2,
         )
     added, added_slope, added_bend = _added(contour, x)
-    return x, y + added, run, slope + run * added_slope, bend + run**2 * added_bend
+    bend += run**2 * added_bend + run_change * added_slope
+    return x, y + added, run, slope + run * added_slope, run_change, bend
 
 
 @kernel
@@ -73,7 +89,7 @@ def _added(contour: Contour, x: float) -> tuple[float, float, float]:
 
 
 @kernel
-def nodes_of(contour: Contour, counts: Integers) -> tuple[Floats, float, float]:
+def nodes_of(contour: Contour, counts: Integers) -> Nodes:
     """The rows x − π, y − level, p and q at the midpoints of equal steps; then the level, and the depth.
 
     (p, q) is one step along the contour. If ``counts`` covers half of the pieces, the rest is their image.
@@ -85,7 +101,7 @@ def nodes_of(contour: Contour, counts: Integers) -> tuple[Floats, float, float]:
     for piece in range(len(counts)):
         for step in range(counts[piece]):
             u, speed = _graded(contour, piece, step, counts[piece])
-            x, y, run, rise, _ = point(contour, piece, u)
+            x, y, run, rise, _, _ = point(contour, piece, u)
             p, q = run * speed / counts[piece], rise * speed / counts[piece]
             nodes[0, i], nodes[1, i], nodes[2, i], nodes[3, i] = x - math.pi, y, p, q
             if mirrored:
@@ -101,7 +117,7 @@ def _graded(contour: Contour, piece: int, step: int, count: int) -> tuple[float,
     """u and du/dt. A trace of the uniform map keeps the nodes of a short piece apart in floating point."""
     knots, t = contour.knots, (step + 0.5) / count
     length = abs(knots[piece + 1, 0] - knots[piece, 0])
-    if contour.polygon:
+    if contour.polygon or len(contour.arcs):
         length += abs(knots[piece + 1, 1] - knots[piece, 1])
     if contour.polygon and count >= _FEWEST_FOR_KRESS:
         u, speed = _graded_to_corners(t)
@@ -133,16 +149,16 @@ def _graded_to_corners(t: float) -> tuple[float, float]:
 
 @kernel
 def survey(contour: Contour, pieces: int) -> tuple[Floats, float]:
-    """From samples: each piece's |dx/du|, largest |dy/du| and largest |d²y/du²|; then the depth."""
+    """From samples: each piece's largest |dx/du|, |dy/du| and second derivative; then the depth."""
     sizes = np.zeros((pieces, 3))
     low, high = math.inf, -math.inf
     for piece in range(pieces):
         count = _sample_count(contour, piece)
         for k in range(count + 1):
-            _, y, run, rise, bend = point(contour, piece, k / count)
-            sizes[piece, 0] = abs(run)
+            _, y, run, rise, run_change, bend = point(contour, piece, k / count)
+            sizes[piece, 0] = max(sizes[piece, 0], abs(run))
             sizes[piece, 1] = max(sizes[piece, 1], abs(rise))
-            sizes[piece, 2] = max(sizes[piece, 2], abs(bend))
+            sizes[piece, 2] = max(sizes[piece, 2], abs(bend), abs(run_change))
             low, high = min(low, y), max(high, y)
     return sizes, high - low
 
@@ -194,14 +210,16 @@ def _peak(contour: Contour, piece: int, start: float, end: float, what: int) -> 
 
 @kernel
 def _value(contour: Contour, piece: int, u: float, what: int) -> float:
-    _, y, run, rise, bend = point(contour, piece, u)
+    _, y, run, rise, run_change, bend = point(contour, piece, u)
     if what in (HEIGHT, DEPTH):
         return y if what == HEIGHT else -y
     if what == SLOPE:
         return math.atan2(abs(rise), run)
     square = run**2 + rise**2
-    curvature = run * bend / (square * math.sqrt(square))
-    return curvature if what == HOLLOW else abs(curvature)
+    curvature = (run * bend - rise * run_change) / (square * math.sqrt(square))
+    if what == CURVATURE:
+        return abs(curvature)
+    return curvature if what == HOLLOW else -curvature
 
 
 @kernel
@@ -211,6 +229,7 @@ def trace(contour: Contour, counts: Integers) -> Floats:
     i = 0
     for piece in range(len(counts)):
         for step in range(counts[piece] + 1):
-            points[i + step, 0], points[i + step, 1], _, _, _ = point(contour, piece, step / counts[piece])
+            x, y, _, _, _, _ = point(contour, piece, step / counts[piece])
+            points[i + step, 0], points[i + step, 1] = x, y
         i += counts[piece]
     return points

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.arrays import Complexes, Floats
+from forward.corrugated_mirror.jones import axis_angle
 
 GRAZING = 1e-12  # an order whose |α| is this close to κ runs along the surface
 SLOW_DECAY = 0.05  # an evanescent order with a smaller γ is open: its 1/γ must stay out of the table
@@ -27,6 +28,7 @@ class Wave:
     alpha: Floats
     gamma: Complexes
     orders: range  # those that propagate
+    chi: float  # the angle by which the polarisations E and H are turned from s and p
 
     @property
     def specular(self) -> int:
@@ -68,7 +70,9 @@ def incident_wave(kappa: float, theta_deg: float, phi_deg: float) -> Wave:
     gamma = [_decay(alpha_0 + m, across) if m else -1j * beta_0 for m in opened]
     orders = [m for m, decay in zip(opened, gamma, strict=True) if decay.imag]
     alpha = np.array([alpha_0 + m for m in opened])
-    return Wave(across, along, opened.start, alpha, np.array(gamma), range(orders[0], orders[-1] + 1))
+    chi = float(axis_angle(theta, phi))
+    propagating = range(orders[0], orders[-1] + 1)
+    return Wave(across, along, opened.start, alpha, np.array(gamma), propagating, chi)
 
 
 def _decay(alpha: float, kappa: float) -> complex:

@@ -1,19 +1,28 @@
-"""The Jones matrix of the specular order."""
+"""The Jones matrix of the specular order, in the basis s = k × ŷ (normalised), p = k × s of each wave.
 
-import math
+    J = Rot(χ) R Rot(χ),      tan χ = cos θ tan φ,      Rot(χ) = [[cos χ, −sin χ], [sin χ, cos χ]]
+
+R acts on the polarisations E and H, and is diag(R_E, R_H) for perfect metal. Angles are in radians. Each
+function takes one angle or an array of them, and then stacks its matrices along the first axes.
+"""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from forward.arrays import Complexes
+from forward.arrays import Complexes, Floats
 
 
-def jones_matrix(r_e: complex, r_h: complex, theta_deg: float, phi_deg: float) -> Complexes:
-    """The matrix from the incident (E_s, E_p) to the reflected, with s = k × ŷ normalised and p = k × s.
+def axis_angle(theta: float, phi: ArrayLike) -> Floats:
+    """χ, for the incidence θ and the azimuth φ."""
+    return np.arctan2(np.cos(theta) * np.sin(phi), np.cos(phi))
 
-    The polarisations E and H are those turned by χ, with tan χ = cos θ tan φ.
-    """
-    theta, phi = math.radians(theta_deg), math.radians(phi_deg)
-    chi = math.atan2(math.cos(theta) * math.sin(phi), math.cos(phi))
-    cos, sin = math.cos(chi), math.sin(chi)
-    cross = (r_e + r_h) * cos * sin
-    return np.array([[r_e * cos**2 - r_h * sin**2, -cross], [cross, r_h * cos**2 - r_e * sin**2]])
+
+def rotation(angle: ArrayLike) -> Floats:
+    """Rot: it turns a field from s towards p."""
+    return np.multiply.outer(np.cos(angle), np.eye(2)) + np.multiply.outer(np.sin(angle), [[0, -1], [1, 0]])
+
+
+def jones_matrix(reflection: Complexes, chi: ArrayLike) -> Complexes:
+    """J, from R and χ."""
+    turn = rotation(chi)
+    return turn @ reflection @ turn

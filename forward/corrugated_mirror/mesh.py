@@ -1,4 +1,7 @@
-"""How many nodes each piece of a contour gets."""
+"""How many nodes each piece of a contour gets.
+
+The meshes of one contour form a ladder. Rung 0 is the draft, and each rung has ``GROWTH`` times more nodes.
+"""
 
 import cmath
 import math
@@ -8,7 +11,7 @@ import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
 from forward.compiled import kernel
-from forward.corrugated_mirror.contour import Contour, survey
+from forward.corrugated_mirror.contour import Contour, Nodes, nodes_of, survey
 from forward.corrugated_mirror.matrices import BAND
 
 MOST_NODES = 2400  # two complex matrices of this size take 180 MB
@@ -27,6 +30,10 @@ class Mesh:
     def counts(self, rung: int) -> Integers:
         """The nodes of each piece."""
         return _scaled(self.draft, GROWTH**rung) if rung else self.draft
+
+    def nodes(self, rung: int) -> Nodes:
+        """The nodes of the whole period, their level and their depth."""
+        return nodes_of(self.contour, self.counts(rung))
 
     def highest_rung(self) -> int:
         """The last rung within ``MOST_NODES``; at least 1."""
@@ -87,11 +94,26 @@ def _need(contour: Contour, piece: int, run: float, rise: float, bend: float, ka
     if contour.polygon:
         narrowness = max(0.0, math.hypot(run, rise) / _clearance(contour.knots, piece) - 2)
         return 3 + 7 * waves + 2 * ripples + 7 * math.sqrt(_turn(contour.knots, piece)) + 2.5 * narrowness
+    if len(contour.arcs):
+        return _need_of_arc(contour, piece, kappa) + 2 * ripples
     if contour.knots[piece, 2] or contour.knots[piece + 1, 2]:
         sharpness = math.sqrt(bend / run)
         gap = run + min(_room(contour.knots, piece, piece - 1), _room(contour.knots, piece, piece + 1))
         return 1.5 + 8.2 * waves + 2 * ripples + 2.9 * rise / gap + 0.8 * math.sqrt(run) + 0.1 * sharpness
     return max(1 + 4.7 * waves + 0.4 * bend / run, 1 + 2 * ripples)
+
+
+@kernel
+def _need_of_arc(contour: Contour, piece: int, kappa: float) -> float:
+    """A long arc beside a sharp one needs more nodes, as a side does beside a corner."""
+    arcs = contour.arcs
+    turn, length = abs(arcs[piece, 1]), arcs[piece, 2]
+    sharpness = 0.0
+    for other in (piece - 1, (piece + 1) % len(arcs)):
+        sharpness = max(sharpness, abs(arcs[other, 1]) * length / arcs[other, 2])
+    narrowness = max(0.0, length / _clearance(contour.knots, piece) - 2)
+    waves = kappa * length / (2 * math.pi)
+    return 3 + 8.2 * waves + 1.5 * turn + 1.5 * min(sharpness, 1e3) ** (1 / 3) + 2.5 * narrowness
 
 
 @kernel

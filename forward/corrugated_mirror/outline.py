@@ -6,7 +6,7 @@ import numpy as np
 
 from forward.arrays import Floats
 from forward.corrugated_mirror.contour import Contour, survey, trace
-from forward.outline import Block, Dimension, Outline, Shape, View
+from forward.outline import ArcPath, Block, Dimension, Outline, Shape, View
 
 _PERIOD = 2 * math.pi
 _CHORD_ERROR = 1e-4  # how far a straight step may leave the surface
@@ -21,13 +21,25 @@ def outline_of(contour: Contour, periods: int) -> Outline:
     surface = _repeated(_one_period(contour, 1), periods) if contour.polygon else dense
     top, bottom = float(surface[:, 1].max()), float(surface[:, 1].min())
     left, right = float(surface[0, 0]), float(surface[-1, 0])
-    face = np.concatenate([surface, [[right, bottom - _BACKING], [left, bottom - _BACKING]]])
+    base = np.array([[right, bottom - _BACKING], [left, bottom - _BACKING]])
+    face = np.concatenate([surface, base])
+    arcs = _true_arcs(contour, periods, base)
     dimensions = [Dimension("period", (left, top), (left + _PERIOD, top))]
     if top > bottom:
         dimensions.append(Dimension("depth", (right, bottom), (right, top)))
-    view = View("Section across the grooves", ("x", "y"), (Shape("metal", face),), tuple(dimensions))
+    metal = Shape("metal", face, arcs=arcs)
+    view = View("Section across the grooves", ("x", "y"), (metal,), tuple(dimensions))
     table = {"x": dense[:, 0], "height": dense[:, 1]}
-    return Outline((view,), table, "a point of the surface", Block(face, _PERIOD * periods))
+    return Outline((view,), table, "a point of the surface", Block(face, _PERIOD * periods, face_arcs=arcs))
+
+
+def _true_arcs(contour: Contour, periods: int, base: Floats) -> ArcPath | None:
+    """The face's border, if the surface is of arcs and no machining error bends them."""
+    if not len(contour.arcs) or contour.series.any():
+        return None
+    vertices = np.concatenate([_repeated(contour.knots[:, :2], periods), base])
+    bulges = np.tile(np.tan(contour.arcs[:, 1] / 4), periods)
+    return ArcPath(vertices, np.pad(bulges, (0, len(vertices) - len(bulges))))
 
 
 def _repeated(period: Floats, periods: int) -> Floats:

@@ -59,7 +59,7 @@ class Sinusoid(_WithHarmonic):
 
     # The table of keys takes its words from this, the first of the profiles.
     type: Literal["sinusoid"] = Field(
-        description="sinusoid, piecewise, supergaussian, fourier, polygon or measured"
+        description="sinusoid, piecewise, supergaussian, fourier, arcs, machined, polygon or measured"
     )
 
     def contour(self) -> Contour:

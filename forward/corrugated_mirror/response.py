@@ -6,14 +6,19 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from forward.arrays import Complexes
 from forward.corrugated_mirror.incidence import Wave
+from forward.corrugated_mirror.jones import jones_matrix
 from forward.corrugated_mirror.mesh import Mesh
 from forward.corrugated_mirror.solver import Solution
-from forward.corrugated_mirror.surface import surface_of
+from forward.corrugated_mirror.surface import loss_matrix, peak_field
 from forward.metrics import Metric
+from forward.polarization import axial_ratio_db
 
 _POLARISATIONS = {"efficiency_e": 0, "efficiency_h": 1}
+LOSSES = ("ohmic_loss_e", "ohmic_loss_h", "ohmic_loss")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +28,7 @@ class Reflection:
     mesh: Mesh
     wave: Wave
     solution: Solution
-    surface_resistance: float  # Rs/Z₀; NaN if the conductivity is not given
+    surface_resistance: float | None  # Rs/Z₀, if the conductivity is not given
     error_estimate: float
 
     @property
@@ -48,6 +53,16 @@ class Reflection:
         r_e, r_h = self.specular()
         return (cmath.phase(r_e * r_h.conjugate()) / math.pi + 2) % 2
 
+    def jones(self) -> Complexes:
+        """The matrix of order 0 from the incident (E_s, E_p) to the reflected."""
+        return jones_matrix(np.diag(self.specular()), self.wave.chi)
+
+    def loss_matrix(self) -> Complexes:
+        """L, such that the incident amplitudes c = (E, H) lose the power c†Lc. Perfect metal has L = 0."""
+        if self.surface_resistance is None:
+            return np.zeros((2, 2), dtype=np.complex128)
+        return self.surface_resistance * loss_matrix(self.mesh, self.wave, self.solution)
+
     def to_dict(self) -> dict[str, Any]:
         r_e, r_h = self.amplitudes.tolist()
         flux = self.wave.flux[self.wave.propagating].tolist()
@@ -58,6 +73,7 @@ class Reflection:
             "efficiency_e": [abs(r) ** 2 * share for r, share in zip(r_e, flux, strict=True)],
             "efficiency_h": [abs(r) ** 2 * share for r, share in zip(r_h, flux, strict=True)],
             "phase_over_pi": self.phase_over_pi(),
+            **({} if self.surface_resistance is None else self._losses),
         }
 
     def read(self, metric: Metric) -> float:
@@ -65,15 +81,15 @@ class Reflection:
             return self.efficiency(_POLARISATIONS[metric.name], metric.label[0])
         if metric.name == "phase_over_pi":
             return self.phase_over_pi()
-        return self.surface_metrics[metric.name]
+        if metric.name == "axial_ratio_db":
+            return axial_ratio_db(*self.jones()[:, 0])
+        if metric.name == "peak_field":
+            return peak_field(self.mesh, self.wave, self.solution)
+        return self._losses[metric.name]
 
     @functools.cached_property
-    def surface_metrics(self) -> dict[str, float]:
-        """The peak field and the ohmic losses, by their names as metrics."""
-        peak_field, loss_e, loss_h = surface_of(self.mesh, self.wave, self.solution)
-        return {
-            "peak_field": peak_field,
-            "ohmic_loss_e": self.surface_resistance * loss_e,
-            "ohmic_loss_h": self.surface_resistance * loss_h,
-            "ohmic_loss": self.surface_resistance * max(loss_e, loss_h),
-        }
+    def _losses(self) -> dict[str, float]:
+        """The diagonal of the loss matrix, and its larger eigenvalue."""
+        (in_e, cross), (_, in_h) = self.loss_matrix().tolist()
+        worst = (in_e + in_h).real / 2 + math.hypot((in_e - in_h).real / 2, abs(cross))
+        return dict(zip(LOSSES, (in_e.real, in_h.real, worst), strict=True))

@@ -1,4 +1,8 @@
-"""One solve on a mesh, and the refinement that estimates its error."""
+"""One solve on a mesh, and the refinement that estimates its error.
+
+The method is Nyström's: the integral equations of ``matrices`` hold at the nodes, and LAPACK solves them for
+σ = s ∂u/∂n in the E polarisation and for u in H, where s is the length of a node's step.
+"""
 
 import cmath
 import math
@@ -10,17 +14,15 @@ from scipy.linalg import lapack
 
 from forward.arrays import Complexes, Floats
 from forward.compiled import kernel
-from forward.corrugated_mirror.contour import nodes_of
 from forward.corrugated_mirror.corners import corners_of, correct_sides
 from forward.corrugated_mirror.green import GRADES, green_table
 from forward.corrugated_mirror.incidence import Wave
 from forward.corrugated_mirror.matrices import fill
 from forward.corrugated_mirror.mesh import Mesh
 from forward.corrugated_mirror.radiation import moments_of, radiate, refer_to_origin, standing_waves
-from forward.refinement import Accuracy, refine, relative_change
+from forward.refinement import refine, relative_change
 
 _DRAFT_SERVES = 1e-5  # for a finer accuracy the draft's rung is skipped
-_FIELD_DRAFT_RUNG = 2
 _FLOOR = 1e-12  # the finest table's error and rounding, in an amplitude
 _FINEST_ACCURACY = 1e-11  # more nodes cannot improve on it
 _NO_DIGITS = 2.0  # the error of an amplitude about which nothing is known
@@ -36,27 +38,22 @@ class Solution(NamedTuple):
     unresolved: float  # the length of the ribs and slots that are too thin for the nodes
 
 
-def solve(mesh: Mesh, wave: Wave, accuracy: Accuracy) -> tuple[Solution, float]:
+def solve(mesh: Mesh, wave: Wave, accuracy: float) -> tuple[Solution, float]:
     """Refine until the amplitudes, efficiencies and phase hold the accuracy.
 
     Each rung has more nodes and a finer table than the last, so their difference shows both errors.
     """
-    if accuracy is None:
-        return solve_rung(mesh, wave, 0), math.nan
     first = 1 if accuracy < _DRAFT_SERVES else 0
     return _refined(mesh, wave, accuracy, first, lambda coarse, fine: _estimate(coarse, fine, wave))
 
 
 def solve_for_fields(
-    mesh: Mesh, wave: Wave, accuracy: Accuracy, fields: Callable[[Solution], Floats]
+    mesh: Mesh, wave: Wave, accuracy: float, fields: Callable[[Solution], Floats]
 ) -> tuple[Solution, float]:
-    """Refine until these numbers of the surface fields hold the accuracy too.
+    """Refine until these further numbers, such as those of the surface fields, hold the accuracy too.
 
-    They converge more slowly and less evenly. So a draft takes more nodes, and a rung is compared with the
-    two before it.
+    They converge more slowly and less evenly, so a rung is compared with the two before it.
     """
-    if accuracy is None:
-        return solve_rung(mesh, wave, min(_FIELD_DRAFT_RUNG, mesh.highest_rung())), math.nan
     history = [fields(solve_rung(mesh, wave, 0))]
 
     def estimate(coarse: Solution, fine: Solution) -> float:
@@ -86,13 +83,12 @@ def _estimate(coarse: Solution, fine: Solution, wave: Wave) -> float:
 
 def solve_rung(mesh: Mesh, wave: Wave, rung: int) -> Solution:
     """One solve of both polarisations."""
-    counts = mesh.counts(rung)
-    nodes, level, depth = nodes_of(mesh.contour, counts)
+    nodes, level, depth = mesh.nodes(rung)
     rows = nodes.shape[1] // 2 if mesh.symmetric else nodes.shape[1]
     table = green_table(wave, depth, min(rung, len(GRADES) - 1))
     matrices, unresolved = fill(nodes, rows, table)
     if mesh.contour.polygon:
-        correct_sides(matrices[1], nodes, counts, corners_of(mesh.contour, level), table.bloch)
+        correct_sides(matrices[1], nodes, mesh.counts(rung), corners_of(mesh.contour, level), table.bloch)
     sources, tests = standing_waves(nodes, rows, wave.alpha, wave.gamma)
     answers = _solve_folded(matrices, sources) if mesh.symmetric else _solve_whole(matrices, sources)
     moments = moments_of(answers, tests, mesh.symmetric)

@@ -3,26 +3,30 @@
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Self, cast
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from forward.arrays import Complexes, Floats
 from forward.corrugated_mirror import solver
+from forward.corrugated_mirror.arcs import Arcs
 from forward.corrugated_mirror.contour import Contour
-from forward.corrugated_mirror.geometry import GEOMETRY
+from forward.corrugated_mirror.geometry import GEOMETRY, SHAPE_QUANTITIES
 from forward.corrugated_mirror.incidence import Wave, incident_wave, rayleigh_ratios
-from forward.corrugated_mirror.jones import jones_matrix
+from forward.corrugated_mirror.machined import Machined
 from forward.corrugated_mirror.machining import STATION_NAMES, height_error, with_error
 from forward.corrugated_mirror.measured import Measured
 from forward.corrugated_mirror.mesh import Mesh, mesh_of
 from forward.corrugated_mirror.outline import outline_of
 from forward.corrugated_mirror.polygon import Polygon
 from forward.corrugated_mirror.profiles import Fourier, Piecewise, Sinusoid, Supergaussian
-from forward.corrugated_mirror.response import Reflection
+from forward.corrugated_mirror.response import LOSSES, Reflection
+from forward.corrugated_mirror.smoothing import draft_of
 from forward.errors import InputError
-from forward.keys import Complex, Kind, Real
+from forward.family import Family
+from forward.keys import Complex, Real
+from forward.materials import Conductivity, surface_resistance
 from forward.metrics import Label, Metric, Quantity
 from forward.outline import Outline
 from forward.outputs import Curve, Network, Output
@@ -39,19 +43,24 @@ _MOST_ORDERS_PLOTTED = 4
 _PLOTTED_BAND = (0.9, 1.1)
 
 _QUANTITIES = (
-    Quantity("efficiency_e", "the share of the power in order m, with E along the grooves", index="m"),
-    Quantity("efficiency_h", "the share of the power in order m, with H along the grooves", index="m"),
+    Quantity(
+        "efficiency_e", "the share of the power in order m, with E along the grooves", "m", kind="power"
+    ),
+    Quantity(
+        "efficiency_h", "the share of the power in order m, with H along the grooves", "m", kind="power"
+    ),
     Quantity("phase_over_pi", "the phase of order 0 in E less that in H, over π", period=2.0),
-    Quantity("depth", "from the highest point to the lowest", length_power=1, geometric=True),
-    Quantity("max_curvature", "1 over the radius of the sharpest bend", length_power=-1, geometric=True),
-    Quantity("tool_radius", "the largest ball cutter that reaches all of it", length_power=1, geometric=True),
-    Quantity("max_slope_deg", "the steepest slope, in degrees", geometric=True),
+    Quantity("axial_ratio_db", "of order 0, for an incident s wave", on_request=True, kind="db"),
+    *SHAPE_QUANTITIES,
     Quantity("peak_field", "the largest surface E over the incident E, at any polarisation", on_request=True),
-    Quantity("ohmic_loss_e", "the share of the power that heats the metal, in E", on_request=True),
-    Quantity("ohmic_loss_h", "the share of the power that heats the metal, in H", on_request=True),
-    Quantity("ohmic_loss", "the larger of the two", on_request=True),
+    Quantity("ohmic_loss_e", "with `conductivity`: the share of the power that heats, in E", kind="power"),
+    Quantity("ohmic_loss_h", "the same in H", kind="power"),
+    Quantity("ohmic_loss", "the same in the polarisation that loses most", kind="power"),
 )
-_OF_SURFACE = frozenset(quantity.name for quantity in _QUANTITIES if quantity.on_request)
+# These need more nodes than the amplitudes, so the estimate covers them only where they are asked for.
+_OF_SURFACE = frozenset({"peak_field", *LOSSES})
+_SENSITIVE = _OF_SURFACE | {"axial_ratio_db"}
+_SURFACE_DRAFT_RUNG = 2
 
 
 class CorrugatedMirror(Grating):
@@ -60,14 +69,16 @@ class CorrugatedMirror(Grating):
     own_unit: ClassVar[OwnUnit] = OwnUnit("period", 2 * math.pi, "period / 2π")
     quantities: ClassVar[tuple[Quantity, ...]] = _QUANTITIES
     outputs: ClassVar[Mapping[str, str]] = {"jones": "the Jones matrix of order 0, in the s and p basis"}
+    families: ClassVar[Mapping[str, type[Family]]] = {"profile": Machined}
+    idealisations: ClassVar[Mapping[str, str]] = {"conductivity": "perfect metal"}
 
-    profile: Sinusoid | Piecewise | Supergaussian | Fourier | Polygon | Measured = Field(
+    profile: Sinusoid | Piecewise | Supergaussian | Fourier | Arcs | Polygon | Measured | Machined = Field(
         discriminator="type", description="the shape of one period"
     )
     kappa: Real = Field(description="the period over the wavelength")
     theta_deg: Real = Field(description="the angle of incidence, from the normal")
     phi_deg: Real | None = Field(None, description="the azimuth from the plane across the grooves; default 0")
-    conductivity: Annotated[Real, Field(gt=0), Kind.CONDUCTIVITY] | None = Field(
+    conductivity: Conductivity | None = Field(
         None, description="of the metal, in S/m; it serves the loss estimate only"
     )
 
@@ -105,29 +116,41 @@ class CorrugatedMirror(Grating):
         return self.profile.contour()
 
     def solve(self, accuracy: Accuracy) -> Reflection:
-        return self._reflection(*solver.solve(self._mesh, self._wave, accuracy))
+        return self._solve(LOSSES if self.conductivity else (), accuracy)
 
-    def _reflection(self, solution: solver.Solution, error: float) -> Reflection:
-        resistance = math.sqrt(self.kappa / (2 * self.conductivity)) if self.conductivity else math.nan
-        return Reflection(self._mesh, self._wave, solution, resistance, error)
+    def _solve(self, names: Sequence[str], accuracy: Accuracy) -> Reflection:
+        """A solve that serves these metrics too. The estimate covers them where they are finite."""
+        if accuracy is None:
+            return self._draft(names)
+        mesh, wave = self._mesh, self._wave
+        sensitive = [Metric(name) for name in names if name in _SENSITIVE]
+        if not sensitive:
+            return self._reflection(mesh, *solver.solve(mesh, wave, accuracy))
 
-    def _solve_surface(self, names: Sequence[str], accuracy: Accuracy) -> Reflection:
-        """A solve whose estimate also covers these metrics of the surface fields, where they are finite."""
+        def numbers(solution: solver.Solution) -> Floats:
+            found = np.array(list(map(self._reflection(mesh, solution).read, sensitive)))
+            return np.where(found == math.inf, 0.0, found)
 
-        def fields(solution: solver.Solution) -> Floats:
-            found = self._reflection(solution, math.nan).surface_metrics
-            return np.array([found[name] if found[name] != math.inf else 0.0 for name in names])
+        return self._reflection(mesh, *solver.solve_for_fields(mesh, wave, accuracy, numbers))
 
-        for name in names:
-            self.labels(self.quantity(name))
-        return self._reflection(*solver.solve_for_fields(self._mesh, self._wave, accuracy, fields))
+    def _draft(self, names: Sequence[str]) -> Reflection:
+        """The ripples of smoothed arcs would show in the peak field, but average out of a loss."""
+        mesh = self._mesh if "peak_field" in names else draft_of(self._mesh, self._wave.kappa)
+        needs_more = mesh is self._mesh and not _OF_SURFACE.isdisjoint(names)
+        rung = min(_SURFACE_DRAFT_RUNG, mesh.highest_rung()) if needs_more else 0
+        return self._reflection(mesh, solver.solve_rung(mesh, self._wave, rung))
+
+    def _reflection(self, mesh: Mesh, solution: solver.Solution, error: float = math.nan) -> Reflection:
+        resistance = surface_resistance(self.kappa, self.conductivity) if self.conductivity else None
+        return Reflection(mesh, self._wave, solution, resistance, error)
 
     def measure(self, metrics: Sequence[Metric], accuracy: Accuracy) -> Readings:
         solved = [metric.name for metric in metrics if metric.name not in GEOMETRY]
         if not solved:
             return super().measure(metrics, accuracy)
-        of_surface = [name for name in solved if name in _OF_SURFACE]
-        response = self._solve_surface(of_surface, accuracy) if of_surface else self.solve(accuracy)
+        for name in _OF_SURFACE.intersection(solved):
+            self.labels(self.quantity(name))
+        response = self._solve(solved, accuracy)
         row = [self.geometry(m.name) if m.name in GEOMETRY else response.read(m) for m in metrics]
         return Readings(np.array([row]), np.array([response.error_estimate]))
 
@@ -135,7 +158,7 @@ class CorrugatedMirror(Grating):
         return GEOMETRY[name](self._mesh)
 
     def labels(self, quantity: Quantity) -> Sequence[Label]:
-        if quantity.name.startswith("ohmic_loss") and self.conductivity is None:
+        if quantity.name in LOSSES and self.conductivity is None:
             raise InputError(
                 "conductivity", f"is missing, and {quantity.name} needs it; copper has 5.8e7 S/m"
             )
@@ -143,7 +166,7 @@ class CorrugatedMirror(Grating):
 
     def plain(self) -> dict[str, Any]:
         profile = self.profile.file.profile if isinstance(self.profile, Measured) else self.profile
-        others = self.model_dump(mode="json", exclude_none=True, exclude={"profile", "conductivity"})
+        others = self.model_dump(mode="json", exclude_none=True, exclude={"profile"})
         return {"profile": profile.model_dump(mode="json", exclude_none=True)} | others
 
     def notes(self) -> tuple[str, ...]:
@@ -174,14 +197,12 @@ class CorrugatedMirror(Grating):
         return rayleigh_ratios(self._wave, *band).astype(np.complex128)
 
     def output(self, name: str, accuracy: float, band: tuple[float, float] | None) -> Output:
-        return jones_output(self._jones(accuracy))
+        return jones_output(self._solve((), accuracy).jones())
 
     def network(self, ratios: Floats, accuracy: float) -> Network:
-        matrices = [self.at_frequency(ratio)._jones(accuracy) for ratio in ratios.tolist()]
-        return Network(SPECULAR_PORTS, np.array(matrices))
-
-    def _jones(self, accuracy: float) -> Complexes:
-        return jones_matrix(*self.solve(accuracy).specular(), *self.incidence_deg())
+        matrices = [self.at_frequency(ratio)._solve((), accuracy).jones() for ratio in ratios.tolist()]
+        # The reflected p wave points against the incident one along the mirror, and a port has one direction.
+        return Network(SPECULAR_PORTS, np.array(matrices) * [[1], [-1]])
 
     def curves(self) -> tuple[Curve, ...]:
         orders = sorted(sorted(self._wave.orders, key=abs)[:_MOST_ORDERS_PLOTTED])

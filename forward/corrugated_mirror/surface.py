@@ -4,10 +4,15 @@ With k the wavenumber, κ its part across the grooves and k_z its part along the
 
     E:  |E_n| = (k_z/k) |∂u/∂n|/κ,   |Z₀J|² = |∂u/∂n|²/κ²
     H:  |E_n| = |∂u/∂s|/κ,           |Z₀J|² = (κ/k)² |u|² + (k_z/k)² |∂u/∂s|²/κ²
+
+Under conical incidence both drive current along the grooves, so their losses interfere. With n into the
+vacuum, the arc s towards +x, and v = (∂u_E/∂n, −(k_z/k) ∂u_H/∂s)/κ, the amplitudes c = (E, H) lose c†Lc:
+
+    L = (Rs/Z₀) ∫ [v†v + diag(0, (κ/k)² |u_H|²)] ds / (2π cos θ).
 """
 
+import functools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -27,42 +32,55 @@ _STENCIL = np.arange(-4, 5)
 _BETWEEN = np.linalg.solve(np.vander(_STENCIL).T, np.vander(np.linspace(-0.7, 0.7, 1401), len(_STENCIL)).T)
 
 
-class Surface(NamedTuple):
-    """The metrics of the surface fields."""
-
-    peak_field: float  # under the worst polarisation
-    loss_e: float  # the share of the incident power that is lost, over Rs/Z₀
-    loss_h: float
-
-
-def surface_of(mesh: Mesh, wave: Wave, solution: Solution) -> Surface:
-    """The peak field, and the losses ∫|Z₀J|² ds/(2π cos θ)."""
-    nodes, _, _ = nodes_of(mesh.contour, mesh.counts(solution.rung))
-    x, _, p, q = nodes
-    alpha, beta = wave.alpha[wave.specular], -wave.gamma[wave.specular].imag
-    # Without the Bloch factor both are periodic, and smooth in the node's index.
-    flux, field = _densities(solution, mesh.symmetric) * np.exp(-1j * alpha * x)
-    change = _derivative(field) + 1j * alpha * p * field
+def loss_matrix(mesh: Mesh, wave: Wave, solution: Solution) -> Complexes:
+    """L over Rs/Z₀: a Hermitian 2 × 2 matrix in the basis E, H."""
+    nodes, level, _ = mesh.nodes(solution.rung)
+    field, derivatives = _fields(nodes, wave, solution, mesh.symmetric)
     wavenumber = math.hypot(wave.kappa, wave.along)
-    along, across = wave.along / wavenumber, wave.kappa / wavenumber
-    normal, tangential = (
-        _squared_integral(mesh, solution.rung, part / wave.kappa) for part in (flux, change)
-    )
-    current_h = across**2 * float(np.abs(field) ** 2 @ np.hypot(p, q)) + along**2 * tangential
-    incident = 2 * math.pi * beta / wavenumber
-    peak = _peak(mesh, solution.rung, np.array([along * flux, change]) / wave.kappa)
-    return Surface(peak, normal / incident, current_h / incident)
-
-
-def _squared_integral(mesh: Mesh, rung: int, changes: Complexes) -> float:
-    """∫|f|² ds of a derivative f of the field, from s·f at the nodes."""
-    counts = mesh.counts(rung)
-    nodes, level, _ = nodes_of(mesh.contour, counts)
     steps = np.hypot(nodes[2], nodes[3])
-    squares = np.abs(changes / steps) ** 2
+    currents = derivatives * [[1.0], [-wave.along / wavenumber]] / steps
     if mesh.contour.polygon:
-        return integrate_to_corners(squares, nodes, counts, corners_of(mesh.contour, level))
-    return float(squares @ steps)
+        corners = corners_of(mesh.contour, level)
+        products = _products_to_corners(currents, nodes, mesh.counts(solution.rung), corners)
+    else:
+        products = (currents.conj() * steps) @ currents.T
+    products[1, 1] += (wave.kappa / wavenumber) ** 2 * (np.abs(field) ** 2 @ steps)
+    cos_theta = -wave.gamma[wave.specular].imag / wavenumber
+    return products / (2 * math.pi * cos_theta)
+
+
+def peak_field(mesh: Mesh, wave: Wave, solution: Solution) -> float:
+    """The largest √(|E_n|² of E + |E_n|² of H), which some mix of the two polarisations attains.
+
+    Every polygon has an outer corner, where the field is infinite.
+    """
+    if mesh.contour.polygon:
+        return math.inf
+    _, derivatives = _fields(mesh.nodes(solution.rung)[0], wave, solution, mesh.symmetric)
+    charges = derivatives * [[wave.along / math.hypot(wave.kappa, wave.along)], [1.0]]
+    return _peak(mesh, solution.rung, charges)
+
+
+def _fields(nodes: Floats, wave: Wave, solution: Solution, symmetric: bool) -> tuple[Complexes, Complexes]:
+    """u_H, and the rows ∂u_E/∂n and ∂u_H/∂s, each times the node's step over κ.
+
+    The Bloch factor is taken out, so that all are periodic, and smooth in the node's index.
+    """
+    x, _, p, _ = nodes
+    alpha = wave.alpha[wave.specular]
+    flux, field = _densities(solution, symmetric) * np.exp(-1j * alpha * x)
+    return field, np.array([flux, _derivative(field) + 1j * alpha * p * field]) / wave.kappa
+
+
+def _products_to_corners(currents: Complexes, nodes: Floats, counts: Integers, ends: Complexes) -> Complexes:
+    """∫v†v ds on a polygon, whose rule takes squares: e* h = Σ_w w* |e + wh|²/4, for w = ±1 and ±i."""
+
+    def integral(current: Complexes) -> float:
+        return integrate_to_corners(np.abs(current) ** 2, nodes, counts, ends)
+
+    e, h = currents
+    cross = sum(w.conjugate() * integral(e + w * h) for w in (1, 1j, -1, -1j)) / 4
+    return np.array([[integral(e), cross], [cross.conjugate(), integral(h)]])
 
 
 def _densities(solution: Solution, symmetric: bool) -> Complexes:
@@ -80,9 +98,13 @@ def _harmonics(count: int) -> Integers:
 
 def _derivative(values: Complexes) -> Complexes:
     """The change of a periodic sequence in one step."""
-    count = len(values)
+    return np.fft.ifft(np.fft.fft(values) * _derivative_factors(len(values)))
+
+
+@functools.lru_cache(maxsize=64)
+def _derivative_factors(count: int) -> Complexes:
     harmonics = _harmonics(count)
-    return np.fft.ifft(np.fft.fft(values) * (2j * np.pi / count) * harmonics * (2 * harmonics != -count))
+    return (2j * np.pi / count) * harmonics * (2 * harmonics != -count)
 
 
 def _interpolated(values: Complexes) -> Complexes:
@@ -94,12 +116,7 @@ def _interpolated(values: Complexes) -> Complexes:
 
 
 def _peak(mesh: Mesh, rung: int, charges: Complexes) -> float:
-    """The largest √(|E_n|² of E + |E_n|² of H), which some mix of the two polarisations attains.
-
-    ``charges`` holds s·E_n of each. Every polygon has an outer corner, where the field is infinite.
-    """
-    if mesh.contour.polygon:
-        return math.inf
+    """The peak of the field, from s·E_n of each polarisation at the nodes."""
     counts = _FINER * mesh.counts(rung)
     nodes, _, _ = nodes_of(mesh.contour, counts)
     squares = (np.abs(_interpolated(charges)) ** 2).sum(axis=0) / (_FINER * np.hypot(*nodes[2:])) ** 2

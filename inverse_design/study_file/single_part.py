@@ -19,9 +19,9 @@ from objectives.conditions import Axis
 
 def single_part(model: Model, tables: Sequence[ObjectiveTable], sweeps: Sequence[Axis] = ()) -> Part:
     """The one part that a model stands for. Each range must be swept, fixed or given a ``start``."""
-    if isinstance(model, BuiltInModel) and model.family_name:
+    if isinstance(model, BuiltInModel) and model.family_names:
         problem = "stands for many structures; search it with run, and solve a design from the result"
-        raise InputError(f"structure.{model.family_name}", problem)
+        raise InputError(f"structure.{model.family_names[0]}", problem)
     for axis in sweeps:
         _pin_range(model, axis)
     configure(model, tables, [("over", axis) for axis in sweeps])

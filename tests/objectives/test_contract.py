@@ -23,6 +23,7 @@ STUDIES = {
     "match": (SINUSOID, {"metric": "phase_over_pi", "value": 0.1, "over": OVER}),
     "mode_conversion": (WINDOW, {"output_mode": 1, "max_ripple": 0.1, "min_purity": 0.5, "over": OVER}),
     "autocollimation": (ARRAY, {"over": {"polarization": ["s", "p"]}}),
+    "diplexer": (SINUSOID, {"max_insertion_loss_db": 4, "over": OVER}),
     "maximize": (SINUSOID, {"metric": "efficiency_h[-1]", "over": OVER}),
     "minimize": (SINUSOID, {"metric": "efficiency_h[-1]", "over": OVER}),
     "bandwidth": (WINDOW, {"metric": "s21", "min": "-30 dB", "over": OVER}),

@@ -11,7 +11,7 @@ import numpy as np
 
 from forward.arrays import Complexes, Floats
 from forward.errors import InputError
-from forward.family import Family, Stage
+from forward.family import Family, Stage, stages_of
 from forward.keys import Kind
 from forward.metrics import Metric
 from forward.outputs import Output
@@ -27,6 +27,7 @@ from inverse_design.study_file.metrics.units import Lengths
 from inverse_design.study_file.models.key_schema import schema_of
 from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
 from inverse_design.study_file.models.scale import (
+    IMPEDANCE_OF_VACUUM,
     SPEED_OF_LIGHT,
     Scale,
     is_determined,
@@ -54,7 +55,7 @@ class BuiltInModel(Model):
         self.schema = schema_of(self.structure_class)
         self.names_poles = self.structure_class.names_poles
         self.stage: Stage | None = None
-        self._family: Family | None = None
+        self._families: dict[str, Family] = {}
         with under("structure"):
             keys = self.schema.tidied(source.tables["structure"])
             del keys["type"]
@@ -99,20 +100,23 @@ class BuiltInModel(Model):
         return BuiltInPart(self, point, machining)
 
     @property
-    def family_name(self) -> str | None:
-        return next((name for name in self.structure_class.families if name in self.keys), None)
+    def family_names(self) -> list[str]:
+        """The tables that stand for many structures."""
+        families = self.structure_class.families.items()
+        return [name for name, family in families if name in self.keys and family.takes(self.keys[name])]
 
     def stages(self, axes: Sequence[Axis]) -> Sequence[Model]:
-        name = self.family_name
-        if name is None:
+        if not self.family_names:
             return [self]
-        self._refuse_moving_family(name)
+        for name in self.family_names:
+            self._refuse_moving_family(name)
         keys, scale = self.bare(self.template.centre())
         with under("structure"):
-            with under(name):
-                self._family = self.structure_class.families[name].parse(keys[name])
+            for name in self.family_names:
+                with under(name):
+                    self._families[name] = self.structure_class.families[name].parse(keys[name])
             band = frequency_band(axes, keys.get("kappa"), scale) or (1.0, 1.0)
-            stages = self._family.stages(self._beside_family(keys), band)
+            stages = stages_of(self._families, self._beside_family(keys), band)
         models = [copy.copy(self) for _ in stages]
         for model, stage in zip(models, stages, strict=True):
             model.stage = stage
@@ -142,10 +146,12 @@ class BuiltInModel(Model):
 
     @property
     def objective_defaults(self) -> Mapping[str, Any]:
-        return self._family.objective_defaults() if self._family else {}
+        return {
+            key: value for each in self._families.values() for key, value in each.objective_defaults().items()
+        }
 
     def _beside_family(self, keys: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in keys.items() if name not in self.structure_class.families}
+        return {name: value for name, value in keys.items() if name not in self._families}
 
     def _refuse_moving_family(self, name: str) -> None:
         for path, _, term in self.template.slots:
@@ -175,7 +181,7 @@ class BuiltInModel(Model):
             return ERROR
         if path != FREQUENCY_RATIO:
             self.schema.refuse_unknown(path, steps_of(path))
-        if path.partition(".")[0] in self.structure_class.families:
+        if path.partition(".")[0] in self.family_names:
             raise InputError("", "belongs to a family, which cannot be swept; run a study for each value")
         return Swept(path, Role.FREQUENCY if path in FREQUENCY_KEYS else Role.KEY)
 
@@ -341,7 +347,14 @@ class BuiltInPart(Part):
         return Output(converted(output.table), charts, summary, error_estimate=output.error_estimate)
 
     def plain(self) -> dict[str, Any]:
-        return {"type": self.model.type_name, **self.nominal.structure.plain()}
+        structure, scale, _, _ = self.nominal
+        keys = {"type": self.model.type_name, **structure.plain()}
+        # A conductivity is in S/m, which means something only at a frequency.
+        for name in self.model.schema.conductivities:
+            if name in keys and scale.unit and scale.frequency:
+                keys[name] = float(f"{keys[name] / (IMPEDANCE_OF_VACUUM * scale.unit):.15g}")
+                keys["frequency"] = f"{scale.frequency / 1e9:.15g} GHz"
+        return keys
 
     def usual_metrics(self, conditions: Sequence[Condition] = ((),)) -> list[Metric]:
         found = {metric for condition in conditions for metric in self.structure(condition).usual_metrics()}

@@ -33,8 +33,9 @@ class KeySchema:
         self.sizes = size_keys(self.own_unit)
         self.table: dict[str, Key] = dict(key_table(structure_class))
         for name, family in structure_class.families.items():
-            self.table[name] = Key(name, Kind.PLAIN, family.__doc__ or "")
-            self.table |= {f"{name}.{path}": key for path, key in key_table(family).items()}
+            if name not in self.table:  # else the family is one type of a declared table
+                self.table[name] = Key(name, Kind.PLAIN, family.__doc__ or "")
+                self.table |= {f"{name}.{path}": key for path, key in key_table(family).items()}
         self.names = [path for path in self.table if "." not in path] + list(self.sizes)
         self.conductivities = [path for path, key in self.table.items() if key.kind is Kind.CONDUCTIVITY]
         self._kinds: dict[Any, Kind | None] = {}

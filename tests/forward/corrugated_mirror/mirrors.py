@@ -8,6 +8,7 @@ from forward.metrics import Metric
 FLAT = {"type": "fourier", "cos": [0.0]}
 ONE_RIB = {"type": "piecewise", "a": 1.3, "q_d": 0.5, "q_q": 0.55, "a_rel": 0.7}
 SKEWED = {"type": "fourier", "cos": [0, 0.6, 0.1], "sin": [0, 0, 0.25]}
+ARCS = {"type": "arcs", "angles_deg": [-60, -75, -40]}
 LAMELLAR = {"type": "polygon", "points": [[0, 0], [3, 0], [3, -2], [2 * np.pi, -2]]}
 
 

@@ -59,8 +59,8 @@ def test_a_loss_needs_the_conductivity():
 @pytest.mark.parametrize("profile", [sinusoid(1.0) | {"a_harm": 0.2, "n": 3}, ONE_RIB, SKEWED, LAMELLAR])
 def test_plain_keys_give_the_structure_again(profile):
     plain = mirror(profile, conductivity=1e6).plain()
-    assert plain == {"profile": profile, "kappa": 0.866, "theta_deg": 35.264}
-    assert CorrugatedMirror.parse(plain) == mirror(profile)
+    assert plain == {"profile": profile, "kappa": 0.866, "theta_deg": 35.264, "conductivity": 1e6}
+    assert CorrugatedMirror.parse(plain) == mirror(profile, conductivity=1e6)
     assert mirror(profile, phi_deg=0).plain()["phi_deg"] == 0
 
 
@@ -69,5 +69,6 @@ def test_the_keys_that_carry_units():
         path: key.kind for path, key in key_table(CorrugatedMirror).items() if key.kind is not Kind.PLAIN
     }
     lengths = ["profile.a", "profile.q", "profile.cos.*", "profile.sin.*", "profile.points.*.*"]
+    lengths += [f"profile.{name}" for name in ("tool_radius", "crest_radius", "max_depth")]
     others = {"profile.n": Kind.WHOLE, "profile.file": Kind.SCAN, "conductivity": Kind.CONDUCTIVITY}
     assert kinds == dict.fromkeys(lengths, Kind.LENGTH) | others

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from forward.corrugated_mirror.solver import solve_rung
-from forward.corrugated_mirror.surface import surface_of
+from forward.corrugated_mirror.surface import loss_matrix
 from tests.forward.corrugated_mirror.mirrors import LAMELLAR, distance, measure, mirror, sinusoid
 
 
@@ -106,5 +106,5 @@ def test_a_polygon_with_no_corner_is_flat():
 def test_the_loss_at_corners_stays_put_as_the_nodes_crowd(rung):
     structure = mirror(LAMELLAR, kappa=1.0, theta_deg=45, phi_deg=45)
     mesh, wave = structure._mesh, structure._wave
-    losses = [surface_of(mesh, wave, solve_rung(mesh, wave, k))[1:] for k in (rung - 1, rung)]
-    assert losses[0] == pytest.approx(losses[1], rel=1e-4)
+    losses = [loss_matrix(mesh, wave, solve_rung(mesh, wave, k)) for k in (rung - 1, rung)]
+    assert losses[0] == pytest.approx(losses[1], abs=1e-4 * losses[1].diagonal().real.min())

@@ -122,7 +122,9 @@ def test_the_jones_matrix_follows_from_the_vector_fields(theta_deg, phi_deg):
     expected = np.linalg.solve(grooves_from_sp(1), reflection @ grooves_from_sp(-1))
     table = structure.output("jones", 1e-8, None).table
     assert (table["re"] + 1j * table["im"]).reshape(2, 2) == pytest.approx(expected, abs=1e-12)
-    assert structure.network(np.ones(1), 1e-8).scattering[0] == pytest.approx(expected, abs=1e-12)
+    ports = structure.network(np.ones(1), 1e-8).scattering[0]
+    assert ports == pytest.approx(np.diag([1, -1]) @ expected, abs=1e-12)
+    assert ports == pytest.approx(ports.T, abs=1e-12)
 
 
 def test_resonances_are_where_an_order_appears():

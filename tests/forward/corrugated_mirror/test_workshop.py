@@ -5,6 +5,7 @@ import pytest
 
 from forward.metrics import Metric
 from tests.forward.corrugated_mirror.mirrors import (
+    ARCS,
     FLAT,
     LAMELLAR,
     ONE_RIB,
@@ -15,24 +16,24 @@ from tests.forward.corrugated_mirror.mirrors import (
     sinusoid,
 )
 
-GEOMETRY = ("depth", "max_curvature", "tool_radius", "max_slope_deg")
+GEOMETRY = ("depth", "max_curvature", "tool_radius", "max_slope_deg", "crest_radius")
 DRAWS = np.random.default_rng(0).uniform(-1, 1, len(mirror(FLAT).machined_lengths()))
 
 
 @pytest.mark.parametrize("a", [0.05, 1.6])
 def test_the_geometry_of_a_sinusoid(a):
-    expected = [2 * a, a, 1 / a, np.degrees(np.arctan(a))]
+    expected = [2 * a, a, 1 / a, np.degrees(np.arctan(a)), 1 / a]
     assert measure(mirror(sinusoid(a)), *GEOMETRY) == pytest.approx(expected, rel=1e-11)
 
 
 def test_the_geometry_of_a_rib():
     rib = 1.3 * 0.7 / (0.5 * 0.55) ** 2
-    expected = [2.6, rib, 1 / rib, np.degrees(np.arctan(1.3 * 0.7 / (0.5 * 0.55)))]
+    expected = [2.6, rib, 1 / rib, np.degrees(np.arctan(1.3 * 0.7 / (0.5 * 0.55))), 1 / rib]
     assert measure(mirror(ONE_RIB), *GEOMETRY) == pytest.approx(expected, rel=1e-11)
 
 
 def test_the_geometry_of_a_flat_mirror():
-    assert list(measure(mirror(FLAT), *GEOMETRY)) == [0, 0, np.inf, 0]
+    assert list(measure(mirror(FLAT), *GEOMETRY)) == [0, 0, np.inf, 0, np.inf]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -44,7 +45,7 @@ def test_maxima_agree_with_dense_samples(seed):
     )
     curvature = bend / (1 + slope**2) ** 1.5
     steepest = np.degrees(np.arctan(np.abs(slope).max()))
-    expected = [np.ptp(height), np.abs(curvature).max(), 1 / curvature.max(), steepest]
+    expected = [np.ptp(height), np.abs(curvature).max(), 1 / curvature.max(), steepest, -1 / curvature.min()]
     structure = mirror({"type": "fourier", "cos": list(cos), "sin": list(sin)})
     assert measure(structure, *GEOMETRY) == pytest.approx(expected, rel=1e-6)
 
@@ -56,7 +57,7 @@ def test_the_loss_and_field_of_a_flat_mirror(phi_deg):
     share_s = np.cos(np.arctan(cos * np.tan(np.radians(phi_deg)))) ** 2
     loss_s, loss_p = 4 * resistance * cos, 4 * resistance / cos
     loss_e, loss_h = share_s * loss_s + (1 - share_s) * loss_p, share_s * loss_p + (1 - share_s) * loss_s
-    expected = [loss_e, loss_h, max(loss_e, loss_h), 2 * np.sin(np.radians(40))]
+    expected = [loss_e, loss_h, loss_p, 2 * np.sin(np.radians(40))]
     names = ("ohmic_loss_e", "ohmic_loss_h", "ohmic_loss", "peak_field")
     assert measure(structure, *names) == pytest.approx(expected, rel=1e-7)
 
@@ -95,13 +96,29 @@ def test_the_estimate_covers_the_surface_metrics(profile, name):
     assert abs(rough.values - fine.values) / max(1, fine.values) <= 10 * rough.error_estimate <= 1e-3
 
 
+def test_the_loss_matrix_of_a_sinusoid_under_conical_incidence():
+    response = mirror(sinusoid(2), kappa=0.5, theta_deg=45, phi_deg=45, conductivity=1e8).solve(1e-9)
+    expected = np.array([[5.0559, 0.4215 + 0.7165j], [0.4215 - 0.7165j, 11.0789]])
+    assert response.loss_matrix() / 5e-5 == pytest.approx(expected, abs=1e-4)
+    assert response.to_dict()["ohmic_loss"] / 5e-5 == pytest.approx(np.linalg.eigvalsh(expected)[1], abs=1e-4)
+
+
+def test_a_polygon_has_the_loss_matrix_of_the_arcs_that_round_it_slightly():
+    keys = {"kappa": 0.5, "theta_deg": 45, "phi_deg": 45, "conductivity": 1e4}
+    sharp = {"type": "polygon", "points": [[0, 0], [np.pi, -np.pi * np.tan(np.radians(25))]]}
+    rounded = {"type": "arcs", "angles_deg": [-25, -25], "lengths": [1e-4, 1, 1e-4]}
+    matrices = [mirror(profile, **keys).solve(1e-6).loss_matrix() for profile in (sharp, rounded)]
+    assert abs(matrices[0][0, 1]) > 1e-3
+    assert matrices[0] == pytest.approx(matrices[1], abs=3e-5)
+
+
 def test_the_machining_error_has_the_peak_asked():
     height = mirror(FLAT).machined(0.03, DRAWS).outline(1).table["height"]
     assert np.abs(height).max() == pytest.approx(0.03, rel=1e-3)
     assert height[:-1].mean() == pytest.approx(0, abs=1e-12)
 
 
-@pytest.mark.parametrize("profile", [ONE_RIB, SKEWED, LAMELLAR], ids=lambda profile: profile["type"])
+@pytest.mark.parametrize("profile", [ONE_RIB, SKEWED, LAMELLAR, ARCS], ids=lambda profile: profile["type"])
 def test_machining_changes_the_response_in_proportion(profile):
     structure = mirror(profile)
     nominal = structure.solve(1e-8).to_dict()
