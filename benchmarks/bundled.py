@@ -162,6 +162,12 @@ def other_checks() -> Iterator[Check]:
             worst("power_p[0]", {"kappa": dense(0.3, 0.45)}),
             0.945,
         ),
+        (
+            "strips_etched",
+            "worst converted power",
+            worst("power_p[0]", {"frequency_ratio": dense(0.8, 1.2)}),
+            0.943,
+        ),
         ("strips_autocollimation", "worst returned power", worst("power[-1]", both), 0.80),
     ):
         yield Check(name, name, 5, figure, of, least)

@@ -32,7 +32,9 @@ def measure() -> list[Row]:
 
     solve = seconds(lambda: grating().measure(SPECULAR, ACCURACY), calls=50)
     point = seconds(lambda: grating().sweep(SPECULAR, ACCURACY, "kappa", kappas), rounds=3) / POINTS
-    size = next(itertools.islice(ladder(0.5, grating().point()), 1, None))  # the least that has an estimate
+    size = next(
+        itertools.islice(ladder(grating().form(), grating().point()), 1, None)
+    )  # the least that has an estimate
     unknowns = 2 * size.degree + 1
     bare = lapack_seconds(unknowns)
     return [

@@ -60,7 +60,9 @@ class Dielectric(Keys):
     def plain_keys(self) -> dict[str, Any]:
         """The table in JSON's types, with the loss tangent folded into ``eps``."""
         eps = self.permittivity
-        return self.model_dump(mode="json", exclude={"tan_delta"}) | {"eps": [eps.real, eps.imag]}
+        return self.model_dump(mode="json", exclude={"tan_delta"}, exclude_none=True) | {
+            "eps": [eps.real, eps.imag]
+        }
 
 
 def refuse_gain(key: str, value: complex) -> None:

@@ -1,8 +1,8 @@
 """The Galerkin system (E + I) ξ = v on the apertures, and the powers that follow from its solution.
 
 The unknown is ∂u/∂z just above the apertures, where u is H along the grooves: b ∂u/∂z = Σ ξ_p ψ_p, with b
-the half width and ψ_p the functions of ``basis``. E is the half space's matrix, I that of the grooves' modes,
-v the incident field's projection and P0 the incident power.
+the half width and ψ_p the functions of ``gegenbauer``. E is the half space's matrix, I that of the grooves'
+modes, v the incident field's projection and P0 the incident power.
 """
 
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forward.arrays import Complexes, Floats
+from forward.gegenbauer import overlaps, static_sums
 from forward.grooved_screen import beam, groove_modes, half_space
 from forward.grooved_screen.half_space import Aperture
 from forward.grooved_screen.row import WAVENUMBER, Row
@@ -47,8 +48,8 @@ def assemble(row: Row, size: Size) -> System:
     log_scale = np.zeros(row.points, dtype=np.complex128)
     for aperture, filling, counts in zip(apertures, fillings, zip(*size, strict=True), strict=True):
         exponent, count, _, kept, least_modes, most_modes = counts
-        overlap = groove_modes.overlaps(exponent, count, most_modes)
-        static = groove_modes.static_sums(exponent, count)
+        overlap = overlaps(exponent, count, most_modes)
+        static = static_sums(exponent, count)
         first = aperture.unknowns.start
         log_scale += groove_modes.add_groove(
             matrices, first, first_mode, kept, overlap, static, filling, least_modes
@@ -93,8 +94,8 @@ def _absorbed_in_fillings(row: Row, size: Size, system: System, amplitudes: Comp
         exponent, count = size.exponents[groove], size.functions[groove]
         absorbed += groove_modes.filling_loss(
             amplitudes[:, system.apertures[groove].unknowns].copy(),
-            groove_modes.overlaps(exponent, count, size.most_modes[groove]),
-            groove_modes.static_sums(exponent, count),
+            overlaps(exponent, count, size.most_modes[groove]),
+            static_sums(exponent, count),
             system.fillings[groove],
             size.least_modes[groove],
         )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import j0, y0
 
 from forward.arrays import Complexes, Floats
-from forward.grooved_screen.basis import Quadrature, quadrature
+from forward.gegenbauer import Quadrature, quadrature
 from forward.grooved_screen.row import WAVENUMBER, Row
 
 

@@ -10,6 +10,10 @@ from forward.arrays import Complexes, Floats, Integers
 from forward.materials import surface_resistance
 
 WAVENUMBER = 2 * math.pi  # lengths are in wavelengths
+# ν is rounded to a grid that holds an empty groove's 2/3, so that a new ε seldom needs new tables.
+# The error that this adds is of second order in the rounding, and falls under refinement like the rest.
+EXPONENT_STEPS = 96
+LEAST_EXPONENT = 0.25
 
 
 class Row(NamedTuple):
@@ -87,3 +91,9 @@ class Row(NamedTuple):
         ridge = spacing - half_width[:, :, None] - half_width[:, None, :]
         # A groove's ridge with itself is negative, so it never is the largest.
         return (half_width[:, :, None] / ridge).max(axis=(0, 2), initial=0.0)
+
+
+def rim_exponent(eps: Complexes) -> Floats:
+    """The field's exponent at a rim, ν = Re (2/π) arctan √(1 + 2ε), on its grid."""
+    exact = 2 / math.pi * np.arctan(np.sqrt(1 + 2 * eps)).real
+    return np.round(np.maximum(np.abs(exact), LEAST_EXPONENT) * EXPONENT_STEPS) / EXPONENT_STEPS

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from forward.grooved_screen.basis import rim_exponent
-from forward.grooved_screen.row import Row
+from forward.grooved_screen.row import Row, rim_exponent
 
 BASE_FUNCTIONS = 5.4  # not round, so that round inputs do not sit where a draft's size steps
 GROWTH = 1.5

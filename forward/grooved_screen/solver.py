@@ -6,8 +6,7 @@ import numpy as np
 
 from forward.arrays import Floats, Integers
 from forward.grooved_screen import galerkin, one_mode
-from forward.grooved_screen.basis import rim_exponent
-from forward.grooved_screen.row import Row
+from forward.grooved_screen.row import Row, rim_exponent
 from forward.grooved_screen.sizes import Size, ladder
 from forward.refinement import Accuracy, refine
 

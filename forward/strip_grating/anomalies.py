@@ -10,11 +10,10 @@ import numpy as np
 from forward.arrays import Complexes, Floats
 from forward.outputs import Chart, Output
 from forward.poles import Poles, find_poles
-from forward.strip_grating import solver
+from forward.strip_grating import slot_guide, solver
 from forward.strip_grating.layers import log_denominators
-from forward.strip_grating.points import Points, at_kappas, rayleigh_points
+from forward.strip_grating.points import Form, Points, at_kappas, rayleigh_points
 from forward.strip_grating.sizes import ladder
-from forward.strip_grating.solver import Form
 from forward.strip_grating.spectra import Size
 
 USUAL_BAND = (0.8, 1.2)  # frequency ratios, where no study gives a band
@@ -36,23 +35,20 @@ class Stretch(NamedTuple):
     size: Size
 
 
-def singularities(slot_width: float, point: Points, band: tuple[float, float]) -> Complexes:
+def singularities(form: Form, point: Points, band: tuple[float, float]) -> Complexes:
     """The poles and the Rayleigh points near a band of κ, for any polarisation."""
     window = (band[0] * (1 - MARGIN), band[1] * (1 + MARGIN))
-    stretches = _stretches(Form.of(slot_width), point, window, BAND_CHECK_ACCURACY)
+    stretches = _stretches(form, point, window, BAND_CHECK_ACCURACY)
     found = [stretch.poles.frequencies for stretch in stretches]
     return np.sort_complex(np.concatenate([rayleigh_points(point, *window), *found]))
 
 
-def output(
-    slot_width: float, point: Points, band: tuple[float, float], incident: Floats, accuracy: float
-) -> Output:
+def output(form: Form, point: Points, band: tuple[float, float], incident: Floats, accuracy: float) -> Output:
     """The anomalies in a band of κ that the incident wave excites.
 
     Near one, the reflected amplitudes are a smooth background plus c / (κ - κ_p). The centre is Re κ_p and
     the width -2 Im κ_p. The strength |c| / |Im κ_p|, from 0 to 2, is how far the amplitudes swing.
     """
-    form = Form.of(slot_width)
     found = [
         (pole, error, _strength(form, point, stretch, pole, incident))
         for stretch in _stretches(form, point, band, accuracy)
@@ -74,7 +70,7 @@ def output(
 
 
 def _stretches(form: Form, point: Points, window: tuple[float, float], accuracy: float) -> Iterator[Stretch]:
-    if form.width == 0 or not (point["slab"] + point["gap"]).any():
+    if form.width == 0 or not (point["slab"] + point["gap"] + form.thickness).any():
         return  # nothing couples the incident wave to a guided one
     # A Rayleigh point far above the window needs no unfolding, so any point there serves as the last.
     branch_points = np.array([0.0, *rayleigh_points(point, 0.0, window[1] + 1), window[1] + 1])
@@ -82,18 +78,19 @@ def _stretches(form: Form, point: Points, window: tuple[float, float], accuracy:
     for ends in itertools.pairwise(branch_points.tolist()):
         low, high = max(window[0], ends[0] * (1 + CLEARANCE)), min(window[1], ends[1] * (1 - CLEARANCE))
         if high - low > CLEARANCE * high:
-            sizes = list(itertools.islice(ladder(form.width, at_kappas(point, np.array([high]))), MOST_SIZES))
+            sizes = list(itertools.islice(ladder(form, at_kappas(point, np.array([high]))), MOST_SIZES))
             yield Stretch(ends, *find_poles(log_determinant, sizes, (low, high), ends, accuracy))
 
 
 def _log_determinant(form: Form, point: Points, size: Size, kappas: Floats) -> Complexes:
-    """ln det Z, cleared of the poles of the harmonics' kernels."""
+    """ln det Z, cleared of the poles of the harmonics' kernels and of the slot's modes."""
 
     def of_part(points: Points) -> Complexes:
         phase, magnitude = np.linalg.slogdet(solver.assemble(form, points, size).matrices)
-        return magnitude + 1j * np.angle(phase) + log_denominators(points, size.near, form.is_slot)
+        logarithm = magnitude + 1j * np.angle(phase) + log_denominators(points, size.near, form.is_slot)
+        return logarithm + slot_guide.log_denominators(form, points, size) if form.thickness else logarithm
 
-    return solver.in_parts(of_part, at_kappas(point, kappas), size)
+    return solver.in_parts(of_part, form, at_kappas(point, kappas), size)
 
 
 def _strength(form: Form, point: Points, stretch: Stretch, pole: complex, incident: Floats) -> float:

@@ -45,6 +45,25 @@ def harmonic_kernels(points: Points, harmonics: Floats, slot_form: bool) -> tupl
 
 
 @kernel
+def one_sided_kernels(points: Points, harmonics: Floats) -> Complexes:
+    """(2, points, harmonics, s and p): the admittance of the air alone, and of the layers alone."""
+    kernels = np.empty((2, len(points), len(harmonics), 2), dtype=np.complex128)
+    for i in range(len(points)):
+        point = points[i]
+        kappa = complex(point["kappa"], 0.0)
+        for j in range(len(harmonics)):
+            gamma, voltage_s, current_s, voltage_p, current_p = _lines(
+                point, _gamma_squared(point, harmonics[j])
+            )
+            largest = max(LARGEST_KERNEL, STATIC_HEADROOM * abs(harmonics[j]) / kappa.real)
+            kernels[0, i, j, 0] = gamma / kappa
+            kernels[0, i, j, 1] = _bounded(kappa, gamma, True, largest)
+            kernels[1, i, j, 0] = _bounded(1j * current_s, voltage_s, True, largest)
+            kernels[1, i, j, 1] = _bounded(1j * current_p, voltage_p, True, largest)
+    return kernels
+
+
+@kernel
 def log_denominators(points: Points, last: int, slot_form: bool) -> Complexes:
     """The logarithm of the product of the denominators of K, over harmonics -last..last, at each point.
 
@@ -56,6 +75,9 @@ def log_denominators(points: Points, last: int, slot_form: bool) -> Complexes:
         contrast = point["kappa"] ** 2 * (point["eps"] * point["mu"] - 1)
         for n in range(-last, last + 1):
             gamma_squared = _gamma_squared(point, float(n))
+            if point["slab"] + point["gap"] == 0:  # thick strips on the screen, with the air's κ/γ alone
+                logarithms[i] += np.log(complex(gamma_squared, 0.0)) / 2
+                continue
             above_s, below_s, above_p, below_p = _admittances(point, gamma_squared)
             logarithms[i] += np.log(below_s * below_p if slot_form else above_s * above_p)
             logarithms[i] += 2 * _log_cosine(point["slab"], gamma_squared + contrast)
@@ -73,10 +95,20 @@ def _gamma_squared(point: Any, n: float) -> float:
 
 @kernel
 def _admittances(point: Any, gamma_squared: float) -> tuple[complex, complex, complex, complex]:
-    """Numerator and denominator of Y_s = γ/κ + i I_s/V_s, then of Y_p = κ/γ + i I_p/V_p.
+    """Numerator and denominator of Y_s = γ/κ + i I_s/V_s, then of Y_p = κ/γ + i I_p/V_p."""
+    kappa = point["kappa"]
+    gamma, voltage_s, current_s, voltage_p, current_p = _lines(point, gamma_squared)
+    return (
+        gamma * voltage_s + 1j * kappa * current_s,
+        kappa * voltage_s,
+        kappa * voltage_p + 1j * gamma * current_p,
+        gamma * voltage_p,
+    )
 
-    V and I are the voltage and current at the top of the layers, which the screen shorts.
-    """
+
+@kernel
+def _lines(point: Any, gamma_squared: float) -> tuple[complex, complex, complex, complex, complex]:
+    """γ, then V and I of s and of p: the voltage and current atop the layers, which the screen shorts."""
     kappa, eps, mu = point["kappa"], point["eps"], point["mu"]
     root = math.sqrt(abs(gamma_squared))
     gamma = complex(root, 0.0) if gamma_squared > 0 else complex(0.0, root)
@@ -88,12 +120,7 @@ def _admittances(point: Any, gamma_squared: float) -> tuple[complex, complex, co
     current_s = 1 - slab_squared * slab * gap / mu
     voltage_p = (gamma_squared * gap + slab_squared * slab / eps) / kappa
     current_p = 1 - eps * gamma_squared * slab * gap
-    return (
-        gamma * voltage_s + 1j * kappa * current_s,
-        kappa * voltage_s,
-        kappa * voltage_p + 1j * gamma * current_p,
-        gamma * voltage_p,
-    )
+    return gamma, voltage_s, current_s, voltage_p, current_p
 
 
 @kernel

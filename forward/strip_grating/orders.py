@@ -7,7 +7,7 @@ from forward.outputs import Chart, Network, Output, rows_of
 from forward.polarization import SPECULAR_PORTS
 from forward.strip_grating import solver
 from forward.strip_grating.layers import harmonic_kernels
-from forward.strip_grating.points import Points, propagating_orders
+from forward.strip_grating.points import Form, Points, propagating_orders
 
 
 def far_field(point: Points, amplitudes: Complexes) -> Output:
@@ -32,10 +32,10 @@ def _across(point: Points, orders: np.ndarray) -> Floats:
     return point["sin_theta"] * point["cos_phi"] + orders / point["kappa"]
 
 
-def network(slot_width: float, points: Points, accuracy: float) -> Network:
+def network(form: Form, points: Points, accuracy: float) -> Network:
     """The specular order as a two-port: its Jones matrix at each point."""
     matrices = [
         block.amplitudes[:, block.amplitudes.shape[1] // 2]
-        for _, block in solver.blocks(slot_width, points, accuracy)
+        for _, block in solver.blocks(form, points, accuracy)
     ]
     return Network(SPECULAR_PORTS, np.concatenate(matrices))

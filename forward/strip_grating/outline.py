@@ -9,7 +9,7 @@ SCREEN_THICKNESS = 0.08  # periods, as drawn
 PLAN_LENGTH = 1.0  # periods of the strips' length, as drawn
 
 
-def outline(slot_width: float, slab: float, gap: float, periods: int) -> Outline:
+def outline(slot_width: float, slab: float, gap: float, thickness: float, periods: int) -> Outline:
     """Whole periods, from the middle of the slot at y = 0."""
     starts: Floats = np.arange(periods, dtype=np.float64) + slot_width / 2 if slot_width < 1 else np.empty(0)
     ends = starts + 1 - slot_width
@@ -23,7 +23,9 @@ def outline(slot_width: float, slab: float, gap: float, periods: int) -> Outline
     if gap:
         heights.append(Dimension("gap", (periods, screen), (periods, -slab)))
     edges = list(zip(starts.tolist(), ends.tolist(), strict=True))
-    sheets = [Shape("metal", np.array([(start, 0.0), (end, 0.0)]), closed=False) for start, end in edges]
+    sheets = [_strip_section(start, end, thickness) for start, end in edges]
+    if thickness:
+        heights.append(Dimension("strip_thickness", (edges[0][0], 0), (edges[0][0], thickness)))
     period = Dimension("period", (0, screen - SCREEN_THICKNESS), (1, screen - SCREEN_THICKNESS))
     section = View("Section across the strips", ("y", "z"), (*layers, *sheets), (period, *heights))
 
@@ -33,6 +35,12 @@ def outline(slot_width: float, slab: float, gap: float, periods: int) -> Outline
     return Outline(
         (section, plan), {"strip_start": starts, "strip_end": ends}, "a strip's edges along y", None
     )
+
+
+def _strip_section(start: float, end: float, thickness: float) -> Shape:
+    if thickness:
+        return Shape("metal", _box(start, end, 0, thickness))
+    return Shape("metal", np.array([(start, 0.0), (end, 0.0)]), closed=False)
 
 
 def _widths(edges: list[tuple[float, float]]) -> tuple[Dimension, ...]:

@@ -1,7 +1,9 @@
-"""Working points: all that a solve needs besides the slot's width, as an array of records.
+"""What a solve needs: the strips' form, and all else as an array of records, one for each working point.
 
 Lengths are in periods, and wavenumbers in 2π / period.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +25,21 @@ POINT = np.dtype(
 )
 Points = NDArray[np.void]
 GRAZING = 1e-13  # of κ²: an order with a smaller |γ²| grazes exactly
+SLOT_FORM_UP_TO = 0.5371  # the narrower part converges faster
+
+
+class Form(NamedTuple):
+    """The part of the period on which the unknown lives: the slot, or a strip of no thickness."""
+
+    is_slot: bool
+    width: float
+    thickness: float = 0.0  # of the strips
+
+    @classmethod
+    def of(cls, slot_width: float, thickness: float) -> "Form":
+        if thickness and 0 < slot_width < 1:
+            return cls(True, slot_width, thickness)
+        return cls(True, slot_width) if slot_width <= SLOT_FORM_UP_TO else cls(False, 1 - slot_width)
 
 
 def at_kappas(point: Points, kappas: Floats) -> Points:

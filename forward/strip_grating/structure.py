@@ -1,7 +1,7 @@
 """The strip grating's keys and declarations."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from forward.outputs import Curve, Network, Output
 from forward.polarization import Polarization, incident_amplitudes, jones_output
 from forward.refinement import Accuracy
 from forward.strip_grating import anomalies, field, orders, outline, solver
-from forward.strip_grating.points import POINT, Points, at_kappas, propagating_orders
+from forward.strip_grating.points import POINT, Form, Points, at_kappas, propagating_orders
 from forward.strip_grating.response import GratingResponse, Orders
 from forward.structure import FREQUENCY_RATIO, Grating, OwnUnit, Readings
 
@@ -25,18 +25,24 @@ LEAST_KAPPA = 1e-6
 LARGEST_PERIOD = 100.0  # in wavelengths of the slab, or of air if those are shorter
 THINNEST_LAYER = 1e-30  # periods; a thinner one changes no digit, and counts as absent
 THICKEST_LAYER = 1e4  # periods
+THINNEST_STRIPS = 1e-9  # periods; thinner ones count as having no thickness
+THICKEST_STRIPS = 100.0  # periods
+THICK_ACCURACY = 1e-3  # the default for thick strips, whose corners converge slowly
 STEEPEST_DEG = 89.999
 MOST_CURVES = 7  # orders in one plot
 _MACHINED = ("left_edge", "right_edge", "slab_thickness", "gap")
 
 
 class StripGrating(Dielectric, Grating):
-    """Strips along x in the plane z = 0, with a slot centred on y = 0. Below lie a slab, air and a screen."""
+    """Strips along x on the plane z = 0, with a slot centred on y = 0. Below lie a slab, air and a screen."""
 
     kappa: Real = Field(ge=LEAST_KAPPA, description="the period over the wavelength")
     slot_width: Length = Field(ge=0, le=1, description="between two strips; 0 is solid metal, a period none")
     slab_thickness: Length = Field(ge=0, le=THICKEST_LAYER, description="of the slab under the strips")
     gap: Length = Field(0.0, ge=0, le=THICKEST_LAYER, description="the air between the slab and the screen")
+    strip_thickness: Length | None = Field(
+        None, ge=0, le=THICKEST_STRIPS, description="of the metal, which stands on the slab; without it, none"
+    )
     mu: Complex = Field(1 + 0j, description="relative permeability, real or [re, im]; loss is im > 0")
     theta_deg: Real = Field(description="the angle of incidence, from the normal")
     phi_deg: Real = Field(0.0, description="the azimuth of incidence, from the plane across the strips")
@@ -44,11 +50,12 @@ class StripGrating(Dielectric, Grating):
 
     names_poles: ClassVar[bool] = True
     own_unit: ClassVar[OwnUnit] = OwnUnit("period", 1, "periods")
+    idealisations: ClassVar[Mapping[str, str]] = {"strip_thickness": "strips of no thickness"}
     quantities: ClassVar[tuple[Quantity, ...]] = (
-        Quantity("power", "the share of the incident power in order n", index="n"),
-        Quantity("power_s", "its s part", index="n"),
-        Quantity("power_p", "its p part", index="n"),
-        Quantity("absorbed", "the share that the slab absorbs"),
+        Quantity("power", "the share of the incident power in order n", index="n", kind="power"),
+        Quantity("power_s", "its s part", index="n", kind="power"),
+        Quantity("power_p", "its p part", index="n", kind="power"),
+        Quantity("absorbed", "the share that the slab absorbs", kind="power"),
         Quantity("phase_s_over_pi", "the phase of the specular s wave, over π", period=2.0, on_request=True),
         Quantity("phase_p_over_pi", "the phase of the specular p wave, over π", period=2.0, on_request=True),
         Quantity("min_feature", "the narrower of slot and strip", length_power=1, geometric=True),
@@ -84,6 +91,10 @@ class StripGrating(Dielectric, Grating):
             )
             raise InputError("kappa", f"{problem}; lower the frequency, the period, eps or mu")
 
+    @classmethod
+    def accuracy_for(cls, keys: Collection[str]) -> float:
+        return THICK_ACCURACY if "strip_thickness" in keys else cls.default_accuracy
+
     def plain(self) -> dict[str, Any]:
         keys = self.plain_keys()
         return {name: keys[name] for name in ("kappa", "slot_width", "slab_thickness", "gap")} | keys
@@ -102,13 +113,13 @@ class StripGrating(Dielectric, Grating):
 
     def solve(self, accuracy: Accuracy) -> GratingResponse:
         point = self.point()
-        reflection = solver.solve(self.slot_width, point, accuracy)
+        reflection = solver.solve(self.form(), point, accuracy)
         reflected = self._orders(point, reflection)
         return GratingResponse(reflected, propagating_orders(point), float(reflection.error_estimates[0]))
 
     def sweep(self, metrics: Sequence[Metric], accuracy: Accuracy, key: str, values: Floats) -> Readings:
         geometric = [self.quantity(metric.name).geometric for metric in metrics]
-        if key in ("slot_width", "polarization") or all(geometric):
+        if key in ("slot_width", "strip_thickness", "polarization") or all(geometric):
             return super().sweep(metrics, accuracy, key, values)
         if key in ("kappa", FREQUENCY_RATIO):
             points = self._at_kappas(values if key == "kappa" else self.kappa * values)
@@ -116,7 +127,7 @@ class StripGrating(Dielectric, Grating):
             points = np.array([self.changed(key, value)._record() for value in values.tolist()], POINT)
 
         readings = Readings(np.empty((len(values), len(metrics))), np.empty(len(values)))
-        for block, reflection in solver.blocks(self.slot_width, points, accuracy):
+        for block, reflection in solver.blocks(self.form(), points, accuracy):
             reflected = self._orders(points[block], reflection)
             readings.error_estimate[block] = reflection.error_estimates
             for column, metric, is_geometric in zip(readings.values.T, metrics, geometric, strict=True):
@@ -127,20 +138,20 @@ class StripGrating(Dielectric, Grating):
         point = self.point()
         if name == "poles":
             return anomalies.output(
-                self.slot_width, point, self._band(band or anomalies.USUAL_BAND), self._incident(), accuracy
+                self.form(), point, self._band(band or anomalies.USUAL_BAND), self._incident(), accuracy
             )
         if name == "field":
-            return field.output(self.slot_width, point, self._incident(), accuracy)
-        amplitudes = solver.solve(self.slot_width, point, accuracy).amplitudes[0]
+            return field.output(self.form(), point, self._incident(), accuracy)
+        amplitudes = solver.solve(self.form(), point, accuracy).amplitudes[0]
         if name == "jones":
             return jones_output(amplitudes[len(amplitudes) // 2])
         return orders.far_field(point, amplitudes @ self._incident())
 
     def resonances(self, band: tuple[float, float]) -> Complexes:
-        return anomalies.singularities(self.slot_width, self.point(), self._band(band)) / self.kappa
+        return anomalies.singularities(self.form(), self.point(), self._band(band)) / self.kappa
 
     def network(self, ratios: Floats, accuracy: float) -> Network:
-        return orders.network(self.slot_width, self._at_kappas(self.kappa * ratios), accuracy)
+        return orders.network(self.form(), self._at_kappas(self.kappa * ratios), accuracy)
 
     def curves(self) -> tuple[Curve, ...]:
         span = (0.8 * self.kappa, 1.2 * self.kappa)
@@ -157,7 +168,7 @@ class StripGrating(Dielectric, Grating):
         )
 
     def outline(self, periods: int) -> Outline:
-        return outline.outline(self.slot_width, self.slab_thickness, self.gap, periods)
+        return outline.outline(self.slot_width, self.slab_thickness, self.gap, self.form().thickness, periods)
 
     def machined_lengths(self) -> tuple[str, ...]:
         return _MACHINED
@@ -170,6 +181,11 @@ class StripGrating(Dielectric, Grating):
         for name, error in (("slab_thickness", slab), ("gap", gap)):
             keys[name] = max(keys[name] + error, 0.0) if keys[name] else 0.0
         return self.parse(keys)
+
+    def form(self) -> Form:
+        """The strips, as the solver takes them."""
+        thickness = self.strip_thickness or 0.0
+        return Form.of(self.slot_width, thickness if thickness > THINNEST_STRIPS else 0.0)
 
     def point(self) -> Points:
         """The working point, as the solver takes it."""

@@ -25,7 +25,19 @@ ARRAY = {
     "theta_deg": 27,
     "polarization": "s",
 }
+STRIPS = {
+    "type": "strip_grating",
+    "frequency": "77 GHz",
+    "period": "1.5 mm",
+    "slot_width": "1.15 mm",
+    "slab_thickness": "0.87 mm",
+    "eps": 2.54,
+    "theta_deg": 45,
+    "phi_deg": 50,
+    "polarization": "s",
+}
 REAL_KEYS = [
+    (STRIPS, {"strip_thickness": "35 um"}),
     (GROOVES, {"conductivity": 1.5e7}),
     (ARRAY, {"corner_radius": "0.5 mm", "conductivity": "copper"}),
 ]
@@ -52,6 +64,24 @@ def test_solve_and_sweep_warn_past_the_limits_of_a_model():
         inverse_design.solve(GROOVES | {"conductivity": 58})
     with pytest.warns(RuntimeWarning, match="skin depth"):
         inverse_design.sweep(GROOVES | {"conductivity": 5.8e7}, "conductivity=58:5.8e7:3")
+
+
+def test_thick_strips_have_their_own_default_accuracy(recwarn):
+    thick = STRIPS | {"strip_thickness": "35 um"}
+    assert 1e-6 < inverse_design.solve(thick).error_estimate < 1e-3
+    assert inverse_design.solve(STRIPS | {"strip_thickness": 0}).error_estimate < 1e-6
+    swept = inverse_design.sweep(STRIPS, "strip_thickness=0um:35um:2").table
+    assert swept["power_p[0]"].tolist() == pytest.approx([0.9387, 0.8669], abs=1.3e-4)
+    assert not recwarn
+
+
+def test_the_estimate_of_a_solve_covers_the_field_under_strips(monkeypatch):
+    monkeypatch.setattr("forward.strip_grating.field.WINDOWS", (20, 40))
+    film = {"type": "strip_grating", "kappa": 0.6, "slot_width": 0.5, "slab_thickness": 0.02}
+    film |= {"eps": 2.2, "theta_deg": 20, "polarization": "p"}
+    with pytest.warns(RuntimeWarning, match="out of reach"):
+        with_field = inverse_design.solve(film, output="field")
+    assert with_field.error_estimate > 1e-4 > inverse_design.solve(film).error_estimate
 
 
 def fitted_loss(folder, **metal):

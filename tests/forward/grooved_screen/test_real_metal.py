@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from forward.grooved_screen import galerkin, groove_modes
+from forward.gegenbauer import overlaps
+from forward.grooved_screen import galerkin
 from forward.grooved_screen.beam import incident_power
 from forward.grooved_screen.sizes import ladder
 from forward.metrics import Metric
@@ -55,7 +56,7 @@ def wall_loss_of_ideal_field(ideal, resistance):
     m = np.arange(200)
     decay = np.sqrt((m * math.pi / 2) ** 2 - z)
     flux = decay * (1 - np.exp(-2 * decay * depth)) / eps * (1 + (m == 0))
-    amplitudes = xi @ groove_modes.overlaps(size.exponents[0], len(xi), len(m)) / flux
+    amplitudes = xi @ overlaps(size.exponents[0], len(xi), len(m)) / flux
     nodes, weights = np.polynomial.legendre.leggauss(200)
     below = np.append(depth.real * (nodes + 1) / 2, [0, depth.real])[:, None]
     u = amplitudes * (np.exp(-decay * below) + np.exp(-decay * (2 * depth - below)))

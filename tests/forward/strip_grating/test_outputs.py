@@ -91,6 +91,15 @@ def test_the_field_is_continuous_through_a_guided_wave():
     assert at.table["magnitude"] == pytest.approx(beside.table["magnitude"], abs=1e-3)
 
 
+def test_the_field_is_right_close_under_the_strips():
+    thin_slab = grating(kappa=0.6, slab_thickness=0.02, eps=2.2, theta_deg=20, polarization="p")
+    output = thin_slab.output("field", 1e-6, None)
+    cell = np.abs(output.table["y"][:48] - 0.28125).argmin()
+    found = [output.table[name][cell] for name in ("e_y_re", "e_y_im", "magnitude")]
+    assert found == pytest.approx([0.0013, -0.0009, 14.2721], abs=6e-5)
+    assert 0 < output.error_estimate <= 1e-6
+
+
 def test_no_field_lies_under_strips_on_the_screen():
     with pytest.raises(InputError, match="add a slab"):
         grating(slab_thickness=0).output("field", 1e-6, None)

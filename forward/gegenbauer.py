@@ -1,7 +1,8 @@
-"""The functions that span the field in one aperture, and the quadrature that belongs to them.
+"""The functions that span the field in an aperture with edges, and the integrals that belong to them.
 
 On -1 < x < 1 they are ψ_p = (1 - x²)^(ν-1) P_p(x). P_p is the Gegenbauer polynomial of index μ = ν - 1/2,
-orthonormal under that weight, and ν is the exponent of the field at the groove's rims.
+orthonormal under that weight, and ν is the exponent of the field at the edges (Meixner's condition). The
+guide behind the aperture has the modes cos(t_m (x + 1)), with t_m = mπ/2.
 """
 
 import functools
@@ -9,15 +10,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma, gammaln
+from scipy.special import digamma, gammaln, jv, zeta
 
-from forward.arrays import Complexes, Floats, Integers
+from forward.arrays import Floats, Integers
 
-# ν is rounded to a grid that holds an empty groove's 2/3, so that a new ε seldom needs new tables.
-# The error that this adds is of second order in the rounding, and falls under refinement like the rest.
-EXPONENT_STEPS = 96
-LEAST_EXPONENT = 0.25
 CACHED_TABLES = 128
+LEAST_DIRECT_MODES = 64  # of the static sums, before their asymptotic tail
+ASYMPTOTIC_TERMS = 10
 
 
 class Quadrature(NamedTuple):
@@ -30,12 +29,7 @@ class Quadrature(NamedTuple):
     log_correction: Floats  # what to add to -ln|x_i - x_j| (0 on the diagonal) to integrate it exactly
 
 
-def rim_exponent(eps: Complexes) -> Floats:
-    """ν = Re (2/π) arctan √(1 + 2ε), on its grid."""
-    exact = 2 / math.pi * np.arctan(np.sqrt(1 + 2 * eps)).real
-    return np.round(np.maximum(np.abs(exact), LEAST_EXPONENT) * EXPONENT_STEPS) / EXPONENT_STEPS
-
-
+@functools.lru_cache(maxsize=CACHED_TABLES)
 def transform_scale(exponent: float, count: int) -> Floats:
     """g_p in ∫ ψ_p exp(itx) dx = i^p g_p J_(p+μ)(t) / t^μ: g_p² = 2π (p + μ) Γ(p + 2μ) / p!."""
     index = exponent - 0.5
@@ -80,3 +74,55 @@ def _log_moments(exponent: float, count: int, mass: float) -> Floats:
     moments *= math.gamma(2 * exponent) / 4**exponent * ((p + q) % 2 == 0)
     moments[0, 0] = mass * (np.euler_gamma / 2 + math.log(2) + digamma(index + 1) - digamma(2 * exponent) / 2)
     return moments
+
+
+@functools.lru_cache(maxsize=CACHED_TABLES)
+def overlaps(exponent: float, functions: int, modes: int) -> Floats:
+    """O_pm = ∫ ψ_p cos(t_m (x + 1)) dx = g_p cos((p + m)π/2) J_(p+μ)(t_m) / t_m^μ."""
+    index = exponent - 0.5
+    t = np.arange(1, modes) * math.pi / 2
+    transforms = np.zeros((functions, modes))
+    transforms[0, 0] = 1 / (2**index * math.gamma(index + 1))
+    transforms[:, 1:] = _bessel_ladder(index, functions, t) / t**index
+    for p, scale in enumerate(transform_scale(exponent, functions)):
+        transforms[p] *= scale * np.array([1, 0, -1, 0])[(p + np.arange(modes)) % 4]
+    return transforms
+
+
+def _bessel_ladder(index: float, count: int, t: Floats) -> Floats:
+    """J_(p+index)(t) for p < count at ascending t. Upward recurrence serves where it is stable."""
+    near = int(np.searchsorted(t, count))
+    ladder = np.empty((count, t.size))
+    ladder[:2] = jv(index + np.arange(2)[:, None], t)
+    ladder[2:, :near] = jv(index + np.arange(2, count)[:, None], t[:near])
+    for p in range(2, count):
+        ladder[p, near:] = 2 * (index + p - 1) / t[near:] * ladder[p - 1, near:] - ladder[p - 2, near:]
+    return ladder
+
+
+@functools.lru_cache(maxsize=CACHED_TABLES)
+def static_sums(exponent: float, functions: int) -> Floats:
+    """S_1, S_2 and S_3, where S_r = Σ_(m≥1) O_pm O_qm / t_m^r."""
+    modes = max(LEAST_DIRECT_MODES, functions**2 // 2)
+    direct = overlaps.__wrapped__(exponent, functions, modes)[:, 1:]  # too large to keep
+    t = np.arange(1, modes) * math.pi / 2
+    sums = [direct / t**power @ direct.T + _tail(exponent, functions, modes, power) for power in (1, 2, 3)]
+    return np.array(sums)
+
+
+def _tail(exponent: float, functions: int, first_mode: int, power: int) -> Floats:
+    """S_r from a mode on. There |O_pm| is a series in t_m^(-ν-j), and each power sums to a Hurwitz zeta."""
+    j = np.arange(ASYMPTOTIC_TERMS)
+    order = np.arange(functions)[:, None] + exponent - 0.5
+    hankel = np.ones((functions, ASYMPTOTIC_TERMS))
+    hankel[:, 1:] = np.cumprod((4 * order**2 - (2 * j[1:] - 1) ** 2) / (8 * j[1:]), axis=1)
+    scale = math.sqrt(2 / math.pi) * transform_scale(exponent, functions)
+    series = scale[:, None] * hankel * np.cos((j - exponent) * math.pi / 2)
+
+    powers = 2 * exponent + power + j[:, None] + j
+    tail = np.zeros((functions, functions))
+    for parity in (0, 1):
+        mode = first_mode + (first_mode + parity) % 2
+        sums = zeta(powers, mode / 2) / math.pi**powers
+        tail[parity::2, parity::2] = series[parity::2] @ sums @ series[parity::2].T
+    return tail
