@@ -8,6 +8,7 @@ import numpy as np
 from benchmarks.timing import Row, seconds
 from forward.metrics import Metric
 from forward.refinement import DRAFT, Accuracy
+from forward.structure import FREQUENCY_RATIO
 from forward.waveguide_array import WaveguideArray
 
 PAPER = {"a": 0.575, "b": 0.25, "d1": 1.1, "d2": 0.9}
@@ -23,6 +24,8 @@ ACCURACY = WaveguideArray.default_accuracy
 DEPTHS = np.linspace(0.1, 1.5, 200)
 # A beam's solve costs ten times more at some depths than at others, so "one solve" is a mean over the range.
 SOLVED_DEPTHS = DEPTHS[12::25].tolist()
+BAND = np.linspace(0.98, 1.02, 5)
+COPPER = 5.8e7 * 376.73 * 3.19e-3  # σ Z₀ λ at 94 GHz
 SPECULAR = [Metric("power", (0, 0))]
 
 _serial = itertools.count(1)
@@ -53,8 +56,32 @@ def sweep_seconds(keys: dict[str, Any]) -> float:
     return seconds(sweep, rounds=rounds(keys))
 
 
+def real_metal_rows() -> list[Row]:
+    ideal = solve_seconds(CASE_S, ACCURACY)
+    rounded = solve_seconds(CASE_S | {"corner_radius": 0.0625}, ACCURACY)
+    copper = CASE_S | {"h": 0.35, "conductivity": COPPER}
+    heat = seconds(lambda: new_geometry(copper).measure([Metric("ohmic_loss")], ACCURACY), calls=8)
+    return [
+        Row("array: one solve with round corners, over sharp ones", rounded / ideal, at_most=1.5),
+        Row(
+            "array: one solve with a conductivity, over none",
+            solve_seconds(copper, ACCURACY) / ideal,
+            at_most=1.5,
+        ),
+        Row("array: the same with its ohmic loss read", heat / ideal),
+    ]
+
+
 def measure() -> list[Row]:
-    rows = [Row("array, plane wave: one draft", 1e3 * solve_seconds(CASE_S, DRAFT), "ms")]
+    draft = solve_seconds(CASE_S, DRAFT)
+    band = seconds(
+        lambda: new_geometry(CASE_S | {"h": 0.35}).sweep(SPECULAR, DRAFT, FREQUENCY_RATIO, BAND), calls=8
+    )
+    rows = [
+        Row("array, plane wave: one draft", 1e3 * draft, "ms"),
+        Row(f"array, plane wave: drafts at {len(BAND)} frequencies, over one", band / draft),
+        *real_metal_rows(),
+    ]
     for name, keys in CASES.items():
         one = solve_seconds(keys, ACCURACY)
         rows.append(Row(f"array, {name}: one solve at 1e-4", 1e3 * one, "ms"))

@@ -14,6 +14,7 @@ from forward.structure import FREQUENCY_RATIO
 ACCURACY = 1e-6
 POINTS = 1000
 MILLIMETRE = 1 / 8.22  # in wavelengths
+COPPER = 5.8e7 * 376.73 * 8.22e-3  # σ Z₀ λ
 LOADED_Q = [Metric("loaded_q")]
 
 
@@ -37,6 +38,17 @@ def measure() -> list[Row]:
         Row("grooves: one solve to 1e-6", solve * 1e3, "ms"),
         Row(f"grooves: one solve, over a LAPACK solve of size {unknowns}", solve / bare),
     ]
+    for name, filling in (("empty", {}), ("with a lossy filling", {"eps": [2.05, 0.0006]})):
+
+        def solve_in(conductivity: float | None, filling: dict[str, Any] = filling) -> None:
+            keys = rig(next(widths)) | {"conductivity": conductivity}
+            keys["grooves"][1] |= filling
+            GroovedScreen.parse(keys).measure(LOADED_Q, ACCURACY)
+
+        ratio = seconds(lambda: solve_in(COPPER), calls=50) / seconds(lambda: solve_in(None), calls=50)
+        rows.append(
+            Row(f"grooves, {name}: one solve in copper, over one in perfect metal", ratio, at_most=1.5)
+        )
     sweeps = {
         "frequency": (FREQUENCY_RATIO, np.linspace(0.9, 1.1, POINTS)),
         "depth": ("grooves.0.depth", np.linspace(0.0, 6 * MILLIMETRE, POINTS)),

@@ -1,6 +1,7 @@
 """The strip grating: one solve, and a sweep of 1,000 points, at conical incidence with three orders."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,28 @@ KEYS = {
     "polarization": "p",
 }
 
+# The polarisation converter at 77 GHz, whose 35 µm of copper are 0.023 periods.
+CONVERTER = {
+    "kappa": 0.385,
+    "slab_thickness": 0.58,
+    "eps": 2.54,
+    "theta_deg": 45,
+    "phi_deg": 50,
+    "polarization": "s",
+}
+
+
+def thick_over_thin(keys: dict[str, Any], slot_width: float, thickness: float) -> float:
+    """The times of two solves, each at its own default accuracy."""
+    widths = itertools.count(slot_width, 1e-7)
+
+    def solve(keys: dict[str, Any]) -> None:
+        grating = StripGrating.parse(keys | {"slot_width": next(widths)})
+        grating.measure(SPECULAR, grating.accuracy_for(keys))
+
+    thick = seconds(lambda: solve(keys | {"strip_thickness": thickness}), calls=20)
+    return thick / seconds(lambda: solve(keys), calls=50)
+
 
 def measure() -> list[Row]:
     widths = itertools.count(0.5, 1e-7)  # a new slot in every call, so that no cache helps
@@ -42,4 +65,8 @@ def measure() -> list[Row]:
         Row(f"strips: one solve, over a LAPACK solve of size {unknowns}", solve / bare),
         Row("strips: a point of a frequency sweep, over that LAPACK solve", point / bare),
         Row("strips: a point of a frequency sweep, over one solve", point / solve, at_most=1 / 3),
+        Row(
+            "strips: one solve of thick strips, over thin ones", thick_over_thin(KEYS, 0.5, 0.01), at_most=10
+        ),
+        Row("strips: the same for the converter", thick_over_thin(CONVERTER, 0.767, 0.0233), at_most=10),
     ]

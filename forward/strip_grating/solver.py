@@ -144,8 +144,8 @@ def _coefficients(form: Form, points: Points, system: System) -> tuple[Complexes
         solution = np.linalg.solve(system.matrices, source).astype(np.complex128, copy=False)
         return solution, solution
     has_layers = (points["slab"] + points["gap"] > 0)[:, None, None]
-    solution = np.linalg.solve(system.matrices, np.concatenate([source * has_layers, source], axis=1))
-    lower, step = np.split(solution, 2, axis=1)
+    both_faces = np.linalg.solve(system.matrices, np.concatenate([source * has_layers, source], axis=1))
+    lower, step = np.split(both_faces, 2, axis=1)
     return lower + step, lower.copy()
 
 

@@ -17,10 +17,9 @@ DEGREES = 12  # along each side, odd and even together; six more move a cut-off 
 NEGLIGIBLE_RADIUS = 1e-8  # of the narrow side: its square changes no digit
 SHAPE_DIGITS = 13  # so that all frequencies of one part share their eigenvalues
 
-_POWERS = np.arange(DEGREES)
 # [power, degree]: the coefficients of the Legendre polynomials, and of their derivatives.
-_VALUES = np.array([np.pad(legendre.leg2poly(np.eye(n + 1)[n]), (0, DEGREES - 1 - n)) for n in _POWERS]).T
-_SLOPES = np.roll(_POWERS[:, None] * _VALUES, -1, axis=0)
+_VALUES = np.array([np.append(legendre.leg2poly(row), 0 * row)[:DEGREES] for row in np.eye(DEGREES)]).T
+_SLOPES = np.roll(np.arange(DEGREES)[:, None] * _VALUES, -1, axis=0)
 _NODES, _WEIGHTS = (np.array(legendre.leggauss(DEGREES + 4)) + np.array([[1], [0]])) / 2  # on [0, 1]
 _ODD, _EVEN = slice(1, None, 2), slice(0, None, 2)
 

@@ -108,7 +108,9 @@ def _open_orders(lattice: Lattice, waves: Waves) -> tuple[Integers, Floats, Comp
     orders = lattice.orders_within(OPEN_SINE, tangential)
     outgoing = lattice.outgoing(orders, tangential)
     loads = _open_loads(outgoing, np.array(waves.ratios)[:, None, None]) / (lattice.d1 * lattice.d2)
-    in_x, in_y = ((np.abs(tangential) < IN_MIRROR_PLANE).all(axis=0) & (lattice.cot_chi == 0)).tolist()
+    in_x, in_y = (
+        lattice.cot_chi == 0 and bool(np.abs(part).max() < IN_MIRROR_PLANE) for part in tangential.T
+    )
     return orders, outgoing, loads, (in_x, in_y)
 
 

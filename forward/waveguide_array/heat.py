@@ -167,8 +167,8 @@ def _curl(e: Complexes, kx: Floats, ky: Floats, reach: float) -> _Curl:
         np.maximum(1 - (np.maximum(gamma_squared, 0.0) / (reach * REACHES[:, None, None]) ** 2) ** 2, 0) ** 2
     )
     d = (kx * e[0] + ky * e[1]) / gamma_squared
-    components = (ky * d - e[1], e[0] - kx * d, kx * e[1] - ky * e[0])
-    return _Curl(*(window * component for component in components), gamma_squared)
+    x, y, z = ky * d - e[1], e[0] - kx * d, kx * e[1] - ky * e[0]
+    return _Curl(window * x, window * y, window * z, gamma_squared)
 
 
 def _tangential(curl: _Curl) -> Floats:

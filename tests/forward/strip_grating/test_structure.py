@@ -28,7 +28,7 @@ METRICS = [
         ({"gap": -0.1}, "gap", "greater than or equal to 0"),
         ({"theta_deg": 90}, "theta_deg", "grazing"),
         ({"theta_deg": -10}, "theta_deg", "phi_deg"),
-        ({"polarization": "te"}, "polarization", '"s", "p"'),
+        ({"polarization": "circular"}, "polarization", '"s" or "TE"'),
         ({"polarization": float("nan")}, "polarization", "angle"),
         ({"kappa": 80}, "kappa", "limit is 100"),
     ],

@@ -97,7 +97,13 @@ def test_a_cut_off_at_conical_incidence_is_an_ordinary_input():
     "keys",
     [
         {"slot_width": 0.3, "strip_thickness": 0.05, "polarization": "s"},
-        {"slot_width": 0.05, "strip_thickness": 1.5, "polarization": "p", "slab_thickness": 0, "theta_deg": 5},
+        {
+            "slot_width": 0.05,
+            "strip_thickness": 1.5,
+            "polarization": "p",
+            "slab_thickness": 0,
+            "theta_deg": 5,
+        },
     ],
 )
 def test_the_poles_are_where_the_phase_turns(keys):
