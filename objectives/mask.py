@@ -21,7 +21,7 @@ class Margin(Goal):
     in_decibels: bool
 
     def wanted(self) -> str:
-        return "greatest; at least 0"
+        return "greatest, ≥ 0"
 
     def levels(self) -> tuple[float, ...]:
         return (0.0,)

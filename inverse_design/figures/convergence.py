@@ -8,6 +8,7 @@ from inverse_design.reading.units import heading
 from inverse_design.results.run import RunData
 from inverse_design.study_file.study import Study
 from objectives.demands import Goal, Limit
+from objectives.mask import Margin
 from studies.dominance import hypervolume, non_dominated
 from studies.log import History
 
@@ -69,12 +70,13 @@ def _violation(study: Study, history: History) -> Graph:
 
 
 def _goal(goal: Goal, unit: str, numbers: np.ndarray, scores: Floats, last: int) -> Graph:
+    word = "met from" if isinstance(goal, Margin) else "enough"
     return Graph(
         title=f"The way to the best {goal.name}",
         x=EVALUATIONS,
         y=heading(goal.name, unit),
         series=_best_so_far(numbers, scores, goal.sign, last),
-        levels=tuple(Mark(f"enough {level:g}", level) for level in goal.levels()),
+        levels=tuple(Mark(f"{word} {level:g}", level) for level in goal.levels()),
         log_y=not goal.maximise and spans_decades(scores),
         counts=True,
     )

@@ -6,20 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from forward.arrays import Floats
 from inverse_design.figures.abscissa import abscissa_of, described, positions_of
-from inverse_design.figures.levels import reported_level, wanted_levels
 from inverse_design.figures.panels.graph import Graph, Series
-from inverse_design.figures.response import beyond, is_variant
-from inverse_design.figures.sampling import CurveSampler, read_where_valid
+from inverse_design.figures.sampling import CurveSampler
+from inverse_design.figures.specification import MOST_CURVES, specification_graphs
 from inverse_design.reading.units import heading
-from inverse_design.study_file.conditions.swept import Role
-from objectives.conditions import Axis, Condition, Conditions, Line
-from objectives.demands import Demand, Misfit, Signal, Spread, Target, first_metric
+from objectives.conditions import Condition, Conditions, Line
+from objectives.demands import Misfit
 from objectives.observations import Observed
 
 MOST_DEMAND_GRAPHS = 6
-MOST_CURVES = 6
 MOST_MEASURED_POINTS = 500  # of one curve; more are thinned
 
 
@@ -31,61 +27,7 @@ def _graphs(sampler: CurveSampler) -> Iterator[Graph]:
     for demand in sampler.study.scorecard.demands:
         if isinstance(demand, Misfit):
             yield from (_fit(sampler, demand.signals[0].conditions, each) for each in demand.measured)
-        elif demand.binding and not isinstance(demand, Spread):
-            for axis in demand.signals[0].conditions.axes:
-                if axis.numeric and not is_variant(axis) and len(set(axis.values)) > 1:
-                    yield _along(sampler, demand, axis)
-
-
-def _along(sampler: CurveSampler, demand: Demand, axis: Axis) -> Graph:
-    abscissa = abscissa_of(sampler.study, sampler.part, axis.key)
-    cases = [
-        (signal, fixed)
-        for signal in demand.signals
-        if axis in signal.conditions.axes
-        for fixed in itertools.islice(_cases(signal, axis), MOST_CURVES)
-    ]
-    ends = abscissa.shown(positions_of(sampler.part, axis)[[0, -1]])
-    name = _name(demand, demand.signals[0]) if len(demand.signals) == 1 else demand.name
-    return Graph(
-        title=f"{name} {'across the band' if axis.band else f'at each {axis.key.path}'}",
-        x=abscissa.name,
-        y=heading(name, sampler.study.model.metric_units.unit_of(name)),
-        series=tuple(_curve(sampler, demand, axis, *case) for case in cases[:MOST_CURVES]),
-        bands=(tuple(ends),) if axis.band else (),
-        levels=(*reported_level(demand, sampler.figures), *wanted_levels(demand, sampler.figures)),
-    )
-
-
-def _name(demand: Demand, signal: Signal) -> str:
-    return str(signal.metrics[0]) if signal.compute is first_metric else demand.name
-
-
-def _cases(signal: Signal, along: Axis) -> Iterator[Condition]:
-    """The corners of the other conditions. The part is as drawn, with no machining error."""
-    others = [axis for axis in signal.conditions.axes if axis != along and axis.key.role is not Role.ERROR]
-    return itertools.product(
-        *([(axis.key, value) for value in dict.fromkeys(axis.extremes)] for axis in others)
-    )
-
-
-def _curve(sampler: CurveSampler, demand: Demand, axis: Axis, signal: Signal, fixed: Condition) -> Series:
-    abscissa = abscissa_of(sampler.study, sampler.part, axis.key)
-    read_metrics = sampler.reader(signal.metrics, abscissa, fixed, sampler.study.accuracy)
-
-    def read(positions: Floats) -> Floats:
-        samples = signal.compute(read_metrics(positions))
-        return demand.badness(samples) if isinstance(demand, Target) else samples[:, None]
-
-    name = _name(demand, signal)
-    label = ", ".join(filter(None, [name, described(fixed)]))
-    positions = np.sort(positions_of(sampler.part, axis))
-    if not axis.band:
-        return Series(label, abscissa.shown(positions), read_where_valid(read, positions, 1)[:, 0], "points")
-    period = sampler.study.model.metric_units.period(name)
-    line = Line(fixed, abscissa.key, np.array(beyond(positions[0], positions[-1])))
-    traced = sampler.trace(read, line, positions[[0, -1]], [period])
-    return replace(sampler.series(traced, 0, name, abscissa), label=label)
+    yield from specification_graphs(sampler)
 
 
 def _fit(sampler: CurveSampler, conditions: Conditions, observed: Observed) -> Graph:

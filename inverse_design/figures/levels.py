@@ -1,9 +1,20 @@
 """The levels that a graph marks: what a demand asks, and what was reported of it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 
 from inverse_design.figures.panels.graph import Mark
 from objectives.demands import Demand, Goal, Limit, Misfit, Shown, Spread, Target
+
+# A graph in dB shows at least the first range, and the second beyond its lowest mark.
+LEAST_DECIBEL_RANGE = 50
+DECIBELS_BELOW_MARKS = 20
+
+
+def decibel_floor(marks: Sequence[float]) -> float:
+    """Where a graph in dB ends below, so that a null does not flatten the rest."""
+    lowest = min([-LEAST_DECIBEL_RANGE, *(mark - DECIBELS_BELOW_MARKS for mark in marks)])
+    return 10.0 * math.floor(lowest / 10)
 
 
 def wanted_levels(demand: Demand, figures: Mapping[str, float]) -> list[Mark]:

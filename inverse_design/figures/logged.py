@@ -9,9 +9,10 @@ import numpy as np
 
 from forward.arrays import Floats
 from inverse_design.figures.abscissa import described
-from inverse_design.figures.demands import MOST_CURVES, MOST_DEMAND_GRAPHS, MOST_MEASURED_POINTS
+from inverse_design.figures.demands import MOST_DEMAND_GRAPHS, MOST_MEASURED_POINTS
 from inverse_design.figures.levels import reported_level, wanted_levels
 from inverse_design.figures.panels.graph import Graph, Series
+from inverse_design.figures.specification import MOST_CURVES
 from inverse_design.study_file.study import Study
 from objectives.demands import Demand, Misfit
 from studies.log import History, decode, read_rows

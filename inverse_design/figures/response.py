@@ -13,20 +13,20 @@ from forward.paths import steps_of, value_at
 from forward.refinement import DRAFT
 from forward.structure import FREQUENCY_RATIO
 from inverse_design.figures.abscissa import Abscissa, abscissa_of, described, own_abscissa, positions_of
-from inverse_design.figures.levels import wanted_levels
+from inverse_design.figures.levels import decibel_floor, wanted_levels
 from inverse_design.figures.panels.graph import Graph, Mark
-from inverse_design.figures.sampling import CurveSampler
+from inverse_design.figures.sampling import CurveSampler, beyond
+from inverse_design.figures.specification import FEW_VALUES, is_variant
 from inverse_design.reading.units import heading
 from inverse_design.study_file.conditions.swept import RATIO, Role, Swept
+from inverse_design.study_file.metrics.arithmetic import POWER
+from inverse_design.study_file.metrics.levels import DB
+from inverse_design.study_file.metrics.units import MetricUnits
 from inverse_design.study_file.study import Study
 from objectives.conditions import Axis, Condition, Line
 from objectives.demands import Demand, Signal, first_metric
 
-# A key with so few values, such as the polarisation, gets a graph for each.
-FEW_VALUES = 3
 MOST_VARIANTS = 4
-# A graph reaches beyond the bands by at least this share of their width.
-BEYOND_BAND = 0.25
 
 Use = tuple[Demand, Signal]
 
@@ -35,18 +35,6 @@ def response_graphs(sampler: CurveSampler) -> list[Graph]:
     curves = [(fixed, _curves(sampler, fixed)) for fixed in _variants(sampler.study)]
     by_place = itertools.zip_longest(*([(curve, fixed) for curve in own] for fixed, own in curves))
     return [_graph(sampler, *pair) for pairs in by_place for pair in pairs if pair is not None]
-
-
-def is_variant(axis: Axis) -> bool:
-    """Whether an axis lists a few cases, and is nothing to draw a curve along."""
-    is_short = not axis.band and len(set(axis.values)) <= FEW_VALUES
-    return axis.key.role in (Role.KEY, Role.NAME) and (is_short or not axis.numeric)
-
-
-def beyond(low: float, high: float) -> tuple[float, float]:
-    """A band with room on both sides, which does not reach 0 unless the band does."""
-    margin = BEYOND_BAND * (high - low)
-    return max(low - margin, low / 2) if low > 0 else low - margin, high + margin
 
 
 def _variants(study: Study) -> list[Condition]:
@@ -59,9 +47,22 @@ def _variants(study: Study) -> list[Condition]:
 
 def _curves(sampler: CurveSampler, fixed: Condition) -> tuple[Curve, ...]:
     try:
-        return sampler.part.structure(fixed).curves()
+        curves = sampler.part.structure(fixed).curves()
     except InputError:
         return ()  # cases of different objectives need not make a valid structure together
+    return tuple(curve for curve in curves if not _repeats_waves(sampler, curve))
+
+
+def _repeats_waves(sampler: CurveSampler, curve: Curve) -> bool:
+    """Whether a curve is of one power alone, and the specification's graph shows S11 and S21 already."""
+    units, waves = sampler.study.model.metric_units, sampler.waves()
+    if len(curve.metrics) > 1 or units.catalogue.kind(curve.metrics[0]).kind is not POWER:
+        return False
+    return any(
+        units.unconverted(units.canonical(signal.metrics[0])) in waves
+        and any(axis.key.role is Role.FREQUENCY and len(axis.values) > 1 for axis in signal.conditions.axes)
+        for _, signal in _uses(sampler.study, ())
+    )
 
 
 def _graph(sampler: CurveSampler, curve: Curve, fixed: Condition) -> Graph:
@@ -75,26 +76,35 @@ def _graph(sampler: CurveSampler, curve: Curve, fixed: Condition) -> Graph:
     ends = [end for _, positions in axes for end in (positions.min(), positions.max())]
     reach = [*span, *(beyond(min(ends), max(ends)) if ends else ())]
 
-    metrics = _metrics(curve, uses)
-    periods = [sampler.study.model.metric_units.period(metric.name) for metric in metrics]
-    line = Line(fixed, abscissa.key, np.array([min(reach), max(reach)]))
-    traced = sampler.trace(sampler.reader(metrics, abscissa, fixed, DRAFT), line, [working, *ends], periods)
-
+    units = sampler.study.model.metric_units
+    metrics = _metrics(curve, uses, units)
     asked = [
-        demand for demand, signal in uses if signal.compute is first_metric and signal.metrics[0] in metrics
+        demand
+        for demand, signal in uses
+        if signal.compute is first_metric and units.canonical(signal.metrics[0]) in metrics
     ]
+    levels = tuple(dict.fromkeys(mark for each in asked for mark in wanted_levels(each, sampler.figures)))
+    has_nulls = units.catalogue.kind(metrics[0]).per_decade > 0
+    floor = decibel_floor([mark.value for mark in levels]) if has_nulls else None
+
+    line = Line(fixed, abscissa.key, np.array([min(reach), max(reach)]))
+    read = sampler.reader(metrics, abscissa, fixed, DRAFT)
+    traced = sampler.trace(read, line, [working, *ends], list(map(units.period, metrics)), floor)
+
     listed = [float(abscissa.shown(each)) for is_band, positions in axes if not is_band for each in positions]
     marked = [Mark("working point", float(abscissa.shown(working)))] if None in sweeps or not axes else []
     marked += [Mark(f"asked at {each:g}", each) for each in listed if len(listed) <= FEW_VALUES]
     return Graph(
         title=", ".join(filter(None, [curve.title, described(fixed)])),
         x=abscissa.name,
-        y=heading(curve.axis, sampler.study.model.metric_units.unit_of(metrics[0].name)),
+        y=heading(curve.axis, units.unit_of(metrics[0])),
         series=tuple(
-            sampler.series(traced, place, str(metric), abscissa) for place, metric in enumerate(metrics)
+            sampler.series(traced, place, str(units.unconverted(metric)), abscissa)
+            for place, metric in enumerate(metrics)
         ),
         bands=tuple(tuple(abscissa.shown(positions[[0, -1]])) for is_band, positions in axes if is_band),
-        levels=tuple(dict.fromkeys(mark for each in asked for mark in wanted_levels(each, sampler.figures))),
+        levels=levels,
+        y_floor=floor,
         positions=tuple(marked),
     )
 
@@ -124,8 +134,15 @@ def _axis_along(signal: Signal, abscissa: Abscissa) -> Axis | None:
     return next((axis for axis in signal.conditions.axes if axis.key.role is Role.FREQUENCY), None)
 
 
-def _metrics(curve: Curve, uses: Sequence[Use]) -> list[Metric]:
-    """Those that the study asks about come first, and are there even if the structure left them out."""
+def _metrics(curve: Curve, uses: Sequence[Use], units: MetricUnits) -> list[Metric]:
+    """Those that the study asks about come first, and are there even if the structure left them out.
+
+    They are in the dB or % in which the study asks about them. Any level in dB puts all powers in dB.
+    """
     quantities = {metric.name for metric in curve.metrics}
-    asked = [metric for _, signal in uses for metric in signal.metrics if metric.name in quantities]
-    return list(dict.fromkeys([*asked, *curve.metrics]))
+    used = [units.canonical(metric) for _, signal in uses for metric in signal.metrics]
+    asked = [metric for metric in used if units.unconverted(metric).name in quantities]
+    ratios = [units.unit_of(metric) for metric in asked if units.unconverted(metric) != metric]
+    ratios += [DB for metric in used if units.catalogue.kind(metric).per_decade]
+    metrics = dict.fromkeys([*map(units.unconverted, asked), *curve.metrics])
+    return [units.in_ratio(metric, ratios[0] if ratios else "") for metric in metrics]

@@ -9,13 +9,16 @@ import numpy as np
 
 from forward.arrays import Floats
 from forward.errors import InputError
-from forward.metrics import Metric
+from forward.metrics import Metric, Quantity
 from forward.refinement import Accuracy
-from inverse_design.figures.abscissa import Abscissa
+from forward.structure import Structure
+from inverse_design.figures.abscissa import Abscissa, abscissa_of, positions_of
 from inverse_design.figures.panels.graph import Series, broken_at_wraps
+from inverse_design.figures.specification import Plotted
+from inverse_design.study_file.conditions.swept import Swept
 from inverse_design.study_file.models.built_in import BuiltInPart
 from inverse_design.study_file.study import Study
-from objectives.conditions import Condition, Line
+from objectives.conditions import Axis, Condition, Line
 from objectives.demands import wrapped
 
 FIRST_POINTS = 17
@@ -31,6 +34,10 @@ Read = Callable[[Floats], Floats]
 
 # A resonance that is narrower than this share of the span might fall between the first samples.
 NARROW = 0.02
+# A graph reaches beyond the bands by at least this share of their width.
+BEYOND_BAND = 0.25
+# A curve in dB is followed so far below the graph, so that it leaves the graph at the right place.
+DECIBELS_BELOW_FLOOR = 10
 
 
 class Trace(NamedTuple):
@@ -67,6 +74,12 @@ def trace(
         positions = np.concatenate([positions, added])[order]
         values = np.concatenate([values, read_where_valid(read, added, len(periods))])[order]
     return Trace(positions, values, resolved=True)
+
+
+def beyond(low: float, high: float) -> tuple[float, float]:
+    """A band with room on both sides, which does not reach 0 unless the band does."""
+    margin = BEYOND_BAND * (high - low)
+    return max(low - margin, low / 2) if low > 0 else low - margin, high + margin
 
 
 def read_where_valid(read: Read, positions: Floats, curves: int) -> Floats:
@@ -108,6 +121,38 @@ class CurveSampler:
     figures: dict[str, float]  # as they were reported
     seconds: float  # that one curve's refinement may take
 
+    def abscissa(self, key: Swept) -> Abscissa:
+        return abscissa_of(self.study, self.part, key)
+
+    def positions(self, axis: Axis) -> Floats:
+        return positions_of(self.part, axis)
+
+    def waves(self) -> list[Metric]:
+        structure = self.part.structure()
+        waves = [each for each in structure.quantities if each.kind == "wave" and not each.index]
+        return [Metric(each.name) for each in waves if _is_defined(structure, each)]
+
+    def curve(self, plotted: Plotted, axes: Sequence[Axis], is_dense: bool, floor: float | None) -> Series:
+        abscissa = self.abscissa(axes[0].key)
+        read_metrics = self.reader(plotted.signal.metrics, abscissa, plotted.fixed, self.study.accuracy)
+
+        def read(positions: Floats) -> Floats:
+            return plotted.values(read_metrics(positions))[:, None]
+
+        if not is_dense:
+            listed = np.unique(np.concatenate([self.positions(axis) for axis in axes]))
+            return Series(
+                plotted.name, abscissa.shown(listed), read_where_valid(read, listed, 1)[:, 0], "points"
+            )
+        marked = np.concatenate([self.positions(axis)[[0, -1] if axis.band else ...] for axis in axes])
+        line = Line(plotted.fixed, abscissa.key, np.array(beyond(marked.min(), marked.max())))
+        period = self.study.model.metric_units.period(plotted.name)
+        return self.series(self.trace(read, line, marked, [period], floor), 0, plotted.name, abscissa)
+
+    def readings(self, plotted: Plotted, axis: Axis) -> Floats:
+        line = Line(plotted.fixed, axis.key, np.array(axis.values))
+        return self.part.read(plotted.signal.metrics, line, self.study.accuracy).values
+
     def reader(
         self, metrics: Sequence[Metric], abscissa: Abscissa, fixed: Condition, accuracy: Accuracy
     ) -> Callable[[Floats], Floats]:
@@ -121,10 +166,13 @@ class CurveSampler:
         line: Line,
         seeds: Iterable[float],
         periods: Sequence[float | None],
+        floor: float | None = None,
     ) -> Trace:
         """Curves from the first of a line's values to its last, with samples at its narrow resonances."""
         low, high = line.values
-        return trace(read, (low, high), [*seeds, *self._around_resonances(line)], periods, self.seconds)
+        seeds = [*seeds, *self._around_resonances(line)]
+        lowest = -np.inf if floor is None else floor - DECIBELS_BELOW_FLOOR
+        return trace(lambda at: np.maximum(read(at), lowest), (low, high), seeds, periods, self.seconds)
 
     def series(self, traced: Trace, curve: int, name: str, abscissa: Abscissa) -> Series:
         values = self.on_branch(name, traced.values[:, curve])
@@ -147,3 +195,10 @@ class CurveSampler:
             return []  # the span reaches to where the structure is invalid
         narrow = poles[np.abs(poles.imag) < NARROW * np.ptp(line.values)]
         return [pole.real + widths * pole.imag for pole in narrow.tolist() for widths in (0, -1, 1, -4, 4)]
+
+
+def _is_defined(structure: Structure, quantity: Quantity) -> bool:
+    try:
+        return bool(structure.labels(quantity))
+    except InputError:
+        return False

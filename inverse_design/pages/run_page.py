@@ -28,6 +28,7 @@ from studies.log import Failure, History
 
 # Of a larger set, so many designs are drawn, evenly spread. The others have their numbers.
 MOST_DRAWN = 120
+MOST_DRAWN_TWICE = 12  # designs: up to so many, a lone figure is drawn for a wide page as well
 MOST_FEATURES = 60  # rows of an outline's table that a page lists
 
 Stored = TypeVar("Stored")
@@ -39,6 +40,7 @@ class _DesignSection:
 
     number: int
     design: Design
+    working_point: list[tuple[str, str]]
     is_drawn: bool
     drawings: list[Markup]
     features: dict[str, Any] | None
@@ -79,13 +81,13 @@ def run_page(run: RunData) -> str:
         headline=_headline(study),
         is_saved=view.folder.result_file.is_file(),
         first=first,
-        choices=[_design_section(view, svg, number, number in drawn) for number in range(len(run.designs))],
-        working_point=study_keys.working_point(
-            tables, [variable.name for variable in view.study.model.box()]
-        ),
+        choices=[
+            _design_section(view, svg, tables, number, number in drawn) for number in range(len(run.designs))
+        ],
+        written_keys=study_keys.working_point(tables, study.model, None),
         ranges=study_keys.ranges(tables),
         front=svg.render(front_graphs(run)),
-        convergence=svg.render(convergence_graphs(study, run, view.history)),
+        convergence=svg.render_across(convergence_graphs(study, run, view.history)),
         unplotted=max(run.evaluations - len(view.history.number), 0),
         failures=len(view.history.failures),
         faults=_commonest_faults(study, view.history),
@@ -103,22 +105,27 @@ def first_shown(run: RunData) -> int:
 
 
 def _headline(study: Study) -> list[str]:
-    """The figures that the objectives name. The structure's other metrics are folded away."""
+    """The figures that the study names. The structure's other metrics are folded away."""
     demands = [demand.name for demand in study.scorecard.demands]
-    return list(dict.fromkeys(demands + [remark.name for remark in study.remarks]))
+    named = [*(remark.name for remark in study.remarks), *map(str, study.model.catalogue.named)]
+    return list(dict.fromkeys(demands + named))
 
 
-def _design_section(view: RunView, svg: SvgRenderer, number: int, is_drawn: bool) -> _DesignSection:
+def _design_section(
+    view: RunView, svg: SvgRenderer, tables: dict[str, Any], number: int, is_drawn: bool
+) -> _DesignSection:
     neighbours = view.neighbours[number] if view.study.model.is_user_solver else []
     tolerance = _restored(view.folder.tolerance_file(number), restore_tolerance)
     inspection = _restored(view.folder.scan_file(number), restore_inspection)
+    draw = svg.render_across if len(view.run.designs) <= MOST_DRAWN_TWICE else svg.render
     return _DesignSection(
         number=number,
         design=view.run.designs[number],
+        working_point=study_keys.working_point(tables, view.study.model, view.run.designs[number].point),
         is_drawn=is_drawn,
-        drawings=svg.render(view.drawings(number)) if is_drawn else [],
+        drawings=draw(view.drawings(number)) if is_drawn else [],
         features=_features(view, number) if is_drawn else None,
-        graphs=svg.render(view.graphs(number)) if is_drawn else [],
+        graphs=draw(view.graphs(number)) if is_drawn else [],
         logged_distance=neighbours[0].distance if neighbours else None,
         sensitivities=sensitivities(view, number) if is_drawn else [],
         tolerance=tolerance,

@@ -1,21 +1,51 @@
-"""A study's keys, as its author wrote them."""
+"""A study's keys, as its author wrote them, but with the values of its formulas."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
-from inverse_design.study_file.values.terms import has_bounds, is_range
+from forward.errors import InputError
+from inverse_design.reading.formulas import Name
+from inverse_design.study_file.models.model import Model
+from inverse_design.study_file.values.terms import Formula, Value, has_bounds, is_range
 
 MOST_ITEMS = 12  # of a list; the whole study stands at the foot of the page
 
 
-def working_point(tables: Mapping[str, Any], variables: Collection[str]) -> list[tuple[str, str]]:
-    """The keys that are not searched, and the conditions that are swept."""
-    keys = [pair for name in ("structure", "variables") for pair in _entries(tables.get(name, {}), "")]
+def working_point(
+    tables: Mapping[str, Any], model: Model, point: Sequence[float] | None
+) -> list[tuple[str, str]]:
+    """The keys that are not searched, and the conditions that are swept. Formulas have their values at a point."""
+    values = {} if point is None else _formula_values(model, point)
+    keys = [
+        (path, _with_values(written, f"{name}.{path}", values))
+        for name in ("structure", "variables")
+        for path, written in _entries(tables.get(name, {}), "")
+    ]
     for table in (*tables.get("objective", ()), *tables.get("constraint", ())):
         keys += _entries({key: value for key, value in table.items() if key.strip().lower() == "over"}, "")
-    searched = {name.lower() for name in variables}  # other choices are passed to a user's solver as they are
+    # Other choices are passed to a user's solver as they are.
+    searched = {variable.name.lower() for variable in model.box()}
     fixed = [(path, value) for path, value in keys if not (has_bounds(value) or path.lower() in searched)]
     return list(dict.fromkeys((path, _text(value)) for path, value in fixed))
+
+
+def _formula_values(model: Model, point: Sequence[float]) -> dict[str, str]:
+    """By each formula's key in lower case. One that is just a variable has that name beside its value."""
+    terms = [*model.variables.terms.values(), *(slot.term for slot in model.template.slots)]
+    values = {}
+    with suppress(InputError):  # a nearest miss may give a formula no value
+        named = model.template.named(point, ())
+        for formula in (term for term in terms if isinstance(term, Formula)):
+            term, value = formula.expression.term, Value(formula.at(point, named), formula.unit)
+            values[formula.key.lower()] = f"{value} ({term.name})" if isinstance(term, Name) else str(value)
+    return values
+
+
+def _with_values(written: Any, key: str, values: Mapping[str, str]) -> Any:
+    if isinstance(written, list):
+        return [_with_values(item, f"{key}.{place}", values) for place, item in enumerate(written)]
+    return values.get(key.lower(), written)
 
 
 def ranges(tables: Mapping[str, Any]) -> dict[str, str]:

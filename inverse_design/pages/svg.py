@@ -2,11 +2,14 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from markupsafe import Markup
 
-from inverse_design.figures.panels.sheet import Panel, Sheet, lay_out
+from inverse_design.figures.panels.drawing import Drawing
+from inverse_design.figures.panels.graph import Graph
+from inverse_design.figures.panels.sheet import PAGE_WIDTH, PANEL_WIDTH, Panel, Sheet, lay_out
 from inverse_design.figures.panels.style import house_style
 
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
@@ -28,10 +31,22 @@ class SvgRenderer:
     def render(self, panels: Iterable[Panel]) -> list[Markup]:
         """SVG that scales with the page and takes its font. A series with a handle has that as its class."""
         with house_style():
-            return [_inline(self._sheet_of(panel), panel.title) for panel in panels]
+            return [_inline(self._sheet_of(panel, PANEL_WIDTH), panel.title) for panel in panels]
 
-    def _sheet_of(self, panel: Panel) -> Sheet:
-        self._sheets[type(panel)] = lay_out([panel], used=self._sheets.get(type(panel)))
+    def render_across(self, panels: Sequence[Graph | Drawing]) -> list[Markup]:
+        """As ``render``, but a lone panel is drawn at the page's width too. The style sheet shows one of the two.
+
+        One drawing cannot serve both: its text would be huge on a wide page, or tiny on a phone.
+        """
+        narrow = self.render(panels)
+        if len(panels) != 1:
+            return narrow
+        with house_style():
+            wide = _inline(self._sheet_of(replace(panels[0], width=PAGE_WIDTH), PAGE_WIDTH), panels[0].title)
+        return [Markup('<div class="wide">{}</div><div class="narrow">{}</div>').format(wide, narrow[0])]
+
+    def _sheet_of(self, panel: Panel, width: float) -> Sheet:
+        self._sheets[type(panel)] = lay_out([panel], used=self._sheets.get(type(panel)), width=width)
         return self._sheets[type(panel)]
 
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.conditions.swept import Role, Swept
 from inverse_design.study_file.study import Study
+from objectives.bandwidth import Stretch
 from objectives.conditions import Axis
 from objectives.demands import Demand, Misfit, Spread
+from objectives.mask import Margin
 
 MOST_VALUES_LISTED = 4
 
@@ -53,12 +55,14 @@ def _unreached(study: Study, design: Design) -> list[str]:
 
 
 def _label(study: Study, demand: Demand | None, keys: Sequence[Swept]) -> str:
+    if isinstance(demand, Margin):
+        return "the least distance inside any limit" + (" in dB" if demand.in_decibels else ", over its size")
     signals = demand.signals if demand else ()
     axes = list(dict.fromkeys(axis for signal in signals for axis in signal.conditions.axes))
     swept = {axis.key.path for axis in axes}
     parts = list(dict.fromkeys(_nominal(study, key) for key in keys if key.path not in swept))
     if axes:
-        word = "over" if isinstance(demand, Spread | Misfit) else "worst over"
+        word = "over" if isinstance(demand, Spread | Misfit | Stretch) else "worst over"
         parts.insert(0, f"{word} {' and '.join(map(span_of, axes))}")
     return ", ".join(parts)
 

@@ -43,7 +43,7 @@ def space_ticks(axis: Axis, inches: float, whole: bool = False) -> None:
         axis.set_major_formatter(FuncFormatter(_power_of_ten))
         axis.set_minor_locator(NullLocator())
         return
-    for most in range(6, 1, -1):
+    for most in range(max(6, int(1.5 * inches)), 1, -1):
         axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=whole, min_n_ticks=2))
         room = tick_width(axis) + 0.15 if axis.axis_name == "x" else 0.3  # type: ignore[attr-defined]
         if most * room <= inches:
@@ -56,8 +56,8 @@ def tick_width(axis: Axis) -> float:
     return LETTER_WIDTH * max(map(len, labels), default=0)
 
 
-def plot_width(left: float = LEFT_MARGIN, right: float = RIGHT_MARGIN) -> float:
-    return PANEL_WIDTH - left - right
+def plot_width(left: float = LEFT_MARGIN, right: float = RIGHT_MARGIN, width: float = PANEL_WIDTH) -> float:
+    return width - left - right
 
 
 def _power_of_ten(value: float, _: int | None) -> str:
@@ -69,22 +69,24 @@ def _power_of_ten(value: float, _: int | None) -> str:
     return f"{factor}10{str(exponent).translate(_SUPERSCRIPTS)}"
 
 
-def legend_height(labels: Sequence[str]) -> float:
+def legend_height(labels: Sequence[str], width: float = PANEL_WIDTH) -> float:
     """In inches."""
-    return math.ceil(len(labels) / _columns(labels)) * LINE_HEIGHT + 0.05
+    return math.ceil(len(labels) / _columns(labels, width)) * LINE_HEIGHT + 0.05
 
 
-def draw_legend(cell: Cell, drop: float, keys: Sequence[Artist], labels: Sequence[str]) -> None:
+def draw_legend(
+    cell: Cell, drop: float, keys: Sequence[Artist], labels: Sequence[str], width: float = PANEL_WIDTH
+) -> None:
     """Draw it ``drop`` inches below the cell's top."""
     if not labels:
         return
-    left, top, width, _ = cell.box(0, PANEL_WIDTH, drop)
+    left, top, share, _ = cell.box(0, width, drop)
     legend = cell.figure.legend(
         keys,
         ["label"] * len(labels),  # matplotlib may drop one that starts with an underscore
         loc="upper center",
-        bbox_to_anchor=(left + width / 2, top),
-        ncols=_columns(labels),
+        bbox_to_anchor=(left + share / 2, top),
+        ncols=_columns(labels, width),
         borderpad=0,
         borderaxespad=0,
         columnspacing=1.2,
@@ -96,10 +98,10 @@ def draw_legend(cell: Cell, drop: float, keys: Sequence[Artist], labels: Sequenc
         text.set_text(fitted(label, MOST_LETTERS))
 
 
-def _columns(labels: Sequence[str]) -> int:
+def _columns(labels: Sequence[str], width: float) -> int:
     """The most that fit side by side. Labels fill one column after another."""
-    for columns in range(min(len(labels), 4), 1, -1):
+    for columns in range(min(len(labels), int(width)), 1, -1):
         widest = [max(lengths) for lengths in np.array_split([len(label) for label in labels], columns)]
-        if sum(widest) * LETTER_WIDTH + columns * KEY_WIDTH <= PANEL_WIDTH:
+        if sum(widest) * LETTER_WIDTH + columns * KEY_WIDTH <= width:
             return columns
     return 1

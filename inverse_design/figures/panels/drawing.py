@@ -12,7 +12,7 @@ from forward.arrays import Floats
 from forward.outline import Dimension, Shape, View
 from inverse_design.figures.panels.axes import BOTTOM_MARGIN, name_axes, plot_width, space_ticks
 from inverse_design.figures.panels.dimensions import Placed, length_of, margins, place, text_length
-from inverse_design.figures.panels.sheet import Cell
+from inverse_design.figures.panels.sheet import PANEL_WIDTH, Cell
 from inverse_design.figures.panels.style import INK
 from inverse_design.reading.units import heading
 
@@ -40,6 +40,7 @@ class _Frame(NamedTuple):
 class Drawing:
     view: View  # in the unit below
     unit: str
+    width: float = PANEL_WIDTH
 
     @property
     def title(self) -> str:
@@ -50,7 +51,7 @@ class Drawing:
         return float(np.ptp(self._frame.limits[:, 1])) / self._frame.inch + BOTTOM_MARGIN
 
     def draw(self, cell: Cell) -> None:
-        width, height = plot_width(LEFT_MARGIN), self.height - BOTTOM_MARGIN
+        width, height = plot_width(LEFT_MARGIN, width=self.width), self.height - BOTTOM_MARGIN
         axes = cell.axes(LEFT_MARGIN, width, height)
         axes.set(xlim=self._frame.limits[:, 0], ylim=self._frame.limits[:, 1])
         for shape in self.view.shapes:
@@ -70,7 +71,7 @@ class Drawing:
     def _frame(self) -> _Frame:
         """The lanes decide the scale and the scale decides the lanes, so the part shrinks until both fit."""
         size = np.ptp(self._bounds, axis=0)
-        most = np.array([plot_width(LEFT_MARGIN), HIGHEST])
+        most = np.array([plot_width(LEFT_MARGIN, width=self.width), HIGHEST])
         labelled = [(dimension, self._text(dimension)) for dimension in self.view.dimensions]
         room = np.full((2, 2), PADDING)
         while True:

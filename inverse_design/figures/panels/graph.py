@@ -6,6 +6,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.markers import CARETDOWN, CARETUP
+from matplotlib.patches import Patch
 
 from forward.arrays import Floats
 from inverse_design.figures.panels import style
@@ -21,12 +23,14 @@ from inverse_design.figures.panels.axes import (
     space_ticks,
     tick_width,
 )
-from inverse_design.figures.panels.sheet import Cell
+from inverse_design.figures.panels.sheet import PANEL_WIDTH, Cell
 
 MOST_NAMED = 12  # series; further ones are drawn faintly
 # An axis spans at least this share of its values, so that rounding is not drawn as a response.
 NARROWEST_SPAN = 1e-7
 LOGARITHMIC_RATIO = 30
+MASK_OPACITY = 0.18
+WIDE_PLOT_HEIGHT = 3.4  # inches
 
 Manner = Literal["line", "steps", "points", "joined points", "cloud", "ring", "area"]
 
@@ -51,6 +55,16 @@ class Mark(NamedTuple):
     value: float
 
 
+class Mask(NamedTuple):
+    """A limit on y along stretches of x. What it forbids is shaded; a stretch of no length gets an arrowhead."""
+
+    label: str
+    value: float
+    side: int  # 1 forbids what lies above, and -1 what lies below
+    stretches: tuple[tuple[float, float], ...]
+    look: int = 0  # that of the series which it limits
+
+
 @dataclass(frozen=True)
 class Graph:
     title: str
@@ -60,34 +74,44 @@ class Graph:
     bands: tuple[tuple[float, float], ...] = ()  # along x
     levels: tuple[Mark, ...] = ()  # of y
     positions: tuple[Mark, ...] = ()  # of x
+    masks: tuple[Mask, ...] = ()
+    y_floor: float | None = None  # the axis ends here if the curves fall lower, as into a null in dB
     y_limits: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
     counts: bool = False  # x is a whole number
+    width: float = PANEL_WIDTH
 
     @property
     def height(self) -> float:
-        return PLOT_HEIGHT + BOTTOM_MARGIN + legend_height(self._legend_labels())
+        return self._plot_height + BOTTOM_MARGIN + legend_height(self._legend_labels(), self.width)
+
+    @property
+    def _plot_height(self) -> float:
+        return WIDE_PLOT_HEIGHT if self.width > PANEL_WIDTH else PLOT_HEIGHT
 
     def draw(self, cell: Cell) -> None:
-        axes = cell.axes(LEFT_MARGIN, plot_width(), PLOT_HEIGHT)
+        axes = cell.axes(LEFT_MARGIN, plot_width(width=self.width), self._plot_height)
         if self.log_x:
             axes.set_xscale("log")
         if self.log_y:
             axes.set_yscale("log")
         keys = self._draw_series(axes) + self._draw_marks(axes)
+        keys += [_draw_edge(axes, mask) for mask in self.masks]
         self._scale(axes)
+        for mask in self.masks:
+            _shade(axes, mask)
         left = max(LEFT_MARGIN, tick_width(axes.yaxis) + 0.36)
         right = max(RIGHT_MARGIN, tick_width(axes.xaxis) / 2 + 0.02)
-        axes.set_position(cell.box(left, plot_width(left, right), PLOT_HEIGHT))
+        axes.set_position(cell.box(left, plot_width(left, right, self.width), self._plot_height))
         name_axes(axes, self.x, self.y)
         axes.grid(True)
-        draw_legend(cell, PLOT_HEIGHT + BOTTOM_MARGIN, keys, self._legend_labels())
+        draw_legend(cell, self._plot_height + BOTTOM_MARGIN, keys, self._legend_labels(), self.width)
 
     def _legend_labels(self) -> list[str]:
         named = [series.label for series in self.series[:MOST_NAMED]]
         others = [f"{len(self.series) - MOST_NAMED} more"] if len(self.series) > MOST_NAMED else []
-        marks = [mark.label for mark in (*self.levels, *self.positions)]
+        marks = [mark.label for mark in (*self.levels, *self.positions, *self.masks)]
         labels = [*named, *others, *(["band"] if self.bands else []), *marks]
         return [label for label in labels if label]
 
@@ -122,12 +146,15 @@ class Graph:
         if self.y_limits:
             axes.set_ylim(self.y_limits)
         low, high = axes.get_ylim()
+        if self.y_floor is not None and low < self.y_floor < high:
+            top = axes.dataLim.y1
+            low, high = axes.set_ylim(self.y_floor, top + 0.05 * (top - self.y_floor))
         least = NARROWEST_SPAN * max(abs(low), abs(high))
         if high - low < least:
             axes.set_ylim(low - 1e3 * least, high + 1e3 * least)
         if axes.xaxis.get_units() is None:
-            space_ticks(axes.xaxis, plot_width(), self.counts)
-        space_ticks(axes.yaxis, PLOT_HEIGHT)
+            space_ticks(axes.xaxis, plot_width(width=self.width), self.counts)
+        space_ticks(axes.yaxis, self._plot_height)
 
 
 def broken_at_wraps(x: Floats, phase: Floats, period: float | None) -> tuple[Floats, Floats]:
@@ -157,6 +184,30 @@ def _draw_one(axes: Axes, series: Series, look: int) -> Artist:
     }
     options: dict[str, Any] = {"color": colour, "gid": series.handle or None} | manners[series.manner]
     return axes.plot(series.x, series.y, **options)[0]
+
+
+def _draw_edge(axes: Axes, mask: Mask) -> Artist:
+    """Returns its key for the legend."""
+    colour = style.COLOURS[mask.look % len(style.COLOURS)]
+    x = np.array([(*stretch, np.nan) for stretch in mask.stretches]).ravel()
+    y = np.full(len(x), mask.value)
+    if any(start != end for start, end in mask.stretches):
+        axes.plot(x, y, color=style.INK, linewidth=1.2, zorder=1.9)
+        return Patch(facecolor=(colour, MASK_OPACITY), edgecolor=style.INK, linewidth=0.8)
+    arrowhead = CARETDOWN if mask.side > 0 else CARETUP  # its tip is at the limit
+    return axes.plot(x, y, linestyle="", marker=arrowhead, markersize=8, color=colour)[0]
+
+
+def _shade(axes: Axes, mask: Mask) -> None:
+    """From a limit to the edge of the axes, whose limits are set."""
+    colour = style.COLOURS[mask.look % len(style.COLOURS)]
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    edge = axes.get_ylim()[mask.side > 0]
+    for start, end in mask.stretches:
+        if start == end:
+            axes.plot([start, start], [mask.value, edge], color=colour, alpha=0.45, linewidth=2.5, zorder=0.5)
+        else:
+            axes.fill_between([start, end], mask.value, edge, color=colour, alpha=MASK_OPACITY, linewidth=0)
 
 
 def spans_decades(values: Floats) -> bool:

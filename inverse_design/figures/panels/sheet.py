@@ -22,6 +22,7 @@ from inverse_design.figures.panels.style import LINE_HEIGHT, fitted, house_style
 
 # In inches. A panel is narrow enough to be read on a phone.
 PANEL_WIDTH = 4.4
+PAGE_WIDTH = 9.0  # of one that stands alone on a wide page
 TITLE_PADDING = 0.22  # with room for an axis's power of ten
 GUTTER = 0.15
 
@@ -78,8 +79,10 @@ class Sheet(Figure):
         return picture.getvalue()
 
 
-def lay_out(panels: Sequence[Panel], columns: int | None = None, used: Sheet | None = None) -> Sheet:
-    """Panels in rows, by default two or three to a row.
+def lay_out(
+    panels: Sequence[Panel], columns: int | None = None, used: Sheet | None = None, width: float = PANEL_WIDTH
+) -> Sheet:
+    """Panels of one width in rows, by default two or three to a row.
 
     ``used`` is a sheet of the same kinds of panel, which is drawn over. That is quicker than a new one.
     """
@@ -91,10 +94,10 @@ def lay_out(panels: Sequence[Panel], columns: int | None = None, used: Sheet | N
     with house_style():
         sheet = used or Sheet()
         spare = _wipe(sheet)
-        sheet.set_size_inches(columns * (PANEL_WIDTH + GUTTER) - GUTTER, top)
+        sheet.set_size_inches(columns * (width + GUTTER) - GUTTER, top)
         for row, room, height in zip(rows, headroom, heights, strict=True):
             for column, panel in enumerate(row):
-                left = column * (PANEL_WIDTH + GUTTER)
+                left = column * (width + GUTTER)
                 _write_title(sheet, panel, left, top)
                 panel.draw(Cell(sheet, left, top - room, spare))
             top -= height

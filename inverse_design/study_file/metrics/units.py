@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from forward.errors import InputError
 from forward.metrics import Metric
-from inverse_design.reading.formulas import in_words
+from inverse_design.reading.formulas import Applied, Expression, Name, Operation, in_words
 from inverse_design.reading.units import BARE, BASE_DIMENSIONS, DEGREE, POWERS_OF, Unit, heading, parse_unit
 from inverse_design.study_file.metrics.arithmetic import (
     AMPLITUDE,
@@ -23,7 +23,7 @@ from inverse_design.study_file.metrics.arithmetic import (
     VSWR,
     WAVE,
 )
-from inverse_design.study_file.metrics.catalogue import MetricCatalogue
+from inverse_design.study_file.metrics.catalogue import MetricCatalogue, MetricFormula
 from inverse_design.study_file.metrics.levels import DB, PERCENT, WrittenLevel, parse_level
 from inverse_design.study_file.models.scale import GIVE_A_SIZE, SPEED_OF_LIGHT, unit_name
 from inverse_design.study_file.source import under
@@ -105,12 +105,23 @@ class MetricUnits:
         if not levels:
             return self._shown.get(metric, metric)
         ratio = next(filter(None, (parse_level(level).ratio for level in levels)), "")
+        return self.in_ratio(metric, ratio)
+
+    def in_ratio(self, metric: Metric, ratio: str) -> Metric:
+        """A metric in ``DB`` or ``PERCENT``, if it can be read so."""
         if not ratio or self._ratio_of(metric) == ratio or not self._takes(metric, ratio):
             return metric
         formula = "100 * x" if ratio == PERCENT else "x" if self.is_named_db(metric) else "db(x)"
         converted = self.catalogue.wrapped(metric, heading(str(metric), ratio), formula)
         self._ratios[converted] = (metric, ratio)
         return converted
+
+    def canonical(self, metric: Metric) -> Metric:
+        """One name for one curve: ``db(s21)`` is ``s21 [dB]``."""
+        match self.catalogue.formulas.get(metric):
+            case MetricFormula(Expression(term=Applied(Operation(name="db"), (Name(name),))), inputs):
+                return self.in_ratio(inputs[name], DB)
+        return metric
 
     def unconverted(self, metric: Metric) -> Metric:
         """The inverse of ``shown``."""
