@@ -18,6 +18,14 @@ SINUSOID = {
     "profile": {"type": "sinusoid", "a": 1.6},
 }
 WINDOW = {"type": "diaphragm_cascade", "diaphragms": [[[0.25, 0.75]]], "gaps": [], "kappa": 0.8}
+# A cavity between two irises, which resonates near 10 GHz.
+IRISES = {
+    "type": "diaphragm_cascade",
+    "width": "WR-90",
+    "frequency": "10 GHz",
+    "diaphragms": [[["7.68 mm", "15.18 mm"]]] * 2,
+    "gaps": ["17.7 mm"],
+}
 STRIPS = {
     "type": "strip_grating",
     "kappa": 0.6,
