@@ -2,7 +2,9 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -24,6 +26,8 @@ LARGEST_INDEX_OFFERED = 4
 
 class Autocollimation(Objective):
     """Goal: the greatest worst `returned_power`, the power sent back to the source. Reports `squint_deg`."""
+
+    power_keys: ClassVar[Mapping[str, tuple[str, ...]]] = {"good_enough": ("returned_power",)}
 
     order: Whole | tuple[Whole, ...] | None = Field(
         None,

@@ -1,5 +1,6 @@
 """Reflect both polarisations with one power and a chosen phase difference."""
 
+from collections.abc import Mapping
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ class EqualReflection(Objective):
     """Target: both polarisations reflect the same power into order 0, with a chosen phase difference."""
 
     is_target: ClassVar[bool] = True
+    power_keys: ClassVar[Mapping[str, tuple[str, ...]]] = {"power": METRICS[:2]}
 
     power: Fraction | None = Field(None, description="the power P of each polarisation")
     amplitude: Fraction | None = Field(None, description="in place of `power`: P is its square")

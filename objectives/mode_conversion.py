@@ -1,6 +1,7 @@
 """Convert the incident mode of a waveguide into another."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +15,12 @@ from objectives.objective import Fraction, Objective, Positive, Setting
 
 class ModeConversion(Objective):
     """Goal: the greatest `worst_efficiency`, the power in one mode. Reports `ripple` and `purity` too."""
+
+    power_keys: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "good_enough": ("worst_efficiency",),
+        "max_ripple": ("ripple",),
+        "min_purity": ("purity",),
+    }
 
     output_mode: Annotated[Whole, Field(ge=1)] | None = Field(
         None, description="the wanted mode; by default the converter's"

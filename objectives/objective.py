@@ -100,6 +100,8 @@ class Objective(Keys):
     # Whether its key ``metric`` is read in dB or %, if its limits or the study's are written so.
     shows_its_metric: ClassVar[bool] = False
     level_keys: ClassVar[tuple[str, ...]] = ("value", "min", "max", "good_enough")  # values of that metric
+    # Its keys that are shares of power, which may be in dB or %, each with the figures that then are too.
+    power_keys: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     default_points: ClassVar[int] = 11  # of a band
 
     @abstractmethod

@@ -63,6 +63,7 @@ class Judgement:
     score: Score
     figures: dict[str, float]  # each demand's worst case
     error_estimate: float  # NaN if the solver gives none
+    error_gain: float  # its ratio to that of the readings
     refined: "Scorecard"  # with the worst points of the bands among its samples
     coverage: tuple[Coverage, ...]  # of each set of conditions that has bands
 
@@ -149,7 +150,7 @@ class Scorecard:
         estimate = gain * np.concatenate([part.error_estimate for part in readings]).max()
         refined = self._under({conditions: check.refined for conditions, check in checks.items()})
         coverage = tuple(check.coverage for check in checks.values() if check.coverage)
-        return Judgement(self._all.score(samples), figures, float(estimate), refined, coverage)
+        return Judgement(self._all.score(samples), figures, float(estimate), gain, refined, coverage)
 
     def sampled_by(self, design: ReadablePart) -> "Scorecard":
         """The same demands at the conditions at which a design is judged, which it may choose."""

@@ -32,7 +32,7 @@ from inverse_design.study_file.conditions.over import parse_peak
 from inverse_design.study_file.conditions.swept import Machining
 from inverse_design.study_file.metrics.attainable import check_attainable
 from inverse_design.study_file.models.model import Part
-from inverse_design.study_file.objective_tables import StudySetting
+from inverse_design.study_file.objective_setting import StudySetting
 from inverse_design.study_file.problem import PointScorer, final_scorer
 from inverse_design.study_file.settings import SearchKeys, checked_count
 from inverse_design.study_file.source import under

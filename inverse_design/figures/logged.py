@@ -8,13 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from forward.arrays import Floats
+from forward.errors import InputError
 from inverse_design.figures.abscissa import described
+from inverse_design.figures.answers import LoggedAnswers
 from inverse_design.figures.demands import MOST_DEMAND_GRAPHS, MOST_MEASURED_POINTS
 from inverse_design.figures.levels import reported_level, wanted_levels
 from inverse_design.figures.panels.graph import Graph, Series
-from inverse_design.figures.specification import MOST_CURVES
+from inverse_design.figures.specification import MOST_CURVES, specification_graphs
 from inverse_design.study_file.study import Study
+from inverse_design.user_solvers import SolverFault
+from objectives.bandwidth import Stretch
 from objectives.demands import Demand, Misfit
+from objectives.mask import Margin
 from studies.log import History, decode, read_rows
 from studies.problem import Outcome, Variable
 
@@ -26,6 +31,7 @@ MOST_NEIGHBOURS = 800
 class Neighbour(NamedTuple):
     offset: Floats  # from the design, in shares of each variable's range
     outcome: Outcome
+    point: list[float]
 
     @property
     def distance(self) -> float:
@@ -48,7 +54,14 @@ def logged_neighbours(
         offsets.append(dict(zip(numbers[nearest].tolist(), logged[nearest] - centre, strict=True)))
     wanted = {number for around in offsets for number in around}
     outcomes = {row["n"]: decode(row) for row, _ in read_rows(log) if row["n"] in wanted}
-    found = [[Neighbour(offset, outcomes[number]) for number, offset in around.items()] for around in offsets]
+    logged_points = history.points[valid]
+    found = [
+        [
+            Neighbour(offset, outcomes[number], logged_points[numbers.searchsorted(number)].tolist())
+            for number, offset in around.items()
+        ]
+        for around in offsets
+    ]
     return [sorted(around, key=lambda neighbour: neighbour.distance) for around in found]
 
 
@@ -60,16 +73,40 @@ def shares_of(box: Sequence[Variable], values: Floats) -> Floats:
     return shares
 
 
-def logged_graphs(study: Study, outcome: Outcome, figures: dict[str, float]) -> list[Graph]:
-    """Each target and goal against the key that its conditions sweep, if they sweep one."""
+def logged_graphs(study: Study, nearest: Neighbour, figures: dict[str, float]) -> list[Graph]:
+    """The specification with the solver's logged answers, and the logged samples of what these leave out."""
+    answered = _answered_graphs(study, nearest, figures)
+    kinds = Misfit if answered else Demand
+    graphs = [*answered, *_sample_graphs(study, nearest.outcome, figures, kinds)]
+    return graphs[:MOST_DEMAND_GRAPHS]
+
+
+def _answered_graphs(study: Study, nearest: Neighbour, figures: dict[str, float]) -> list[Graph]:
+    """None if the log has no answers, as that of an earlier release has not."""
+    part = study.model.part(nearest.point)
+    if part.calls is None or nearest.outcome.answers is None:
+        return []
+    part.calls.replay(nearest.outcome.answers)
+    try:
+        return list(
+            itertools.islice(specification_graphs(LoggedAnswers(study, part, figures)), MOST_DEMAND_GRAPHS)
+        )
+    except (InputError, SolverFault):
+        return []
+
+
+def _sample_graphs(study: Study, outcome: Outcome, figures: dict[str, float], kinds: type) -> list[Graph]:
+    """Each target and goal of some kinds against the key that its conditions sweep, if they sweep one."""
     targets = zip(study.scorecard.targets, outcome.targets, strict=True)
     goals = zip(study.scorecard.goals, outcome.goals, strict=True)
     samples: list[tuple[Demand, Floats]] = [
         *((target, target.badness(rows)[:, 0] * target.tolerance) for target, rows in targets),
-        *((goal, goal.value_of(values)) for goal, values in goals),
+        *((goal, goal.value_of(values)) for goal, values in goals if not isinstance(goal, Margin | Stretch)),
     ]
-    graphs = (_graph(demand, values, figures) for demand, values in samples if _sweeps_a_key(demand))
-    return list(itertools.islice(graphs, MOST_DEMAND_GRAPHS))
+    drawn = [
+        (demand, values) for demand, values in samples if isinstance(demand, kinds) and _sweeps_a_key(demand)
+    ]
+    return [_graph(demand, values, figures) for demand, values in drawn[:MOST_DEMAND_GRAPHS]]
 
 
 def _sweeps_a_key(demand: Demand) -> bool:

@@ -69,7 +69,7 @@ class RunView:
             return [*demand_graphs(sampler), *response_graphs(sampler)]
         if not (self.study.model.is_user_solver and self.study.axes and self.neighbours[design]):
             return []
-        return logged_graphs(self.study, self.neighbours[design][0].outcome, figures)
+        return logged_graphs(self.study, self.neighbours[design][0], figures)
 
 
 def drawings_of(part: BuiltInPart) -> list[Drawing]:

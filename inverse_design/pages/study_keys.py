@@ -15,7 +15,7 @@ MOST_ITEMS = 12  # of a list; the whole study stands at the foot of the page
 def working_point(
     tables: Mapping[str, Any], model: Model, point: Sequence[float] | None
 ) -> list[tuple[str, str]]:
-    """The keys that are not searched, and the conditions that are swept. Formulas have their values at a point."""
+    """The keys that are not searched, with formulas worked out at a point; and the swept conditions."""
     values = {} if point is None else _formula_values(model, point)
     keys = [
         (path, _with_values(written, f"{name}.{path}", values))

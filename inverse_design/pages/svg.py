@@ -34,7 +34,7 @@ class SvgRenderer:
             return [_inline(self._sheet_of(panel, PANEL_WIDTH), panel.title) for panel in panels]
 
     def render_across(self, panels: Sequence[Graph | Drawing]) -> list[Markup]:
-        """As ``render``, but a lone panel is drawn at the page's width too. The style sheet shows one of the two.
+        """As ``render``, but a lone panel is drawn at the page's width too. The style sheet picks one.
 
         One drawing cannot serve both: its text would be huge on a wide page, or tiny on a phone.
         """

@@ -22,6 +22,7 @@ from objectives.scorecard import Judgement, Score, Scorecard
 from objectives.worst_case import Coverage
 from studies.problem import Cause, Goal, LeadIn, Outcome, Problem, Verdict
 
+FINEST_ACCURACY = 1e-12  # a level at a null would need more than any solver has
 CAUSES: dict[type, Cause] = {
     LikelyMistake: Cause.LIKELY_PROBLEM,
     Refusal: Cause.PROBLEM,
@@ -62,7 +63,7 @@ class PointScorer:
     def verify(self, point: Floats, answers: bytes | None = None) -> Verdict:
         part = self._part(point, answers)
         try:
-            metrics, estimate, judgement = self.figures(part, part.reported_metrics())
+            metrics, estimate, judgement = self._accurate_figures(part)
             metrics |= {remark.name: remark.of(part) for remark in self.remarks}
         except (InputError, SolverFault) as error:
             return Verdict(_failed(part, error))
@@ -102,6 +103,17 @@ class PointScorer:
         values, estimates = part.report(others, Line(), self.final_accuracy)
         figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
         return figures, max(judgement.error_estimate, float(estimates[0])), judgement
+
+    def _accurate_figures(self, part: Part) -> tuple[dict[str, float], float, Judgement]:
+        """A formula or a level in dB magnifies the solver's error, so the solves are finer by that factor."""
+        metrics = part.reported_metrics()
+        figures, estimate, judgement = self.figures(part, metrics)
+        if estimate > self.final_accuracy and self.model.metric_units.magnifies_errors:
+            unmagnified = min(self.final_accuracy, judgement.error_estimate / judgement.error_gain)
+            finer = unmagnified * self.final_accuracy / estimate / 2
+            if finer >= FINEST_ACCURACY:
+                return replace(self, final_accuracy=finer).figures(part, metrics)
+        return figures, estimate, judgement
 
     def _part(self, point: Floats, answers: bytes | None) -> Part:
         part = self.model.part(point.tolist())

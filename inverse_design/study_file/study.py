@@ -8,10 +8,11 @@ from typing import Any
 from forward.errors import InputError
 from forward.registry import STRUCTURES
 from inverse_design.study_file.conditions.swept import ERROR
+from inverse_design.study_file.demands import make_demands
 from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.models.model import Model
 from inverse_design.study_file.models.user_solver import USER_SOLVER_TYPES, UserModel
-from inverse_design.study_file.objective_tables import ObjectiveTable, make_demands, parse_objective_tables
+from inverse_design.study_file.objective_tables import ObjectiveTable, parse_objective_tables
 from inverse_design.study_file.points import valid_parts
 from inverse_design.study_file.source import Source, type_of, under
 from inverse_design.study_file.values.variables import Variables

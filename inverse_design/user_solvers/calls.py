@@ -27,10 +27,16 @@ class Calls:
         self._solver = solver
         self._scratch = scratch
         self._most_stored = most_stored
+        self._is_replayed = False
 
     def recall(self, stored: bytes) -> None:
         """Take in the answers that `stored` gave for the same design."""
         self.answers |= {name: Answer.from_json(answer) for name, answer in orjson.loads(stored).items()}
+
+    def replay(self, stored: bytes) -> None:
+        """As `recall`, but from now on any other call fails, and the solver is never run."""
+        self.recall(stored)
+        self._is_replayed = True
 
     def stored(self) -> bytes | None:
         """The answers as JSON, as far as they fit."""
@@ -45,13 +51,15 @@ class Calls:
     def answer(self, keys: Mapping[str, Any], check: Callable[[Answer], None]) -> Iterator[Answer]:
         """The answer at some keys. A fault that `check` or the reader finds in it is that call's failure."""
         name = _call_name(keys)
+        if name not in self.answers and self._is_replayed:
+            raise SolverFault("the log holds no answer at these keys")
         if name not in self.answers:
             self.answers[name] = self._call(name, keys, check)
         try:
             yield self.answers[name]
         except SolverFault as fault:
             fault.add_output(self.answers[name].output)
-            if self._scratch is not None:
+            if self._scratch is not None and not self._is_replayed:
                 self._scratch.keep_failed(name, fault)
             raise
 

@@ -10,7 +10,9 @@ from tests.samples import IRISES, band, between, changed, opened, python_study
 
 
 def mask_of(solver, *limits, **keys):
-    return inverse_design.run(python_study(solver, [], **keys) | {"constraint": list(limits)}, workers=1, budget=150)
+    return inverse_design.run(
+        python_study(solver, [], **keys) | {"constraint": list(limits)}, workers=1, budget=150
+    )
 
 
 def test_each_distance_counts_over_its_limits_size_or_over_one():
@@ -28,7 +30,9 @@ def test_limits_in_decibels_alone_make_the_margin_and_the_others_hold():
     def solver(x):
         return {"s11": complex(0, x), "size": x}
 
-    run = mask_of(solver, {"metric": "s11", "max": "-20 dB"}, {"metric": "size", "min": 0.01}, x=between(0, 1))
+    run = mask_of(
+        solver, {"metric": "s11", "max": "-20 dB"}, {"metric": "size", "min": 0.01}, x=between(0, 1)
+    )
     assert run.designs[0].metrics["margin"] == pytest.approx(20, abs=1e-2)
     assert (run.status, run.units["margin"], run.designs[0].missed) == ("met", "dB", [])
 

@@ -56,7 +56,7 @@ class Mark(NamedTuple):
 
 
 class Mask(NamedTuple):
-    """A limit on y along stretches of x. What it forbids is shaded; a stretch of no length gets an arrowhead."""
+    """A limit on y along stretches of x. What it forbids is shaded; a single point gets an arrowhead."""
 
     label: str
     value: float

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from inverse_design.reading.units import BARE, Powers, Unit
 from inverse_design.study_file.values.terms import parse_value
+from objectives.scales import Decibels
 
 DB, PERCENT = "dB", "%"
 
@@ -25,6 +26,10 @@ class WrittenLevel(NamedTuple):
     @property
     def powers(self) -> Powers:
         return tuple(self.exponent * power for power in self.unit.powers) if self.unit else BARE
+
+    def as_power(self) -> float:
+        """The share of power that a number in dB or % means."""
+        return float(Decibels(per_decade=10).beneath(self.number)) if self.ratio == DB else self.number / 100
 
 
 def parse_level(written: Any) -> WrittenLevel:

@@ -75,6 +75,11 @@ class MetricUnits:
             with under(f"metrics.{metric}"):
                 self._check(metric)
 
+    @property
+    def magnifies_errors(self) -> bool:
+        """Whether any figure is a formula, or in dB or %."""
+        return bool(self.catalogue.formulas or self._ratios)
+
     def metric(self, text: str) -> Metric:
         """A metric of this study."""
         metric = Metric(text) if Metric(text) in self._ratios else self.catalogue.metric(text)
@@ -136,10 +141,10 @@ class MetricUnits:
         """A demand's figure is a value of this metric."""
         self._figures[name] = metric
 
-    def in_decibels(self, name: str) -> Metric:
-        """What stands for a figure that is no metric, and is in dB."""
-        converted = Metric(heading(name, DB))
-        self._ratios[converted] = (Metric(name), DB)
+    def figure_in_ratio(self, name: str, ratio: str) -> Metric:
+        """What stands for a figure that its demand gives in dB or %."""
+        converted = Metric(heading(name, ratio))
+        self._ratios[converted] = (self.named_by(name), ratio)
         return converted
 
     def period(self, name: str | Metric) -> float | None:

@@ -92,7 +92,7 @@ def test_a_users_solver_is_drawn_from_the_log(tmp_path):
     study = {"structure": structure, "objective": {"type": "maximize", "metric": "gain", "over": over}}
     design, (graph,) = graphs_of(study, tmp_path, budget=20)
     x = design.variables["x"]
-    assert [series.label for series in graph.series] == ["sign = 1", "sign = 2"]
+    assert [series.label for series in graph.series] == ["gain, sign = 1", "gain, sign = 2"]
     assert graph.series[1].y == pytest.approx([2 * x, 4 * x, 6 * x])
 
 

@@ -30,13 +30,16 @@ def test_a_metric_is_shown_in_the_unit_of_its_limit(power):
     ]
     design, run = judged(constraint=limits)
     level = 10 * math.log10(power)
-    assert [design.metrics[name] for name in ("s21", "transmitted[1]", "transmitted_total", "reflected[1]")] == (
-        pytest.approx([level, 100 * power, level, 1 - power], abs=1e-4)
-    )
+    assert [
+        design.metrics[name] for name in ("s21", "transmitted[1]", "transmitted_total", "reflected[1]")
+    ] == (pytest.approx([level, 100 * power, level, 1 - power], abs=1e-4))
     assert [run.units.get(name) for name in run.wanted] == ["dB", "dB", "%", "dB", None]
     assert (run.wanted["transmitted[1]"], design.missed) == ("0.1 to 100", ["transmitted_total"])
     solution = inverse_design.solve({"structure": IRISES, "constraint": limits})
-    assert (solution.metrics["transmitted[1]"], solution.units["transmitted[1]"]) == (pytest.approx(100 * power), "%")
+    assert (solution.metrics["transmitted[1]"], solution.units["transmitted[1]"]) == (
+        pytest.approx(100 * power),
+        "%",
+    )
 
 
 def test_an_objective_that_reads_a_metric_by_itself_keeps_it_bare(power):
@@ -50,7 +53,10 @@ def test_an_objective_that_reads_a_metric_by_itself_keeps_it_bare(power):
 def test_the_powers_of_other_objectives_take_these_units_too(power):
     conversion = {"type": "mode_conversion", "output_mode": 1, "good_enough": "1%", "min_purity": "-1 dB"}
     design, run = judged(objective=conversion)
-    assert (design.metrics["worst_efficiency"], run.units["worst_efficiency"]) == (pytest.approx(100 * power), "%")
+    assert (design.metrics["worst_efficiency"], run.units["worst_efficiency"]) == (
+        pytest.approx(100 * power),
+        "%",
+    )
     assert (design.metrics["purity"], run.wanted["purity"], run.units["purity"]) == (0, "≥ -1", "dB")
 
 
@@ -62,12 +68,16 @@ def test_a_value_in_decibels_is_matched_within_a_tolerance_in_decibels():
 
 
 def test_a_tolerance_analysis_takes_formulas_and_decibels():
-    run = inverse_design.run({"structure": TUNABLE, "objective": minimize("s11", good_enough=0.01)}, workers=1)
+    run = inverse_design.run(
+        {"structure": TUNABLE, "objective": minimize("s11", good_enough=0.01)}, workers=1
+    )
     limits = ["s11=:-26 dB", "dB(S(2,1))=-0.01:", "= reflected[1] / transmitted[1]=:1%"]
     analysis = inverse_design.tolerance(run, "±20 um", limit=limits, samples=30, workers=1)
     parts = analysis.samples
     assert analysis.limits["s11"] == [None, pytest.approx(10**-1.3)]
-    assert parts["dB(S(2,1))"].tolist() == pytest.approx([10 * math.log10(1 - each**2) for each in parts["s11"]], abs=1e-5)
+    assert parts["dB(S(2,1))"].tolist() == pytest.approx(
+        [10 * math.log10(1 - each**2) for each in parts["s11"]], abs=1e-5
+    )
     assert analysis.units["reflected[1] / transmitted[1]"] == "%"
     assert 0 < analysis.yield_fraction == (parts["dB(S(2,1))"] >= -0.01).mean() < 1
 
@@ -102,7 +112,9 @@ def test_a_standard_guide_gives_width_and_height_and_a_metal_its_conductivity():
     spelled_out = absorbed(width="22.86 mm", height="10.16 mm", conductivity=5.8e7)
     assert absorbed(width="wg16", conductivity="Copper") == absorbed(conductivity="58 MS/m") == spelled_out
     assert absorbed(height="5 mm", conductivity="copper") > 1.2 * spelled_out
-    with pytest.raises(InputError, match=r"structure\.width: 'WR-91' is no standard guide; did you mean 'WR-90'"):
+    with pytest.raises(
+        InputError, match=r"structure\.width: 'WR-91' is no standard guide; did you mean 'WR-90'"
+    ):
         absorbed(width="WR-91")
     with pytest.raises(InputError, match=r"structure\.conductivity: .*did you mean 'aluminium'"):
         absorbed(conductivity="alluminium")

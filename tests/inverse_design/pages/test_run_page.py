@@ -73,7 +73,7 @@ def test_results_show_in_a_notebook(mirror):
     run, analysis, page = mirror
     shown = Reader(run._repr_html_())
     assert "Target met" in shown.text and not shown.values("script", "src")
-    assert shown.values("svg", "aria-label") == page.values("svg", "aria-label")[:3]
+    assert shown.values("svg", "aria-label") == list(dict.fromkeys(page.values("svg", "aria-label")))[:3]
     assert "Yield" in Reader(analysis._repr_html_()).text
     assert analysis.plot().axes[0].get_xlabel() == "miss"
 
@@ -87,7 +87,7 @@ def test_a_notebook_shows_the_numbers_of_a_run_whose_folder_has_gone(tmp_path):
 def test_a_miss_is_named(tmp_path):
     page = read_report(black_box(tmp_path, bowl, [{"type": "match", "metric": "cost", "value": 0.5}]))
     assert "Not met" in page.text and "≤ 0.001 ✗ missed" in page.text
-    assert page.values("svg", "aria-label") == ["The way to the target"]
+    assert page.values("svg", "aria-label") == ["The way to the target"] * 2  # wide and narrow
 
 
 def test_an_interrupted_run_shows_its_best_design_so_far(tmp_path):
