@@ -136,7 +136,9 @@ def _graph(source: CurveSource, group: Sequence[_Asked]) -> Graph:
     ]
     masks = [mask for asked in group for mask in _masks(source, asked, curves)]
     has_nulls = metric is not None and units.catalogue.kind(metric).per_decade > 0
-    floor = decibel_floor([each.value for each in (*levels, *masks)]) if has_nulls else None
+    floor = (
+        decibel_floor([mark.value for mark in levels] + [mask.value for mask in masks]) if has_nulls else None
+    )
     is_dense = any(axis.band for axis in axes) or isinstance(_kin(first.demand, units), tuple)
     subject = " and ".join(names) if metric else first.demand.name
     quantity = subject if metric is None or len(names) == 1 else "level" if unit == DB else "modulus"
@@ -170,10 +172,11 @@ def _curves(source: CurveSource, group: Sequence[_Asked]) -> list[Plotted]:
                 plotted = _plotted(metric, fixed, units) if metric else _computed(demand, signal, fixed)
                 curves.setdefault((metric or place, fixed), plotted)
     waves = source.waves()
-    for (metric, fixed), _ in list(curves.items()):
-        if isinstance(metric, Metric) and units.unconverted(metric) in waves:
+    for asked in list(curves.values()):
+        metric = asked.signal.metrics[0]
+        if asked.signal.compute is first_metric and units.unconverted(metric) in waves:
             for wave in (units.in_ratio(each, units.unit_of(metric)) for each in waves):
-                curves.setdefault((wave, fixed), _plotted(wave, fixed, units))
+                curves.setdefault((wave, asked.fixed), _plotted(wave, asked.fixed, units))
     return list(curves.values())[:MOST_CURVES]
 
 

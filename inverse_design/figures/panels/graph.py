@@ -111,7 +111,7 @@ class Graph:
     def _legend_labels(self) -> list[str]:
         named = [series.label for series in self.series[:MOST_NAMED]]
         others = [f"{len(self.series) - MOST_NAMED} more"] if len(self.series) > MOST_NAMED else []
-        marks = [mark.label for mark in (*self.levels, *self.positions, *self.masks)]
+        marks = [mark.label for mark in (*self.levels, *self.positions)] + [mask.label for mask in self.masks]
         labels = [*named, *others, *(["band"] if self.bands else []), *marks]
         return [label for label in labels if label]
 
