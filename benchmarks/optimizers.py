@@ -18,7 +18,9 @@ from studies.optimizers.registry import OPTIMIZERS
 
 SEEDS = 15
 # A trial of TPE costs more the more it has seen, so it gets a smaller budget.
-BUDGETS = {name: 500 if name == "tpe" else 2000 for name in OPTIMIZERS if name != "nsga2"}
+BUDGETS = {
+    name: 500 if name == "tpe" else 2000 for name in OPTIMIZERS if name not in ("nsga2", "space-mapping")
+}
 GOOD_ENOUGH = {"mirror_coupler": None, "converter_te1_te5": 0.938, "transformer": 1.01 * 0.012928}
 
 

@@ -22,6 +22,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from studies.problem import Floats
+from studies.result import Match
 from studies.space import Space
 from studies.trial import Trial
 
@@ -81,6 +82,7 @@ class Search(PointEvaluator):
 
     solutions: int  # how many distinct designs are wanted
     planned_budget: int  # the one that the run began with; it may since have been raised
+    matches: list[Match]  # space mapping adds its own, for the result
 
     @abstractmethod
     def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:

@@ -88,7 +88,7 @@ class Outcome:
     goals: tuple[Floats, ...] = ()
     # Inside every constraint if none is above 0. Each is scaled by the size of its limit.
     constraints: Floats = field(default_factory=lambda: np.empty(0))
-    # What the figures above were computed from, if that is smoother than they are. See `Problem.score`.
+    # What the figures above were computed from, where that is smoother than they are. See `Problem.scorer`.
     response: Response = field(default_factory=dict)
     # Why there are no numbers: the solver's message, or what is impossible about the point.
     failure: str | None = None
@@ -120,6 +120,28 @@ class LeadIn:
     lift: Callable[[Floats], Sequence[Floats]]
 
 
+# The outcome at some values if the solver gave this response. It solves nothing, and does not raise.
+Scorer = Callable[[Floats, Response], Outcome]
+
+
+@dataclass(frozen=True)
+class CoarseResponse:
+    """A coarse model, read at the conditions of the fine one."""
+
+    # An outcome with the response alone, or a failure. The values may lie somewhat beyond the box.
+    at: Callable[[Floats], Outcome]
+    abscissae: Mapping[str, Floats] = field(default_factory=dict)  # ascending, of the rows that have one
+
+
+@dataclass(frozen=True)
+class CoarseModel:
+    """A cheap model of the same part. Its evaluations are neither counted nor logged."""
+
+    problem: "Problem"
+    lift: Callable[[Floats], Floats]  # from the values of its variables to those of the fine model's
+    responder: Callable[[Floats, Outcome], CoarseResponse]  # takes an evaluation, as `Problem.scorer` does
+
+
 @dataclass(frozen=True)
 class Problem:
     """A search problem. Its functions are pure and can be pickled with cloudpickle."""
@@ -131,8 +153,10 @@ class Problem:
     starts: tuple[Floats, ...] = ()  # the most promising first
     verify: Callable[..., Verdict] | None = None  # None: an evaluation is the last word
     lead_in: LeadIn | None = None
-    # The outcome at some values if the solver gave this response. It solves nothing, and does not raise.
-    score: Callable[[Floats, Response], Outcome] | None = None
+    # For outcomes that have a response. It takes the values and the outcome of one evaluation, since a solver
+    # may choose its own samples.
+    scorer: Callable[[Floats, Outcome], Scorer] | None = None
+    coarse: CoarseModel | None = None  # it needs a scorer
     expensive: bool = False  # the search is frugal, and spreads single evaluations over the workers
     noisy: bool = False  # it may round or scatter, so the step of a finite difference is found by trial
     may_crash: bool = False  # it may also hang

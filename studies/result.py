@@ -1,9 +1,10 @@
 """What a search tells its caller, on the way and at the end."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from studies.problem import Floats, Outcome, Verdict
+from studies.problem import Floats, Outcome, Response, Verdict
 
 Status = Literal["met", "best_found", "not_met", "interrupted"]
 
@@ -31,6 +32,19 @@ class Candidate:
 
 
 @dataclass(frozen=True)
+class Match:
+    """A call of space mapping: the fine response, and that of the coarse design which is most like it."""
+
+    number: int  # from 1
+    values: Floats
+    coarse_values: Floats
+    fine: Response
+    coarse: Response
+    abscissae: Mapping[str, Floats]
+    mismatch: float  # the norm of the rows' relative differences
+
+
+@dataclass(frozen=True)
 class SearchResult:
     """The end of a search."""
 
@@ -47,3 +61,4 @@ class SearchResult:
     refusal: str | None = None  # why the solver cannot serve the problem, if that ended the search
     shared_file: str | None = None  # one that the solver writes, if that kept the search to one worker
     hurried: bool = False  # Ctrl-C, an outage or the time limit ended it: the solver should be called no more
+    matches: tuple[Match, ...] = ()

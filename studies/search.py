@@ -17,6 +17,7 @@ from weakref import WeakSet
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from studies.errors import SearchError
 from studies.execution.budget import Budget, StopReason
 from studies.execution.cube_evaluator import EXPENSIVE_WIDTH, CubeEvaluator
 from studies.execution.evaluator import Evaluator, ReplayDiverged
@@ -26,8 +27,8 @@ from studies.execution.worker_policy import WorkerPolicy
 from studies.interface import Optimizer, Search, SearchOver, Task, TaskResult
 from studies.log import EvaluationLog
 from studies.optimizers.registry import find_optimizer
-from studies.problem import Problem
-from studies.result import UNVERIFIED, Progress, SearchResult, Status
+from studies.problem import CoarseModel, Problem
+from studies.result import UNVERIFIED, Match, Progress, SearchResult, Status
 from studies.settings import Settings, default_budget
 from studies.space import Space
 from studies.trial import Trial
@@ -89,11 +90,14 @@ class _Driver:
         self._verifier = Verifier(space, evaluator)
         self._candidates = Candidates(space, settings.solutions, budget, self._verifier)
         self._notes: list[str] = []
+        self._matches: list[Match] = []
         self._hurried = False
         budget.checkpoints = _checkpoints(space, budget.total)
         budget.on_checkpoint = self._checkpoint
 
     def complete(self, optimizer: Optimizer) -> list[RankedCandidate]:
+        if self._space.problem.coarse is not None and self._space.dimension:
+            self._space = self._space_with_coarse_optimum(self._space.problem.coarse)
         try:
             self._optimize(optimizer, self._space)
         except ReplayDiverged:
@@ -148,10 +152,12 @@ class _Driver:
             refusal=budget.refusal,
             shared_file=self._evaluator.workers.shared_file,
             hurried=self._hurried,
+            matches=tuple(self._matches),
         )
 
     def _optimize(self, optimizer: Optimizer, space: Space) -> None:
         with closing(_SearchHandle(space, self._settings, self._evaluator, self._candidates)) as handle:
+            self._matches = handle.matches
             try:
                 optimizer(handle)
             except ReplayDiverged:
@@ -169,6 +175,23 @@ class _Driver:
         self._candidates.review()
         if self._candidates.complete:
             raise self._budget.stop(StopReason.REACHED)
+
+    def _space_with_coarse_optimum(self, coarse: CoarseModel) -> Space:
+        """Search the coarse model, and put its optimum before the problem's own starts."""
+        settings = self._settings
+        found = search(
+            coarse.problem, Settings("auto", None, settings.seed, settings.workers, 1, settings.time_limit)
+        )
+        if found.stopped == StopReason.INTERRUPTED.value:
+            raise KeyboardInterrupt
+        if not found.designs:
+            raise SearchError(
+                "coarse", f"gave no design: {found.refusal or found.first_failure or found.stopped}"
+            )
+        space = copy.copy(self._space)
+        space.coarse_optimum = space.point(coarse.lift(found.designs[0].point))
+        space.starts = [space.coarse_optimum, *self._space.starts]
+        return space
 
     def _space_with_logged_starts(self) -> Space:
         """Count the rest of the log as spent, and put its best points before the problem's own starts."""
@@ -226,6 +249,7 @@ class _SearchHandle(CubeEvaluator, Search):
         seed = (settings.seed % 2**64, evaluator.budget.spent)
         super().__init__(space, evaluator.evaluate, (*seed, 0))
         self.solutions = settings.solutions
+        self.matches = []
         planned = settings.planned_budget
         self.planned_budget = evaluator.budget.total if planned is None else planned
         self._budget = evaluator.budget

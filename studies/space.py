@@ -21,6 +21,7 @@ class Space:
     def __init__(self, problem: Problem, label: str = "") -> None:
         self.problem = problem
         self.label = label  # the problem's name in the log; empty for the main one
+        self.coarse_optimum: Floats | None = None  # the driver finds it, if there is a coarse model
         self.goals = problem.goals
         self.has_targets = problem.has_targets
         self.has_good_enough = any(goal.good_enough is not None for goal in self.goals)
@@ -95,6 +96,21 @@ class Space:
         values = np.empty((*points.shape[:-1], len(self._held)))
         values[...] = self._held
         values[..., self._free] = free
+        return values
+
+    def values_beyond(self, point: Floats) -> Floats:
+        """The same at one point that may lie off the grid, and somewhat beyond the cube."""
+        values = self._held.copy()
+        values[self._free] = self._low + point * self._span
+        for side, variable in self._nonlinear.items():
+            if variable.listed:
+                value = np.interp(point[side], np.linspace(0, 1, len(variable.listed)), variable.listed)
+            else:
+                value = variable.low * (variable.high / variable.low) ** point[side]
+            values[self._free[side]] = value
+        # A length or a capacitance that keeps its sign in the box keeps it here.
+        lowest = np.where(self._low >= 0, self._low / 10, -np.inf)
+        values[self._free] = np.maximum(values[self._free], lowest)
         return values
 
     def point(self, values: ArrayLike) -> Floats:

@@ -106,10 +106,12 @@ def _choose_optimizers(
     """Each optimizer under the name that tables show, and in a form that workers know too."""
     if written is None:
         has_front = any(len(problem.goals) > 1 for problem in problems.values())
+        has_coarse_models = all(problem.coarse for problem in problems.values())
         written = [
             name
             for name, entry in OPTIMIZERS.items()
             if (entry.several_goals if has_front else name != "nsga2")
+            and (has_coarse_models or not entry.needs_coarse_model)
         ]
     chosen = {}
     for place, each in enumerate(written.split(",") if isinstance(written, str) else written):

@@ -80,7 +80,8 @@ def run(
     settings = replace(settings, budget=settings.budget or default_budget(problem, settings.solutions))
     record = StudyRecord.of(opened, search_table(settings))
     folder = RunFolder(out or RUNS / f"{opened.model.type_name}-{record.digest()}")
-    with folder.claimed(record, source):
+    with folder.claimed(record, source) as planned_budget:
+        settings = replace(settings, planned_budget=planned_budget)
         verb = "Resuming" if folder.log_file.exists() else "Searching into"
         LOGGER.info(f"{verb} {folder.path}, with a budget of {settings.budget:,} evaluations.")
         folder.hold_calls_of(opened)

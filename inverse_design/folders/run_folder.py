@@ -41,10 +41,14 @@ class RunFolder:
         return self.path / f"scan-{design}.json"
 
     @contextmanager
-    def claimed(self, record: StudyRecord, source: Source) -> Iterator[None]:
-        """Lock the folder for a study, which must be the one whose evaluations it holds, if it holds any."""
+    def claimed(self, record: StudyRecord, source: Source) -> Iterator[int]:
+        """Lock the folder for a study, which must be the one whose evaluations it holds, if it holds any.
+
+        Gives the budget to plan by: that of the run which began the log, or 0 if that run made no plan.
+        """
         with locked(self.path):
             self._refuse_other_contents(record, source)
+            planned = self._planned_budget() if self.has_evaluations() else record.tables["search"]["budget"]
             manifest = {
                 "format": FORMAT,
                 "name": source.name,
@@ -52,13 +56,14 @@ class RunFolder:
                 "variables": record.variables,
                 "data_files": list(record.copies),
                 "solver_hash": record.solver_hash,
+                "planned_budget": planned,
                 "versions": versions(),
             }
             write_whole(self.manifest_file, to_json(manifest))
             write_whole(self.study_file, to_json(record.tables))
             for name, content in record.copies.items():
                 write_whole(self.path / name, content)
-            yield
+            yield planned
 
     def hold_calls_of(self, study: Study) -> None:
         """Let the calls of a user's solver that need folders of their own have them here."""
@@ -154,6 +159,12 @@ class RunFolder:
                 if number >= len(run.designs) or run.designs[number].point != earlier.point:
                     self.tolerance_file(number).unlink(missing_ok=True)
                     self.scan_file(number).unlink(missing_ok=True)
+
+    def _planned_budget(self) -> int:
+        planned = self.manifest().get("planned_budget", 0)
+        if type(planned) is not int or planned < 0:
+            raise damaged(self.manifest_file)
+        return planned
 
     def _refuse_other_contents(self, record: StudyRecord, source: Source) -> None:
         if not self.manifest_file.exists():

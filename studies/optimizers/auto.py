@@ -3,21 +3,44 @@
 from studies.interface import Search
 from studies.multistart.explorer import Explorer, LeadInChain
 from studies.multistart.scan import scan
+from studies.optimizers.model_based import descend_on_models, space_mapping
 
 MOST_CONFIRMATIONS = 4
+# Evaluations, for each variable and one more. An expensive problem with a smaller budget is searched on
+# models alone. With a larger one, models come first, and descents by differences get the rest.
+AMPLE_BUDGET = 150
+ON_MODELS_FIRST = 30
 
 
 def auto(search: Search) -> None:
-    """Trace a front for several goals, scan a single variable, or else descend from many starts."""
+    """Trace a front, map a coarse model, be frugal, scan a single variable, or descend from many starts."""
     lead_ins = LeadInChain(search)
     if len(search.space.goals) > 1:
         from studies.pareto.tracing import trace_front
 
         trace_front(search, lead_ins.guesses(thorough=True) + search.space.starts)
+    elif search.space.problem.coarse is not None:
+        space_mapping(search)
+    elif search.space.problem.expensive and search.planned_budget and not lead_ins:
+        _search_frugally(search)
     elif search.space.dimension == 1 and not lead_ins:
         scan(search)
     else:
         _descend_from_many_starts(search, lead_ins)
+
+
+def _search_frugally(search: Search) -> None:
+    """Begin with trust regions on the response, which finish in tens of evaluations."""
+    explorer = Explorer(search, search.space, search.solutions)
+    unit = search.space.dimension + 1
+    is_ample = search.planned_budget >= AMPLE_BUDGET * unit
+    descend_on_models(
+        search, explorer, search.space.starts, (ON_MODELS_FIRST if is_ample else AMPLE_BUDGET) * unit
+    )
+    if search.space.dimension == 1:
+        scan(search)
+    else:
+        _explore(explorer)
 
 
 def _descend_from_many_starts(search: Search, lead_ins: LeadInChain) -> None:
@@ -34,6 +57,10 @@ def _descend_from_many_starts(search: Search, lead_ins: LeadInChain) -> None:
         explorer.sample(1)
         guesses = guesses[1:]
     explorer.add_guesses(guesses)
+    _explore(explorer)
+
+
+def _explore(explorer: Explorer) -> None:
     for _ in range(MOST_CONFIRMATIONS):
         explorer.explore()
         if explorer.confirm():

@@ -1,8 +1,8 @@
-"""The optimizers that model the response: ``trust-region``, and its part in ``auto``."""
+"""The optimizers that model the response: ``trust-region`` and ``space-mapping``."""
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from studies.local.stopping import KnownOptima
 from studies.multistart.explorer import Explorer
 from studies.multistart.starts import BestOfSample, GivenPoint, LocalRunResult, latin_hypercube
 from studies.problem import Floats
+from studies.surrogate import space_mapping as mapping
 from studies.surrogate import trust_region as method
 
 # Evaluations, for each variable and one more.
@@ -26,30 +27,49 @@ LARGEST_SAMPLE = 10  # for one start, for each variable
 def trust_region(search: Search) -> None:
     """Descend from each of the problem's starts, and then from fresh ones, in turn and without end."""
     explorer = Explorer(search, search.space, search.solutions)
-    for tasks in _rounds(search, explorer, USUAL_DESCENT * (search.space.dimension + 1)):
+    for tasks in _rounds(search, explorer, search.space.starts, USUAL_DESCENT * (search.space.dimension + 1)):
         explorer.run(tasks)
 
 
-def descend_on_models(search: Search, explorer: Explorer, evaluations: int) -> None:
-    """The same by the planned budget, for some evaluations or until more descents are unlikely to pay."""
-    for tasks in _rounds(search, explorer, search.planned_budget):
+def space_mapping(search: Search) -> None:
+    """Map the coarse model onto the fine one, and go on by trust regions from where that ends.
+
+    Those start afresh only while limits are unmet, or while more is asked than a best value.
+    """
+    space, coarse = search.space, search.space.problem.coarse
+    assert coarse is not None and space.coarse_optimum is not None
+    trials = mapping.space_mapping(search, coarse, space.coarse_optimum, search.matches.append)
+    best = method.trust_region(search, trials, radius=method.radius_among(trials)).trial
+    if not best.failed:
+        best = search.verify(best)
+    if best.violation > 0 or space.has_good_enough or search.solutions > 1:
+        descend_on_models(search, Explorer(search, space, search.solutions), space.starts[1:], math.inf)
+
+
+def descend_on_models(
+    search: Search, explorer: Explorer, starts: Sequence[Floats], evaluations: float
+) -> None:
+    """Trust regions by the planned budget, for some evaluations or until more are unlikely to pay."""
+    for tasks in _rounds(search, explorer, starts, search.planned_budget):
         explorer.run(tasks)
         if explorer.evaluations >= evaluations or explorer.settled:
             return
 
 
-def _rounds(search: Search, explorer: Explorer, budget: int) -> Iterator[list[Task]]:
+def _rounds(
+    search: Search, explorer: Explorer, starts: Sequence[Floats], budget: int
+) -> Iterator[list[Task]]:
     """The first descent runs alone. Then as many run side by side as the budget can finish."""
     space = search.space
     unit = space.dimension + 1
-    starts = iter(space.starts)
+    given = iter(starts)
     for turn in itertools.count():
         left = budget - explorer.evaluations
         width = min(max(left // (USUAL_DESCENT * unit), 1), EXPENSIVE_WIDTH) if turn else 1
         size = min(math.ceil(SAMPLE_SHARE * budget / width), LARGEST_SAMPLE * space.dimension)
         runs = []
         for _ in range(width):
-            if (start := next(starts, None)) is not None:
+            if (start := next(given, None)) is not None:
                 runs.append(_Run(start[None], GivenPoint, explorer.optima.known_optima))
                 continue
             sample = latin_hypercube(space, max(size, 1), search.rng)

@@ -18,6 +18,7 @@ class Entry:
     home: str | Callable[..., Any]  # "module:function", or a plug-in's function
     several_goals: bool = False  # it can search for a Pareto set
     models_response: bool = False  # so a cheap problem, too, should give it one
+    needs_coarse_model: bool = False
 
     def load(self) -> Callable[..., Any]:
         return pkgutil.resolve_name(self.home) if isinstance(self.home, str) else self.home
@@ -30,6 +31,7 @@ OPTIMIZERS: dict[str, Entry] = {
     "nelder-mead": Entry("studies.optimizers.restarted:nelder_mead"),
     "cobyqa": Entry("studies.optimizers.restarted:cobyqa"),
     "trust-region": Entry("studies.optimizers.model_based:trust_region", models_response=True),
+    "space-mapping": Entry("studies.optimizers.model_based:space_mapping", needs_coarse_model=True),
     "cma-es": Entry("studies.optimizers.cma_es:cma_es"),
     "differential-evolution": Entry("studies.optimizers.differential_evolution:differential_evolution"),
     "tpe": Entry("studies.optimizers.samplers:tpe", several_goals=True),
@@ -53,4 +55,8 @@ def find_optimizer(choice: object, problem: Problem) -> Optimizer:
     if len(problem.goals) > 1 and not OPTIMIZERS[choice].several_goals:
         suited = ", ".join(name for name, entry in OPTIMIZERS.items() if entry.several_goals)
         raise SearchError("optimizer", f"{choice} takes one goal; for a Pareto set use one of: {suited}")
+    if OPTIMIZERS[choice].needs_coarse_model and problem.coarse is None:
+        raise SearchError(
+            "optimizer", f"{choice} needs a cheap model of the part; add a [coarse] table, or use auto"
+        )
     return OPTIMIZERS[choice].load()

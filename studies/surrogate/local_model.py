@@ -37,7 +37,9 @@ class LocalModel:
         ]
         nearest = others[: POINTS_PER_VARIABLE * self._known.shape[1]]
         outcomes = [centre.outcome, *(trials[index].outcome for index in nearest)]
-        self._has_response = space.problem.score is not None and all(each.response for each in outcomes)
+        self._score = None
+        if space.problem.scorer is not None and all(outcome.response for outcome in outcomes):
+            self._score = space.problem.scorer(space.values(centre.point), centre.outcome)
         vectors = np.array([self._vector(outcome) for outcome in outcomes])
         noise = NOISE_VARIANCE * (noise_floor / radius) ** 4
         self._origin = vectors[0]
@@ -54,7 +56,7 @@ class LocalModel:
 
     def compare(self, trial: Trial) -> tuple[float, float]:
         """The norms of the response's change from the centre to a trial, and of the model's error."""
-        if self._has_response and not trial.outcome.response:
+        if self._score and not trial.outcome.response:
             return np.inf, np.inf
         change = self._vector(trial.outcome) - self._origin
         error = change - self._quadratic(self.steps(trial.point[None]))[0]
@@ -104,17 +106,17 @@ class LocalModel:
         return np.concatenate(self._arrays(outcome), axis=None)
 
     def _arrays(self, outcome: Outcome) -> list[Numbers]:
-        if self._has_response:
+        if self._score:
             return list(outcome.response.values())
         return [*outcome.targets, *outcome.goals, outcome.constraints]
 
     def _outcomes(self, points: Floats) -> list[Outcome]:
         vectors = self._origin + self._quadratic(self.steps(points))
-        like, score = self.centre.outcome, self._space.problem.score
+        like = self.centre.outcome
         stacks = _split(vectors, self._arrays(like))
-        if self._has_response and score is not None:
+        if self._score:
             return [
-                score(values, dict(zip(like.response, response, strict=True)))
+                self._score(values, dict(zip(like.response, response, strict=True)))
                 for values, *response in zip(self._space.values(points), *stacks, strict=True)
             ]
         targets = len(like.targets)

@@ -23,20 +23,29 @@ MOST_JACOBIANS = 40
 PENALTY_MARGIN = 2.0
 
 
-def best_step(space: Space, predict: Predictor, centre: Floats, radii: Floats) -> Floats:
+def best_step(space: Space, predict: Predictor, centre: Floats, radii: Floats, noisy: bool = False) -> Floats:
     """The end of a descent on the model, which keeps within ``radii`` of the centre, and on the grid.
 
     As on any problem, it meets the targets and constraints as nearly as it can, and then lowers the goal.
+    ``noisy`` says that the model rounds its results.
     """
-    box = _ModelEvaluator(space, predict, centre, radii)
-    if not box.space.dimension:
-        return centre
+    sides = tuple(map(_side, space.names, centre.tolist(), radii.tolist(), space.intervals.tolist()))
+    # A step that stopped at good enough would as likely fall short of it as not.
+    goals = tuple(replace(goal, good_enough=None) for goal in space.goals)
+    box = Problem(sides, lambda point: predict(point[None])[0], goals, space.has_targets, noisy=noisy)
+    return space.snap(descend_on_model(box, predict, centre, OPTIONS))
+
+
+def descend_on_model(problem: Problem, predict: Predictor, start: Floats, options: DescentOptions) -> Floats:
+    """The values at which a descent ends. ``predict`` evaluates the problem at many at once, uncounted."""
+    evaluator = _ModelEvaluator(Space(problem), predict)
+    if not evaluator.space.dimension:
+        return start
     with np.errstate(all="ignore"):  # a model may leave the domain of a formula
-        start = box.evaluate_one(box.space.point(centre))
-        end = descend(box, start, OPTIONS).trial
+        end = descend(evaluator, evaluator.evaluate_one(evaluator.space.point(start)), options).trial
     if end.violation > 0:  # it ends at the least worst excess, while a trial is ranked by their sum
-        end = box.best or end
-    return space.snap(box.space.values(end.point))
+        end = evaluator.best or end
+    return evaluator.space.values(end.point)
 
 
 def radii_of(space: Space, radius: float) -> Floats:
@@ -60,9 +69,8 @@ class Merit:
             return trial.violation
         return trial.scores[0] + self._penalty * trial.violation
 
-    def best(self, trials: Sequence[Trial]) -> Trial:
+    def take_in(self, trials: Sequence[Trial]) -> None:
         self.lowers_goal = any(trial.violation == 0 and trial.scores for trial in trials)
-        return min(trials, key=lambda trial: (self(trial), trial.rank))
 
     def promise(self, before: Trial, after: Trial) -> float:
         """The gain between two predictions."""
@@ -75,13 +83,8 @@ class Merit:
 
 
 class _ModelEvaluator(PointEvaluator):
-    """Evaluates a model. Its space is a box in the cube, so its values are points of that cube."""
-
-    def __init__(self, space: Space, predict: Predictor, centre: Floats, radii: Floats) -> None:
-        sides = tuple(map(_side, space.names, centre.tolist(), radii.tolist(), space.intervals.tolist()))
-        # A step that stopped at good enough would as likely fall short of it as not.
-        goals = tuple(replace(goal, good_enough=None) for goal in space.goals)
-        self.space = Space(Problem(sides, lambda point: predict(point[None])[0], goals, space.has_targets))
+    def __init__(self, space: Space, predict: Predictor) -> None:
+        self.space = space
         self.evaluations = 0
         self.best = None
         self._predict = predict

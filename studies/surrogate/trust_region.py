@@ -49,6 +49,13 @@ def first_points(space: Space, start: Floats, radius: float = FIRST_RADIUS) -> F
     return start + np.diag(np.where(start + radii <= 1, radii, -radii))[space.movable]
 
 
+def radius_among(trials: Sequence[Trial]) -> float:
+    """A radius with which to go on from another method's trials: from their best to the nearest other."""
+    best = min(trials, key=lambda trial: trial.rank)
+    distances = [np.abs(trial.point - best.point).max() for trial in trials if trial is not best]
+    return float(np.clip(min(distances, default=FIRST_RADIUS), FIRST_RADIUS / 10, FIRST_RADIUS))
+
+
 def trust_region(
     evaluator: PointEvaluator,
     trials: Sequence[Trial],
@@ -108,7 +115,8 @@ class _Descent:
         if len(self._trials) == 1 and not space.reached(self.best):
             self._trials += self._evaluator.evaluate(first_points(space, self.best.point, self._radius))
         while not (space.reached(self.best) or self._has_converged()):
-            centre = self._merit.best(self._trials)
+            self._merit.take_in(self._trials)
+            centre = min(self._trials, key=lambda trial: (self._merit(trial), trial.rank))
             self._stopping.record(self.best.point, self._merit(self.best), self._merit(centre))
             self._iterate(LocalModel(space, self._trials, centre, self._radius, self._noise.floor))
             self._radius = max(self._radius, self._noise.floor)

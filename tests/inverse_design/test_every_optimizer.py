@@ -42,7 +42,7 @@ def studies(folder):
 def run_all(folder):
     for optimizer, entry in OPTIMIZERS.items():
         for name, study in studies(folder).items():
-            if name == "pareto" and not entry.several_goals:
+            if entry.needs_coarse_model or (name == "pareto" and not entry.several_goals):
                 continue
             budget = 24 if optimizer == "tpe" else BUDGET
             out = folder / optimizer / name

@@ -55,7 +55,9 @@ def test_an_unknown_optimizer_is_refused():
 def test_auto_spends_nothing_beside_a_first_descent_that_is_good_enough(users):
     goals = (Goal("loss", good_enough=1e-6),)
     problem = Problem(box(4), lambda x: loss(bowl(x)), goals=goals, **traits(users))
-    auto, plain = (search(problem, Settings(name, 1000, workers=1)) for name in ("auto", "slsqp"))
+    problem = replace(problem, starts=(np.array([1.0, 0.0, -0.5, 1.5]),))
+    names = ("auto", "trust-region" if users else "slsqp")
+    auto, plain = (search(problem, Settings(name, 1000, workers=1)) for name in names)
     assert auto.evaluations == plain.evaluations < 100
 
 

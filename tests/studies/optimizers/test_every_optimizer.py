@@ -18,7 +18,9 @@ BUDGET = 120
 NEAR = 0.11
 
 
-@pytest.fixture(params=[*OPTIMIZERS, "a sampler"])
+@pytest.fixture(
+    params=[*(name for name in OPTIMIZERS if not OPTIMIZERS[name].needs_coarse_model), "a sampler"]
+)
 def optimizer(request):
     return optuna.samplers.RandomSampler(seed=1) if request.param == "a sampler" else request.param
 

@@ -1,0 +1,146 @@
+"""Parameter extraction: the coarse design that answers most like the fine model did."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from studies.local.options import DescentOptions
+from studies.problem import CoarseResponse, Floats, Goal, Numbers, Outcome, Problem, Response, Variable
+from studies.sampling import even_draws
+from studies.space import Space
+from studies.surrogate.step import descend_on_model
+
+BEYOND_THE_CUBE = 0.25
+PULL = 0.02  # towards the prediction, which decides where the response does not
+WEAKEST_ROW = 0.02  # of the whole response: a weaker row counts as this strong
+
+# A detuned filter reflects everything, so the fit has false minima. One this poor is begun again elsewhere.
+POOR_MISMATCH = 0.1
+SCATTERED = 200
+SCATTER_REACH = 0.3
+MOST_RESTARTS = 12
+DELAY_GAIN = 2.0  # a delay makes more false minima, so it must cut the mismatch by this factor
+
+OPTIONS = DescentOptions(radius=0.05, precision=1e-3)
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """A coarse design, and how it stands to a fine response."""
+
+    point: Floats  # it may lie beyond the cube
+    response: Response  # of the coarse model there, moved to the fine model's reference planes
+    phases: Response  # the factors e^{iφ} that moved it
+    mismatch: float
+
+
+class Extractor:
+    """Minimises Σ_rows ‖e^{iφ} c(z) − f‖² / ‖f‖² + 0.02² ‖z − z_p‖² over the coarse design z.
+
+    c and f are a row of the coarse and of the fine response, and z_p is a prediction. The phase φ = arg(cᴴ f)
+    absorbs a difference of the reference planes. If those lie far apart, φ gains a term linear in frequency.
+    """
+
+    def __init__(self, space: Space, coarse: CoarseResponse, noisy: bool) -> None:
+        self._space = space
+        self._coarse = coarse
+        self._noisy = noisy
+        self._has_delay: bool | None = None  # the first extraction decides
+
+    def respond(self, point: Floats) -> Outcome:
+        """The coarse model's response at a point in or near the cube, or its failure."""
+        return self._coarse.at(self._space.values_beyond(point))
+
+    def extract(self, fine: Response, prediction: Floats, expected: float = 0.0) -> Extraction | None:
+        """The best fit, or one with no more than the expected mismatch. None if the coarse model fails."""
+        prediction = prediction.clip(-BEYOND_THE_CUBE, 1 + BEYOND_THE_CUBE)
+        enough = max(expected, POOR_MISMATCH)
+        best = self._best_fit(fine, prediction, enough)
+        if self._has_delay is None and best is not None:
+            self._has_delay = best.mismatch > enough and any(map(np.iscomplexobj, fine.values()))
+            delayed = self._best_fit(fine, prediction, enough) if self._has_delay else None
+            if delayed is not None and DELAY_GAIN * delayed.mismatch < best.mismatch:
+                return delayed
+            self._has_delay = False
+        return best
+
+    def _best_fit(self, fine: Response, prediction: Floats, enough: float) -> Extraction | None:
+        best = self._fit(fine, prediction, prediction)
+        if best is not None and best.mismatch <= enough:
+            return best
+        for start in self._scattered(fine, prediction):
+            found = self._fit(fine, prediction, start)
+            if found is not None and (best is None or found.mismatch < best.mismatch):
+                best = found
+                if best.mismatch <= enough:
+                    break
+        return best
+
+    def _fit(self, fine: Response, prediction: Floats, start: Floats) -> Extraction | None:
+        sides = tuple(
+            Variable(name, -BEYOND_THE_CUBE, 1 + BEYOND_THE_CUBE) if movable else Variable(name, held, held)
+            for name, movable, held in zip(
+                self._space.names, self._space.movable, start.tolist(), strict=True
+            )
+        )
+        misfit = partial(self._misfit, fine, prediction)
+        problem = Problem(sides, misfit, (Goal("mismatch", rms=True),), noisy=self._noisy)
+        point = descend_on_model(problem, lambda points: list(map(misfit, points)), start, OPTIONS)
+        outcome = self.respond(point)
+        if outcome.failure is not None:
+            return None
+        phases = self._phases(outcome.response, fine)
+        moved = times(phases, outcome.response)
+        return Extraction(point, moved, phases, mismatch(moved, fine))
+
+    def _scattered(self, fine: Response, prediction: Floats) -> Floats:
+        """The most promising of many points around the prediction."""
+        moves = SCATTER_REACH * even_draws(SCATTERED, len(prediction)) * self._space.movable
+        points = (prediction + moves).clip(-BEYOND_THE_CUBE, 1 + BEYOND_THE_CUBE)
+        misfits = (self._misfit(fine, prediction, point) for point in points)
+        norms = [math.inf if each.failure else np.linalg.norm(each.goals[0]) for each in misfits]
+        return points[np.argsort(norms, kind="stable")[:MOST_RESTARTS]]
+
+    def _misfit(self, fine: Response, prediction: Floats, point: Floats) -> Outcome:
+        outcome = self.respond(point)
+        if outcome.failure is not None:
+            return outcome
+        differences = _differences(times(self._phases(outcome.response, fine), outcome.response), fine)
+        residuals = [differences.real, differences.imag, PULL * (point - prediction)]
+        return Outcome(goals=(np.concatenate(residuals),))
+
+    def _phases(self, coarse: Response, fine: Response) -> Response:
+        abscissae = self._coarse.abscissae if self._has_delay else {}
+        return {name: _phase(coarse[name].conj() * row, abscissae.get(name)) for name, row in fine.items()}
+
+
+def times(factors: Response, response: Response) -> Response:
+    return {name: factor * response[name] for name, factor in factors.items()}
+
+
+def mismatch(response: Response, reference: Response) -> float:
+    """The norm of the rows' differences, each relative to the reference's row."""
+    return float(np.linalg.norm(_differences(response, reference)))
+
+
+def _differences(response: Response, reference: Response) -> Numbers:
+    sizes = np.array([np.linalg.norm(row) for row in reference.values()])
+    sizes = np.maximum(sizes, WEAKEST_ROW * np.linalg.norm(sizes) or 1.0)
+    rows = zip(reference.items(), sizes, strict=True)
+    return np.concatenate([(response[name] - row) / size for (name, row), size in rows])
+
+
+def _phase(products: Numbers, abscissa: Floats | None) -> Numbers:
+    """e^{iφ} for a row's products c* f. Along an abscissa, φ's slope is fitted to the turns between them."""
+    if not np.iscomplexobj(products) or len(products) == 1:  # the phase of a lone number is all information
+        return np.ones(1)
+    delay: Numbers = np.ones(1)
+    if abscissa is not None:
+        turns, spacings = products[:-1].conj() * products[1:], np.diff(abscissa)
+        weights = np.abs(turns) * spacings
+        delay = np.exp(
+            1j * (abscissa - abscissa[0]) * (weights @ np.angle(turns)) / (weights @ spacings or 1.0)
+        )
+    return delay * np.exp(1j * np.angle(np.sum(delay.conj() * products)))
