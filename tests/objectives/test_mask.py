@@ -35,6 +35,7 @@ def test_limits_in_decibels_alone_make_the_margin_and_the_others_hold():
     )
     assert run.designs[0].metrics["margin"] == pytest.approx(20, abs=1e-2)
     assert (run.status, run.units["margin"], run.designs[0].missed) == ("met", "dB", [])
+    assert run.designs[0].error_estimate is None
 
 
 def test_a_mask_that_cannot_be_met_gives_the_least_bad_design():

@@ -50,9 +50,8 @@ class Derivation:
         """The solver's error estimate, carried through the formulas to first order, and up to any dB."""
         largest = estimate
         for metric in metrics:
-            if metric in self._catalogue.formulas:
-                changes = [self._change(metric, each, estimate) for each in self._inexact_inputs(metric)]
-                largest = np.fmax(largest, sum(changes))
+            if metric in self._catalogue.formulas and (inputs := self._inexact_inputs(metric)):
+                largest = np.fmax(largest, sum(self._change(metric, each, estimate) for each in inputs))
         return largest
 
     def _inexact_inputs(self, metric: Metric) -> list[Metric]:
