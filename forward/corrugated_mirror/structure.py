@@ -23,6 +23,7 @@ from forward.corrugated_mirror.polygon import Polygon
 from forward.corrugated_mirror.profiles import Fourier, Piecewise, Sinusoid, Supergaussian
 from forward.corrugated_mirror.response import LOSSES, Reflection
 from forward.corrugated_mirror.smoothing import draft_of
+from forward.deviation import Deviation
 from forward.errors import InputError
 from forward.family import Family
 from forward.keys import Complex, Real
@@ -71,6 +72,7 @@ class CorrugatedMirror(Grating):
     outputs: ClassVar[Mapping[str, str]] = {"jones": "the Jones matrix of order 0, in the s and p basis"}
     families: ClassVar[Mapping[str, type[Family]]] = {"profile": Machined}
     idealisations: ClassVar[Mapping[str, str]] = {"conductivity": "perfect metal"}
+    can_be_scanned: ClassVar[bool] = True
 
     profile: Sinusoid | Piecewise | Supergaussian | Fourier | Arcs | Polygon | Measured | Machined = Field(
         discriminator="type", description="the shape of one period"
@@ -222,6 +224,17 @@ class CorrugatedMirror(Grating):
     def machined(self, peak: float, draws: Floats) -> Self:
         error = height_error(peak, tuple(draws.tolist()))
         return cast(Self, MachinedMirror.parse(self._keys() | {"height_error": error}))
+
+    def deviation(self, rows: Floats) -> Deviation:
+        from forward.corrugated_mirror.alignment import deviation_of  # scipy.optimize is slow to import
+
+        table = self.outline(1).table
+        return deviation_of(rows, np.column_stack([table["x"], table["height"]]))
+
+    def deviated(self, deviation: Deviation) -> Self:
+        kappa = self.kappa * (deviation.period_ratio or 1.0)
+        changed = {"kappa": kappa, "height_error": tuple(deviation.series.tolist())}
+        return cast(Self, MachinedMirror.parse(self._keys() | changed))
 
 
 class MachinedMirror(CorrugatedMirror):
