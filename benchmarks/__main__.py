@@ -5,7 +5,18 @@ import sys
 
 from benchmarks.timing import Row
 
-MODULES = ("mirror", "cascade", "array", "grooves", "strips", "search", "whole_runs", "growth", "report")
+MODULES = (
+    "mirror",
+    "cascade",
+    "array",
+    "grooves",
+    "strips",
+    "search",
+    "whole_runs",
+    "growth",
+    "tuning",
+    "report",
+)
 
 
 def main(names: list[str]) -> None:

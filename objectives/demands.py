@@ -13,6 +13,7 @@ from forward.metrics import Metric
 from forward.refinement import Accuracy
 from forward.structure import Readings, Structure
 from objectives.conditions import Condition, Conditions, Line
+from objectives.observations import Observed
 from objectives.scales import LINEAR, SearchScale
 
 # Up to this many samples, a spread is limited pair by pair, which is smooth where extremes tie.
@@ -159,7 +160,7 @@ class Misfit(Goal):
 
     name: str = "misfit"
     maximise: bool = False
-    measured: tuple[float, ...]  # of the signal's metric, one for each condition
+    measured: tuple[Observed, ...]  # as a plot lays them over the model
 
     def figure(self, samples: Floats) -> float:
         return float(np.sqrt(np.mean(samples**2)))

@@ -46,20 +46,29 @@ class Heading(NamedTuple):
 
     @property
     def form(self) -> Form | None:
-        """What the tag says, or else the name, as ``dB(S(2,1))`` and ``s21_re`` do."""
-        return _form_in(self.tag) or _form_in(self.name)
+        """What the tag says, or else the name, as ``dB(S(2,1))`` and ``s21_re`` do. ``[-]`` has none."""
+        return None if self.tag == "-" else _form_in(self.tag) or _form_in(self.name)
 
     @property
     def is_plain(self) -> bool:
         """Whether the tag asks for no conversion."""
         return self.tag.casefold() in _NO_UNIT
 
+    @property
+    def unit_text(self) -> str:
+        """The tag, unless it is plain or a form."""
+        return "" if self.is_plain or _form_in(self.tag) else self.tag
+
+    def is_exactly(self, name: str) -> bool:
+        """Whether a name is the whole heading. Case, blanks and underscores do not count."""
+        return _squeezed(name) == _squeezed(self.text)
+
     def is_called(self, name: str) -> bool:
-        """Whether a name is this one, with its tag or without. Case, blanks and underscores do not count."""
+        """Whether a name is this one, with its tag or without."""
         other = parse_heading(name)
         is_same = _squeezed(other.name) == _squeezed(self.name)
         is_same &= other.tag.casefold() in ("", self.tag.casefold())
-        return is_same or _squeezed(name) == _squeezed(self.text)
+        return is_same or self.is_exactly(name)
 
 
 def parse_heading(heading: str) -> Heading:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forward.arrays import Complexes, Floats
+from forward.arrays import Floats
 from forward.errors import InputError
 from forward.metrics import Metric
 from inverse_design.reading.dropouts import find_dropouts
+from inverse_design.reading.headings import Form, parse_heading
 from inverse_design.reading.tables import Column, Table
 from inverse_design.reading.units import find_si_unit
 from inverse_design.study_file.conditions.measurements import MeasuredColumns
@@ -75,7 +76,7 @@ class _Conversion:
         wave = np.array(columns[0].values) if len(columns) == 1 else self._pair(*columns)
         return np.abs(wave) ** 2 if kind is POWER else wave
 
-    def _pair(self, first: Column, second: Column) -> Complexes:
+    def _pair(self, first: Column, second: Column) -> Numbers:
         """The real and the imaginary part, unless the headings say modulus and phase."""
         if first.heading.form in ("imag", "deg", "rad"):
             first, second = second, first
@@ -87,18 +88,14 @@ class _Conversion:
             modulus = _from_decibels(one, 20) if size == "dB" else one / (100 if size == "%" else 1)
             if modulus.min() < 0:
                 fix = f"if it is in dB, write \"{self.metric} [dB]\" under 'columns'"
-                raise self.table.error(
-                    f"{first} holds {one.min():.6g}, and a modulus is never negative; {fix}"
-                )
+                raise self.table.error(f"{first} holds {one.min():.6g}, which is no modulus; {fix}")
             return modulus * np.exp(1j * (two if phase == "rad" else np.radians(two)))
         fix = "give the real and the imaginary part, or the modulus and the phase"
         raise self.table.error(f"{first} and {second} make no complex number; {fix}")
 
     def _real(self, metric: Metric, column: Column) -> Floats:
-        values, (_, kind, _, period) = self._numbers(column), self.catalogue.kind(metric)
-        # The metric's own name, such as phase_deg or gain_db, says nothing of the column's unit.
-        is_own_name = column.heading.is_called(str(metric)) and not column.tag
-        form = None if is_own_name else column.heading.form
+        values, form = self._numbers(column), _form_of(column, metric)
+        _, kind, _, period = self.catalogue.kind(metric)
         is_size = kind in (WAVE, AMPLITUDE, POWER, DECIBELS)
         if is_size and (form in ("imag", "deg", "rad") or (form == "real" and kind is WAVE)):
             raise self.table.error(f"{column} is not the size of {metric}; pick that, or both parts of it")
@@ -106,13 +103,11 @@ class _Conversion:
             return values if kind is DECIBELS else self._linear(metric, values, column)
         if kind is POWER and form in (None, "magnitude") and _NAMES_A_WAVE.match(column.name):
             return self._squared(metric, values, column)
-        if form == "%" and kind is UNKNOWN:
-            return values / 100
         if period and form in ("deg", "rad") and column.tag:
             return values * period / (360 if form == "deg" else 2 * math.pi)
-        return (
-            values if kind in (DECIBELS, UNKNOWN) and form != "%" else values * self._factor(metric, column)
-        )
+        if kind is UNKNOWN:  # a user's solver has no units
+            return values / 100 if form == "%" else values
+        return values * self._factor(metric, column, form)
 
     def _squared(self, metric: Metric, values: Floats, column: Column) -> Floats:
         """An S-parameter is an amplitude, but a column of its name may hold its square."""
@@ -136,10 +131,9 @@ class _Conversion:
             fix += f"; if it is in dB already, write \"{metric} [-]\" = {column.number} under 'columns'"
         raise self.table.error(f"{column} is in dB, and {metric} is a plain number; {fix}")
 
-    def _factor(self, metric: Metric, column: Column) -> float:
+    def _factor(self, metric: Metric, column: Column, form: Form | None) -> float:
         """One of the column's unit, in the unit in which the metric is read."""
-        heading = column.heading
-        unit = "%" if heading.form == "%" else "" if heading.is_plain or heading.form else heading.tag
+        unit = "%" if form == "%" else column.heading.unit_text
         if unit not in ("", "%") and find_si_unit(unit) is None:
             fix = f"if it holds plain numbers, write \"{metric} [-]\" = {column.number} under 'columns'"
             raise self.table.error(f"{column}: '{unit}' is not a known unit; {fix}")
@@ -190,6 +184,13 @@ class _Conversion:
 
     def _derived(self, metric: Metric, data: dict[Metric, Numbers]) -> Floats:
         return Derivation(self.units, data, variable=lambda _: math.nan).real(metric)
+
+
+def _form_of(column: Column, metric: Metric) -> Form | None:
+    """The metric's own name, such as ``gain_db`` or ``loss %``, says nothing of the column's unit."""
+    heading = column.heading
+    is_own_name = heading.is_exactly(str(metric)) and heading == parse_heading(heading.text)
+    return None if is_own_name else heading.form
 
 
 def _has_phase(columns: tuple[Column, ...]) -> bool:

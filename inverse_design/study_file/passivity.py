@@ -41,14 +41,17 @@ def refuse_impossible(
     rows = np.flatnonzero(excess > (0 if np.median(excess) > 0 else LARGEST_EXCESS)).tolist()
     bounds = f"is at {'most' if per_decade > 0 else 'least'} 0 dB" if per_decade else "lies between 0 and 1"
     problem = f"{column} holds {column.values[rows[0]]:.6g}, but the size of {metric} {bounds}"
-    fix = "check the column, its sign and the calibration" if is_marked else _marks(column, per_decade > 0)
+    fix = "check the column, its sign and the calibration" if is_marked else _marks(columns, per_decade > 0)
     raise table.error(f"{table.lines_of(rows)}: {problem}; {fix}")
 
 
-def _marks(column: Column, is_level: bool) -> str:
+def _marks(columns: tuple[Column, ...], is_level: bool) -> str:
+    if len(columns) == 2:
+        pair = [column.number for column in columns]
+        return f"""for a modulus and a phase, write "value [dB]" = {pair} or "value [mag]" under 'columns'"""
     tags = ("magnitude",) if is_level else ("dB", "%")
-    headings = " or ".join(f"{column.name or 'value'} [{tag}]" for tag in tags)
-    entry = f'"value [{tags[0]}]" = {column.number}'
+    headings = " or ".join(f"{columns[0].name or 'value'} [{tag}]" for tag in tags)
+    entry = f'"value [{tags[0]}]" = {columns[0].number}'
     return f"mark its unit in the heading, as in {headings}, or under 'columns', as in {entry}"
 
 

@@ -61,6 +61,8 @@ SOUND = {
     "a power from a modulus": ("transmitted[1]", lambda s: {"S21 [mag]": abs(s)}, {"value": 2}),
     "a phase": ("phase_deg(s21)", lambda s: {"p [rad]": np.angle(s) + 2 * np.pi}, {"value": 2}),
     "a formula past 1": ("100 * transmitted[1]", lambda s: {"value": 100 * abs(s) ** 2}, None),
+    "a unit that our name adds": ("transmitted[1]", lambda s: {"value": 100 * abs(s) ** 2}, {"value [%]": 2}),
+    "a metric to spare": ("abs(s21)", lambda s: {"a": s.real, "b": abs(s)}, {"s11": "a", "s21": "b"}),
     "spare columns": ("abs(s21)", lambda s: {"a [furlong]": s.real * np.nan, "b": abs(s)}, {"s21": "b"}),
 }
 
@@ -98,6 +100,7 @@ def test_noise_may_carry_a_power_past_its_bounds(fit):
         ("db(s21)", {"value": [0.05] * 8}, None, r"value \[magnitude\]"),
         ("db(s11)", {"s11 [dB]": [20.0] * 8}, None, "its sign"),
         ("s21", {"a": [-3.0] * 8, "b": [40.0] * 8}, {"s21": [2, 3]}, r"\[dB\]"),
+        ("s21", {"a": [0.5] * 8, "b": [40.0] * 8}, {"s21": [2, 3]}, r"\[mag\]"),
         ("s21", {"s21 [dB]": [-3.0] * 8}, None, r"needs its phase; fit db\(s21\)"),
         ("s21", {"a [re]": [0.1] * 8, "b [deg]": [0.1] * 8}, {"s21": [2, 3]}, "no complex number"),
         ("db(s21)", {"S21(DEG)": [-3.0] * 8}, None, "not the size"),
@@ -117,11 +120,19 @@ def test_what_cannot_be_the_metric_is_refused(fit, metric, data, columns, messag
         opened(fit(metric, data, **({"columns": {"frequency": 1, **columns}} if columns else {})))
 
 
+@pytest.mark.parametrize("ours", ["s11", "value"])
+def test_another_port_of_a_touchstone_file_can_be_picked(tmp_path, waves, ours):
+    rows = np.column_stack([FREQUENCIES, np.zeros((8, 6)), waves["s11"].real, waves["s11"].imag])
+    np.savetxt(tmp_path / "part.s2p", rows, header="GHz S RI R 50")
+    objective = {"type": "fit", "metric": "s11", "data": tmp_path / "part.s2p", "columns": {ours: "S22"}}
+    assert misfit({"structure": WINDOW, "objective": objective}) < 1e-5
+
+
 def amplifier(gain, frequency):
     return {"s21": gain * np.exp(-0.3j * frequency), "gain_db": db(gain)}
 
 
-@pytest.mark.parametrize("metric", ["gain_db"])
+@pytest.mark.parametrize("metric", ["s21", "db(s21)", "abs(s21)", "gain_db"])
 def test_a_users_solver_may_have_gain(tmp_path, metric):
     rows = np.column_stack([FREQUENCIES, *[np.full(8, db(7.0)), np.degrees(-0.3 * FREQUENCIES)] * 4])
     np.savetxt(tmp_path / "amplifier.s2p", rows, header="GHz S DB R 50")
@@ -153,3 +164,12 @@ def test_the_data_lie_over_the_fit_in_db_where_they_are(fit, waves, tmp_path, me
     model, measured = graphs[0].series
     assert measured.y == pytest.approx(size)
     assert np.interp(measured.x, model.x, model.y) == pytest.approx(size, abs=1e-4)
+
+
+def test_the_tuning_example_finds_the_wrong_iris_and_gap(tmp_path):
+    (design,) = inverse_design.run("filter_tuning", out=tmp_path, workers=1).designs
+    true = dict.fromkeys(design.variables, 0.0) | {"iris_4": -0.03, "gap_2": 0.05}
+    true |= {"input_guide.distance": 12.3, "output_guide.distance": 21.6}
+    assert design.variables == pytest.approx(true, abs=0.005)
+    scores = [(design.variables[name] - true[name]) / design.standard_errors[name] for name in true]
+    assert 0.3 < np.sqrt(np.mean(np.square(scores))) < 3

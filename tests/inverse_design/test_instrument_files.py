@@ -61,16 +61,16 @@ def test_what_would_be_misread_is_refused(case):
 @pytest.mark.parametrize(
     "case", ["pna_db", "pna_real_imag", "hfss_traces", "cst_old", "cmm_xyz", "index_column"]
 )
-def test_the_error_for_spare_columns_shows_a_line_that_works(case, tmp_path, monkeypatch):
+def test_the_error_for_spare_columns_shows_a_line_that_works(case, monkeypatch):
     monkeypatch.chdir(FILES)
     study = tomllib.loads((FILES / f"{case}.toml").read_text("utf-8"))
     table = study["structure"]["profile"] if case in SCANS else study["objective"][0]
-    clean = figures_of(study, tmp_path / "clean")
+    clean = figures_of(study)
     del table["columns"]
     with pytest.raises(InputError, match=r"the columns of .* are: 1 '") as refusal:
         opened(study)
     table |= tomllib.loads(refusal.value.problem.partition("as in ")[2])
-    assert figures_of(study, tmp_path / "advised") == pytest.approx(clean, abs=1e-5)
+    assert figures_of(study) == pytest.approx(clean, abs=1e-5)
 
 
 @pytest.mark.parametrize("saved", SAVED)
@@ -81,9 +81,10 @@ def test_a_copy_that_is_saved_otherwise_gives_the_clean_result(name, parting, sa
     (tmp_path / name).write_bytes(SAVED[saved]((FILES / name).read_text("utf-8"), parting))
     study = (FILES / name).with_suffix(".toml")
     (tmp_path / study.name).write_bytes(study.read_bytes())
-    assert figures_of(tmp_path / study.name, tmp_path / "copy") == figures_of(study, tmp_path / "clean")
+    assert figures_of(tmp_path / study.name) == figures_of(study)
 
 
-def figures_of(study, folder):
-    design = inverse_design.run(study, out=folder, workers=1).designs[0]
-    return design.variables or {"depth": design.metrics["depth"]}
+def figures_of(study):
+    """The misfit of the true slot, or the scan's depth."""
+    study = opened(study)
+    return study.scorecard.judge(study.model.part([10.4][: len(study.model.box())]), 1e-6).figures

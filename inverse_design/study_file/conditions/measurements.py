@@ -22,6 +22,7 @@ from objectives.conditions import Axis, Conditions
 
 VALUE = "value"  # under ``columns``, the name of a fit's one metric
 
+_LIKELY_UNITS = {"frequency": "GHz", "wavelength": "mm"}
 _FREQUENCY_NAMES = re.compile(r"f|freq\.?|frequen(?:cy|cies|z)|fréquence|stimulus", re.IGNORECASE)
 
 
@@ -50,7 +51,7 @@ def read_measurements(
     data = _DataFile(table, metrics, model, None if columns is None else pick_columns(table, columns))
     measured = tuple(map(data.measured, metrics))
     used = [column for each in measured for columns in each.columns.values() for column in columns]
-    axes = [data.axis(name, column) for name, column in data.others(used)]
+    axes = [data.axis(name, column) for name, column in data.conditions(used).items()]
     if not axes:
         fix = "add a column for the key that was changed" + ("" if columns is None else ", under 'columns'")
         raise table.error(f"has no conditions; {fix}")
@@ -72,7 +73,8 @@ class _DataFile:
         catalogue = self.model.catalogue
         with under("metric"):
             metric = catalogue.metric(text)
-        names = [text, str(metric), *([VALUE] if len(self.texts) == 1 else [])]
+        value = [VALUE] if len(self.texts) == 1 else []
+        names = [text, str(metric), *value] if self.picked is None else [*value, text, str(metric)]
         if own := next(filter(None, map(self._called, names)), None):
             return MeasuredColumns(text, {metric: own})
         inputs = {each: self._called(str(each)) for each in catalogue.primitives([metric])}
@@ -82,44 +84,47 @@ class _DataFile:
             raise InputError("columns", f"names no column for {text}; {self._advice()}")
         raise InputError(text, f"no column has this name; {self._advice()}", str(self.table.path))
 
-    def others(self, used: Sequence[Column]) -> list[tuple[str, Column]]:
-        """The columns of the conditions, with our names. A Touchstone file's is its frequency."""
+    def conditions(self, used: Sequence[Column]) -> dict[str, Column]:
+        """The columns that hold no metric, under our names. A Touchstone file's is its frequency."""
         if self.picked is None and not self.is_network:
-            return [
-                (column.name, self.table.checked(column))
-                for column in self.table.unchecked
-                if column not in used
-            ]
-        left = {name: columns for name, columns in (self.picked or {}).items() if columns[0] not in used}
-        left = {name: columns for name, columns in left.items() if not self._is_spare_metric(name)}
-        for name in (name for name, columns in left.items() if len(columns) > 1):
-            raise InputError(
-                f"columns.{name}", f"is no metric of this fit, so it takes one column; {self._advice()}"
-            )
-        named = [(name, columns[0]) for name, columns in left.items()]
-        return named or ([("frequency", self.table.unchecked[0])] if self.is_network else [])
+            return self._by_heading([column for column in self.table.unchecked if column not in used])
+        found = {}
+        for name, (column, *second) in (self.picked or {}).items():
+            if column in used or self._is_other_metric(name):
+                continue
+            if second:
+                raise InputError(f"columns.{name}", "is no metric of this fit, so it takes one column")
+            found[name] = column
+        return found or ({"frequency": self.table.unchecked[0]} if self.is_network else {})
 
     def axis(self, name: str, column: Column) -> Axis:
+        """The values of a condition."""
         try:
             key = self._key(name)
         except InputError as error:
-            problem = (
-                f"{error.problem.rstrip('.')}{'' if error.problem.endswith('?') else ';'} {self._advice()}"
-            )
+            problem = f"{error.problem}{'' if error.problem.endswith('?') else ';'} {self._advice()}"
             if self.picked is not None:
                 raise InputError(f"columns.{name}", problem) from None
             raise InputError(str(column), problem, str(self.table.path)) from None
         try:
-            return self._axis(key, column)
+            return self._axis(key, self.table.checked(column))
         except InputError as error:
-            raise InputError(str(column), error.problem, str(self.table.path)) from None
+            raise (
+                error if error.file else InputError(str(column), error.problem, str(self.table.path))
+            ) from None
+
+    def _by_heading(self, columns: Sequence[Column]) -> dict[str, Column]:
+        named = {column.name: column for column in columns}
+        if len(named) < len(columns):
+            raise self.table.error(f"has columns to spare, or two of one name; {self._advice()}")
+        return named
 
     def _axis(self, key: Swept, column: Column) -> Axis:
         axis = listed_axis(key, column.values, converts_units=not self.model.is_user_solver)
         unit = axis.key.unit if column.heading.is_plain else find_si_unit(column.tag)
-        needs_unit = key.role is Role.FREQUENCY and key.path in ("frequency", "wavelength")
+        needs_unit = key.role is Role.FREQUENCY and key.path in _LIKELY_UNITS
         if unit is None and (needs_unit or not column.heading.is_plain):
-            name = f"{key.path} [{'GHz' if key.path == 'frequency' else 'mm'}]"
+            name = f"{key.path} [{_LIKELY_UNITS.get(key.path, '-')}]"
             fix = f"head it like {name}, or write \"{name}\" = {column.number} under 'columns'"
             raise InputError("", f"has no unit that is known; {fix}")
         return Axis(axis.key._replace(unit=unit), axis.values)
@@ -148,10 +153,11 @@ class _DataFile:
             raise self.table.error(f"several columns are named {name}; {self._advice()}")
         return tuple(map(self.table.checked, headed))
 
-    def _is_spare_metric(self, name: str) -> bool:
-        """One ``columns`` line may serve several fits, so a metric in it that this one omits is ignored."""
-        return self.model.catalogue.quantity(Metric(name.lower().partition("[")[0])) is not None and not (
-            name in self.model.variables.terms or name.lower() in self.model.keys
+    def _is_other_metric(self, name: str) -> bool:
+        """One ``columns`` line may serve several fits, so a metric that this one omits is ignored."""
+        is_key = name in self.model.variables.terms or name.lower() in self.model.keys
+        return (
+            not is_key and self.model.catalogue.quantity(Metric(name.lower().partition("[")[0])) is not None
         )
 
     def _advice(self) -> str:
@@ -161,7 +167,7 @@ class _DataFile:
         metrics = {VALUE if len(self.texts) == 1 else text: self._likely(text) for text in self.texts}
         used = [column for columns in metrics.values() for column in columns]
         spare = [column for column in self.table.unchecked if column not in used]
-        keys = {path: (column,) for column in spare if (path := self._likely_key(column))}
+        keys: Picked = {path: (column,) for column in spare if (path := self._likely_key(column))}
         line = columns_line((keys or {"frequency": self.table.unchecked[:1]}) | metrics)
         return f"{listed_headings(self.table)}; pick those of the fit, as in {line}"
 

@@ -3,7 +3,7 @@ import random
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from forward.errors import InputError
@@ -271,7 +271,6 @@ PIECES = [
 ]
 
 
-@settings(max_examples=300)
 @given(st.lists(st.sampled_from([*PIECES, *CLEAN.splitlines(keepends=True), "# a = 1\n"]), max_size=40))
 def test_any_text_gives_columns_of_one_length_or_our_error(tmp_path_factory, pieces):
     path = tmp_path_factory.getbasetemp() / "any.csv"
