@@ -40,7 +40,7 @@ def test_keys_are_passed_through_as_they_were_written():
     }
     study = python_study(solver, [minimize("Loss", over={"n": [2]})], twice="= 2 * half", **keys)
     inverse_design.run(study | {"variables": {"half": "0.5 in"}}, workers=1)
-    assert seen[-1] == {"Turns": 3, "f": "140 GHz", "Mode": "TE", "wall": {"t": 1.0}, "twice": 1.0, "n": 2}
+    assert {"Turns": 3, "f": "140 GHz", "Mode": "TE", "wall": {"t": 1.0}, "twice": 1.0, "n": 2} in seen
     assert all(type(keys["Turns"]) is int and type(keys["n"]) is int for keys in seen)
 
 

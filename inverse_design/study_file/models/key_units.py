@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from forward.errors import InputError
-from forward.paths import Steps, steps_of, value_at
+from forward.paths import Steps, steps_of, value_at, with_value
 from inverse_design.reading.units import Unit
 from inverse_design.study_file.conditions.swept import Role
 from inverse_design.study_file.source import under
@@ -43,6 +43,13 @@ class KeyUnits:
 
     def unit(self, path: str) -> Unit | None:
         return self._units.get(steps_of(path))
+
+    def with_numbers(self, keys: dict[str, Any]) -> dict[str, Any]:
+        """The keys, with each fixed amount as a number if its key is one elsewhere."""
+        for steps in self._units:
+            if isinstance(written := value_at(keys, steps), str):
+                keys = with_value(keys, steps, self.converted(steps, written))
+        return keys
 
     def converted(self, steps: Steps, value: Any, unit: Unit | None = None) -> Any:
         """A key's value as its solver gets it."""

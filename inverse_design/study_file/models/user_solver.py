@@ -81,6 +81,7 @@ class UserModel(Model):
         plan, frequency = self.plan, _frequency_path([axis.key for _, axis in axes], self.keys)
         answered = [frequency] if frequency and plan.has_answer_file else []
         plan.units.take_in(self.template, self.given, axes, [*plan.sweeps, *answered])
+        self.keys = plan.units.with_numbers(self.keys)
         plan.frequency = FrequencyKey(frequency, plan.units.unit(frequency)) if frequency else None
         filled_in = {name for _, name in self._placeholders()}
         plan.batched = tuple(dict.fromkeys([*plan.sweeps, *(set(answered) - filled_in)]))

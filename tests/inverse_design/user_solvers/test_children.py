@@ -133,7 +133,7 @@ def test_a_timeout_stops_only_its_own_call(moody, where):
 
     def outcome(mood):
         try:
-            return list(solver({"mood": mood}))
+            return list(solver({"mood": mood}).metrics)
         except SolverFault as fault:
             return str(fault)[:20]
 

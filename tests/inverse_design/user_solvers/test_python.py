@@ -81,7 +81,7 @@ def test_a_file_and_its_neighbours_travel_and_leave_the_path_alone(folder, timeo
     shutil.rmtree(folder)
     solver = pickle.loads(pickled)
     solver.check()
-    assert solver({"x": 3}) == {"y": 18}
+    assert solver({"x": 3}).metrics == {"y": 18}
     assert sys.path == path_before
     assert not hasattr(sys.modules.get("objectives"), "square")
 
@@ -92,7 +92,7 @@ def test_an_exception_names_the_users_line_and_the_next_call_works(tmp_path, tim
     solver = PythonSolver.from_file("a.py:f", tmp_path, timeout)
     with pytest.raises(SolverFault, match=r"JSONDecodeError: Expecting.*\(a\.py, line 3\)"):
         solver({"text": "?"})
-    assert solver({"text": '{"a": 1}'}) == {"a": 1}
+    assert solver({"text": '{"a": 1}'}).metrics == {"a": 1}
 
 
 @here_and_in_a_child
