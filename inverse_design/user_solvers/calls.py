@@ -81,10 +81,13 @@ def call_names(stored: bytes | None) -> list[str]:
 
 
 def _call_name(keys: Mapping[str, Any]) -> str:
-    text = json.dumps(keys, default=_stand_in)
+    text = _ENCODER.encode(keys)
     return hashlib.blake2s(text.encode(), digest_size=8).hexdigest()
 
 
 def _stand_in(value: Any) -> str:
     """Text for a key that is no JSON. An object's own text may hold its address, which is not lasting."""
     return repr(value) if isinstance(value, complex) or hasattr(value, "isoformat") else type(value).__name__
+
+
+_ENCODER = json.JSONEncoder(default=_stand_in)

@@ -21,7 +21,7 @@ from inverse_design.user_solvers.user_files import UserFiles
 KEY = "function"
 
 # The working folder that each solver has changed to in this process, if it has.
-_solvers_folders: dict[str, Path] = {}
+_solvers_folders: dict[str, str] = {}
 
 
 class PythonSolver:
@@ -71,7 +71,7 @@ class PythonSolver:
     def folders(self) -> list[Path]:
         """Where the function is likely to write."""
         beside = [self._function.path.parent] if isinstance(self._function, _FunctionInFile) else []
-        return [*beside, _solvers_folders.get(self._call.name, Path.cwd())]
+        return [*beside, Path(_solvers_folders.get(self._call.name, "")).absolute()]
 
 
 class _Call:
@@ -104,7 +104,7 @@ class _Call:
     @contextmanager
     def _working_folder(self, scratch: Path | None) -> Iterator[None]:
         """A change of directory lasts from one call of the solver to its next, and moves nothing of ours."""
-        ours = Path.cwd()
+        ours = os.getcwd()  # noqa: PTH109 (a Path costs as much as a quick solver does)
         if theirs := scratch or _solvers_folders.get(self.name):
             with suppress(OSError):
                 os.chdir(theirs)
@@ -112,8 +112,9 @@ class _Call:
             yield
         finally:
             with suppress(OSError):  # the solver may have removed the folder that it is in
-                if scratch is None and (theirs or Path.cwd() != ours):
-                    _solvers_folders[self.name] = Path.cwd()
+                left = os.getcwd()  # noqa: PTH109
+                if scratch is None and (theirs or left != ours):
+                    _solvers_folders[self.name] = left
             os.chdir(ours)
 
 

@@ -85,8 +85,8 @@ class Budget:
         """How many evaluations may be made, while none has succeeded, before their failures are looked at."""
         if self.refusal is not None:
             return 0
-        if self._may_be_mistaken:  # two at a time, which keeps two workers busy
-            return max(0, min(2, MOST_LIKELY_MISTAKES - self.failures))
+        if self._may_be_mistaken:  # the first call goes alone, as its answer may refuse the study
+            return max(0, MOST_LIKELY_MISTAKES - self.failures) if self.failures else 1
         return max(0, MOST_FAILURES - self.failures)
 
     def stop(self, reason: StopReason) -> SearchOver:

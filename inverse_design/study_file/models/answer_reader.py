@@ -52,6 +52,7 @@ class AnswerReader:
         self._calls = calls
         self._keys = keys
         self._catalogue = catalogue
+        self._asked: dict[str, bool] | None = None
 
     def columns(self, metrics: Sequence[Metric], line: Line) -> dict[Metric, np.ndarray]:
         """The solver's own metrics that these are made of, at each condition of a line."""
@@ -98,11 +99,13 @@ class AnswerReader:
             return {each: table.column(each.name, wanted, count, asked) for each in primitives}
 
     def _asked_of(self, table: AnswerTable) -> dict[str, bool]:
-        asked: dict[str, bool] = {}
-        for metric, is_for_an_objective in self._plan.asked.items():
-            for each in self._catalogue.primitives([metric], table.metrics):
-                asked[each.name] = asked.get(each.name, False) or is_for_an_objective
-        return asked
+        """``CallPlan.asked`` in the solver's own names, which its first answer tells from formulas."""
+        if self._asked is None:
+            self._asked = {}
+            for metric, is_for_an_objective in self._plan.asked.items():
+                for each in self._catalogue.primitives([metric], table.metrics):
+                    self._asked[each.name] = self._asked.get(each.name, False) or is_for_an_objective
+        return self._asked
 
     @cached_property
     def _nominal(self) -> dict[str, Any]:

@@ -48,29 +48,19 @@ class UserModel(Model):
     catalogue: UserCatalogue
     accuracy = 0.0  # it has no finer solve
 
-    def __init__(
-        self,
-        type_name: str,
-        source: Source,
-        variables: Variables,
-        tables: tuple[str, str] = ("structure", "solver"),
-    ) -> None:
-        """``tables`` names the table of the solver's keys, and that of its options."""
-        self._table, self._options_table = tables
+    def __init__(self, type_name: str, source: Source, variables: Variables) -> None:
         ours = ("type", "timeout", USER_SOLVER_TYPES[type_name], EMBEDDED)
-        table = source.tables[self._table]
+        table = source.tables["structure"]
         own = {str(key).lower(): value for key, value in table.items() if str(key).lower() in ours}
         keys = {key: value for key, value in table.items() if str(key).lower() not in ours}
         super().__init__(type_name, keys, variables)
         self.given = keys  # before swept keys that were left out are added
         self.in_caller = callable(own.get("function"))
-        with under(self._options_table):
-            options, self.folder = _options_and_folder(
-                own, source.tables.get(self._options_table, {}), source
-            )
+        with under("solver"):
+            options, self.folder = _options_and_folder(own, source.tables.get("solver", {}), source)
             self.options = parse_solver_table(options, type_name == "command")
         self.is_noisy = self.options.noisy
-        with under(self._table):
+        with under("structure"):
             _refuse_nan(keys)
             self.solver, self._solver_keys = _solver(type_name, own, self.folder, self.options.answer)
         self.written_file = WriteWatch(self.solver.folders())
@@ -85,7 +75,7 @@ class UserModel(Model):
         plan.frequency = FrequencyKey(frequency, plan.units.unit(frequency)) if frequency else None
         filled_in = {name for _, name in self._placeholders()}
         plan.batched = tuple(dict.fromkeys([*plan.sweeps, *(set(answered) - filled_in)]))
-        with under(self._options_table), under("sweeps"):
+        with under("solver"), under("sweeps"):
             for path in self.options.sweeps:
                 self._refuse_bad_sweep(path, [axis for _, axis in axes if axis.key.path == path])
 
@@ -96,10 +86,10 @@ class UserModel(Model):
                 self.plan.asked[metric] = self.plan.asked.get(metric, False) or not isinstance(demand, Limit)
 
     def check(self) -> None:
-        with under(self._options_table):
+        with under("solver"):
             require_files(self.options, self.folder)
             self._refuse_unknown_placeholders()
-        with under(self._table):
+        with under("structure"):
             self.solver.check()
 
     def fingerprint(self) -> str:
@@ -107,7 +97,7 @@ class UserModel(Model):
         code = self.solver.fingerprint()
         if self.scratch is None:
             return code
-        with under(self._options_table):
+        with under("solver"):
             require_files(self.options, self.folder)
         return hashlib.sha256(code.encode() + self.scratch.inputs.fingerprint()).hexdigest()
 
@@ -144,7 +134,7 @@ class UserModel(Model):
             if value is None or not all(isinstance(leaf, str | int | float) for _, leaf in leaves(value)):
                 fix = suggest(name, dict(leaves(keys)))
                 raise InputError(
-                    "templates", f"{file} has {{{{{name}}}}}, which is no key of [{self._table}]; {fix}"
+                    "templates", f"{file} has {{{{{name}}}}}, which is no key of [structure]; {fix}"
                 )
             if isinstance(value, dict):
                 raise InputError(
@@ -155,7 +145,7 @@ class UserModel(Model):
         steps = steps_of(path)
         if value_at(self.keys, steps) is None:
             fix = suggest(path, dict(leaves(self.keys)))
-            raise InputError("", f"'{path}' is no key of [{self._table}], and stands under no 'over'; {fix}")
+            raise InputError("", f"'{path}' is no key of [structure], and stands under no 'over'; {fix}")
         is_filled = any(slot.steps == steps for slot in self.template.slots)
         values = [
             *([] if is_filled else [value_at(self.keys, steps)]),

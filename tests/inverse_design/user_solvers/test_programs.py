@@ -115,7 +115,7 @@ def test_frequencies_that_the_answer_lacks_are_refused(study, frequency, message
     study["objective"] = [minimize("s11", over={"frequency": frequency})]
     with pytest.raises(InputError, match=f"over.frequency: .*{message}"):
         inverse_design.run(study, out="run")
-    assert len(list(Path("run/calls").iterdir())) <= 2
+    assert len(list(Path("run/calls").iterdir())) == 1
 
 
 def test_a_placeholder_that_is_no_key_is_refused_before_any_call(study):

@@ -130,7 +130,7 @@ def test_only_check_and_a_call_run_the_file(tmp_path):
 
 def test_a_function_cannot_change_the_callers_keys():
     keys = {"a": [[1.0, 2.0]]}
-    assert PythonSolver(lambda a: {"last": a[0].pop()})(keys) == {"last": 2}
+    assert PythonSolver(lambda a: {"last": a[0].pop()})(keys).metrics == {"last": 2}
     assert keys == {"a": [[1.0, 2.0]]}
 
 
