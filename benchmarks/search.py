@@ -11,7 +11,7 @@ import optuna
 from benchmarks.timing import Row
 from studies.log import read_history
 from studies.optimizers.registry import OPTIMIZERS
-from studies.problem import Floats, Goal, Outcome, Problem, Variable
+from studies.problem import Floats, GoalSpec, Outcome, Problem, Variable
 from studies.result import Progress
 from studies.search import search
 from studies.settings import Settings
@@ -35,7 +35,9 @@ def _sleeping(values: Floats) -> Outcome:
 
 def _problem(evaluate: Callable[[Floats], Outcome], dimension: int, users: bool) -> Problem:
     variables = tuple(Variable(f"x{index}", -4.0, 5.0) for index in range(dimension))
-    return Problem(variables, evaluate, goals=(Goal("loss"),), expensive=users, noisy=users, may_crash=users)
+    return Problem(
+        variables, evaluate, goals=(GoalSpec("loss"),), expensive=users, noisy=users, may_crash=users
+    )
 
 
 def _optuna_seconds() -> float:

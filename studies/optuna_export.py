@@ -14,7 +14,7 @@ from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from studies.errors import SearchError
 from studies.log import History
-from studies.problem import Goal, Variable
+from studies.problem import GoalSpec, Variable
 
 
 class _InMemory(BaseJournalBackend):
@@ -30,7 +30,9 @@ class _InMemory(BaseJournalBackend):
         return [orjson.loads(line) for line in self.lines[log_number_from:]]
 
 
-def write_journal(history: History, variables: Sequence[Variable], goals: Sequence[Goal], path: Path) -> None:
+def write_journal(
+    history: History, variables: Sequence[Variable], goals: Sequence[GoalSpec], path: Path
+) -> None:
     """Write one study, named after the file, in which each goal is minimised; with no goal, the violation.
 
     Each trial has the user attributes ``evaluation`` and ``violation``, or ``failure``.

@@ -62,7 +62,7 @@ class Variable:
 
 
 @dataclass(frozen=True)
-class Goal:
+class GoalSpec:
     """A figure to minimise: the largest of its samples, or their root mean square."""
 
     name: str
@@ -148,7 +148,7 @@ class Problem:
 
     variables: tuple[Variable, ...]
     evaluate: Callable[..., Outcome]  # takes a value for every variable; may raise or give NaN
-    goals: tuple[Goal, ...] = ()
+    goals: tuple[GoalSpec, ...] = ()
     has_targets: bool = False
     starts: tuple[Floats, ...] = ()  # the most promising first
     verify: Callable[..., Verdict] | None = None  # None: an evaluation is the last word

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from studies.problem import Floats, Goal, Outcome
+from studies.problem import Floats, GoalSpec, Outcome
 
 # Stands for a constraint that holds by an infinite margin, which neither a log nor a gradient can carry.
 WIDEST_MARGIN = 1e6
@@ -28,7 +28,7 @@ class Trial:
         return self.outcome.failure is not None
 
 
-def judge(point: Floats, outcome: Outcome, goals: Sequence[Goal]) -> Trial:
+def judge(point: Floats, outcome: Outcome, goals: Sequence[GoalSpec]) -> Trial:
     """Rank an outcome. One that holds a NaN or an infinity becomes a failure.
 
     violation = Σ max(0, miss − 1) + Σ max(0, constraint), where a target's miss is the norm of its worst row.
@@ -59,7 +59,7 @@ def judge(point: Floats, outcome: Outcome, goals: Sequence[Goal]) -> Trial:
     return Trial(point, outcome, violation, tuple(scores), (violation, scores[0] if scores else worst_miss))
 
 
-def _failed(point: Floats, outcome: Outcome, goals: Sequence[Goal]) -> Trial:
+def _failed(point: Floats, outcome: Outcome, goals: Sequence[GoalSpec]) -> Trial:
     if outcome.failure is None:
         outcome = Outcome(failure="the point is impossible", impossible=True)
     return Trial(point, outcome, math.inf, (math.inf,) * len(goals), (math.inf, math.inf))

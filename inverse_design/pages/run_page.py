@@ -25,6 +25,7 @@ from inverse_design.results.run import Design, RunData
 from inverse_design.results.tolerance import ToleranceData, restore_tolerance
 from inverse_design.study_file.study import Study
 from studies.log import Failure, History
+from studies.result import UNVERIFIED
 
 # Of a larger set, so many designs are drawn, evenly spread. The others have their numbers.
 MOST_DRAWN = 120
@@ -81,6 +82,7 @@ def run_page(run: RunData) -> str:
         headline=_headline(study),
         is_saved=view.folder.result_file.is_file(),
         first=first,
+        is_unverified=UNVERIFIED in run.notes or not view.folder.result_file.is_file(),
         choices=[
             _design_section(view, svg, tables, number, number in drawn) for number in range(len(run.designs))
         ],

@@ -12,7 +12,7 @@ from inverse_design.results.caveats import anomaly_notes, band_notes, unreached_
 from inverse_design.results.labels import labelled
 from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.models.built_in import BuiltInModel
-from inverse_design.study_file.problem import Verified, final_scorer
+from inverse_design.study_file.problem import Verified, final_scorer, with_infinities
 from inverse_design.study_file.start import start_of
 from inverse_design.study_file.study import Study
 from inverse_design.user_solvers.writes import one_at_a_time_note
@@ -67,6 +67,8 @@ def _caveats(study: Study, run: RunData, verified: Sequence[Verified]) -> list[s
 def _status(study: Study, found: searched.SearchResult, designs: Sequence[Design]) -> Status:
     """The search knows a mask as a goal. It is met if every limit holds."""
     if study.is_mask and found.status == "best_found":
+        if not found.designs[0].verified:
+            return "interrupted"
         return "not_met" if designs[0].missed else "met"
     return found.status
 
@@ -96,7 +98,7 @@ def as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
     targets = zip(study.scorecard.targets, outcome.targets, strict=False)
     goals = zip(study.scorecard.goals, outcome.goals, strict=False)
     misses = {target.name: target.figure(residuals * target.tolerance) for target, residuals in targets}
-    return misses | {goal.name: goal.searched_figure(samples) for goal, samples in goals}
+    return misses | {goal.name: goal.searched_figure(with_infinities(samples)) for goal, samples in goals}
 
 
 def _standard_errors(

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from forward.arrays import Floats
 from forward.errors import InputError
 from forward.metrics import Metric
@@ -20,9 +22,10 @@ from objectives import demands
 from objectives.conditions import Line
 from objectives.scorecard import Judgement, Score, Scorecard
 from objectives.worst_case import Coverage
-from studies.problem import Cause, Goal, LeadIn, Outcome, Problem, Verdict
+from studies.problem import Cause, GoalSpec, LeadIn, Outcome, Problem, Verdict
 
 FINEST_ACCURACY = 1e-12  # a level at a null would need more than any solver has
+INFINITE = 1e100  # stands for infinity in a search, which takes differences and squares them
 CAUSES: dict[type, Cause] = {
     LikelyMistake: Cause.LIKELY_PROBLEM,
     Refusal: Cause.PROBLEM,
@@ -122,15 +125,25 @@ class PointScorer:
         return part
 
 
-def _minimised(goal: demands.Goal) -> Goal:
+def _minimised(goal: demands.Goal) -> GoalSpec:
     good_enough = None if goal.good_enough is None else float(goal.score_of(goal.good_enough))
-    return Goal(goal.name, isinstance(goal, demands.Misfit), good_enough)
+    return GoalSpec(goal.name, isinstance(goal, demands.Misfit), good_enough)
 
 
 def _outcome(part: Part, score: Score) -> Outcome:
     if part.calls is None:
-        return Outcome(*score)
+        return Outcome(score.targets, tuple(map(_finite, score.goals)), _finite(score.constraints))
     return Outcome(*score, answers=part.calls.stored(), calls=part.calls.count)
+
+
+def _finite(samples: Floats) -> Floats:
+    """An infinite figure of ours, such as a flat mirror's tool radius, is a true answer and no failure."""
+    return samples if math.isfinite(sum(samples.tolist())) else np.clip(samples, -INFINITE, INFINITE)
+
+
+def with_infinities(samples: Floats) -> Floats:
+    """A search's samples as they truly are."""
+    return np.where(np.abs(samples) == INFINITE, np.copysign(np.inf, samples), samples)
 
 
 def _failed(part: Part, error: InputError | SolverFault) -> Outcome:

@@ -36,7 +36,7 @@ class _Terminated(BaseException):
 def serve(connection: Connection, parent: int, shared: Any, pickled: bool, warm_up: WarmUp | None) -> None:
     """Receive lists of calls, and answer each call with (value, error) as soon as it returns."""
     _die_with(parent)
-    with suppress(_Terminated, EOFError, ConnectionError), _ended_by_signals():
+    with suppress(_Terminated, EOFError, ConnectionError), _ended_by_signals() as ending:
         if pickled:
             shared = pickle.loads(shared)
             use_one_thread()
@@ -48,7 +48,10 @@ def serve(connection: Connection, parent: int, shared: Any, pickled: bool, warm_
         connection.send_bytes(READY)
         while True:
             for function, argument in pickle.loads(connection.recv_bytes()):
-                connection.send_bytes(ANSWER + _answer(function, shared, argument))
+                answer = _answer(function, shared, argument)
+                if ending.is_set():  # the solver caught the exception, so its answer is not to be trusted
+                    return
+                connection.send_bytes(ANSWER + answer)
 
 
 @contextmanager
@@ -103,14 +106,13 @@ def _answer(function: Any, shared: Any, argument: Any) -> bytes:
 
 
 @contextmanager
-def _ended_by_signals() -> Iterator[None]:
+def _ended_by_signals() -> Iterator[threading.Event]:
     """The first signal raises `_Terminated`. Later ones are ignored, so that a solver can clean up."""
-    is_serving = True
+    ending = threading.Event()
 
     def terminate(*_: object) -> None:
-        nonlocal is_serving
-        if is_serving:
-            is_serving = False
+        if not ending.is_set():
+            ending.set()
             raise _Terminated
 
     for number in ENDING_SIGNALS:
@@ -119,9 +121,9 @@ def _ended_by_signals() -> Iterator[None]:
         _spare_children(terminate)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, ENDING_SIGNALS)
     try:
-        yield
+        yield ending
     finally:
-        is_serving = False
+        ending.set()
 
 
 def _spare_children(handler: Callable[..., None]) -> None:

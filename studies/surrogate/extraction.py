@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from studies.local.options import DescentOptions
-from studies.problem import CoarseResponse, Floats, Goal, Numbers, Outcome, Problem, Response, Variable
+from studies.problem import CoarseResponse, Floats, GoalSpec, Numbers, Outcome, Problem, Response, Variable
 from studies.sampling import even_draws
 from studies.space import Space
 from studies.surrogate.step import descend_on_model
@@ -86,7 +86,7 @@ class Extractor:
             )
         )
         misfit = partial(self._misfit, fine, prediction)
-        problem = Problem(sides, misfit, (Goal("mismatch", rms=True),), noisy=self._noisy)
+        problem = Problem(sides, misfit, (GoalSpec("mismatch", rms=True),), noisy=self._noisy)
         point = descend_on_model(problem, lambda points: list(map(misfit, points)), start, OPTIONS)
         outcome = self.respond(point)
         if outcome.failure is not None:

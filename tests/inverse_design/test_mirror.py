@@ -98,3 +98,15 @@ def test_a_bad_family_is_refused_by_its_key(changes, message):
 def test_a_family_cannot_be_solved():
     with pytest.raises(InputError, match=r"structure\.profile: stands for many structures"):
         inverse_design.solve("mirror_smooth")
+
+
+def test_an_infinite_figure_is_a_true_answer(tmp_path):
+    profile = {"type": "sinusoid", "a": {"min": 0, "max": 1, "start": 0}}
+    structure = {"type": "corrugated_mirror", "kappa": 0.9, "theta_deg": 30, "profile": profile}
+    study = {"structure": structure, "objective": [{"type": "maximize", "metric": "tool_radius"}]}
+    run = inverse_design.run(study, out=tmp_path / "run", workers=1)
+    (design,) = run.designs
+    assert (run.failures, design.variables["profile.a"]) == (0, 0)
+    assert design.metrics["tool_radius"] == design.searched["tool_radius"] == float("inf")
+    assert inverse_design.load(run.folder).designs[0].searched == design.searched
+    assert "1e+100" not in inverse_design.report(run.folder).read_text()

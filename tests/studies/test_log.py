@@ -11,7 +11,7 @@ from optuna.storages.journal import JournalFileBackend
 from studies.errors import SearchError
 from studies.log import _TYPES, decode, encode, numbered, read_history
 from studies.optuna_export import write_journal
-from studies.problem import Goal, Outcome, Problem
+from studies.problem import GoalSpec, Outcome, Problem
 from studies.search import search
 from studies.settings import Settings
 from studies.trial import judge
@@ -26,7 +26,7 @@ def evaluate(x):
     return Outcome(targets=(x[None] / 3,), goals=(np.array([bowl(x), 0.0]),), constraints=x[:1] - 1)
 
 
-PROBLEM = Problem(box(2), evaluate, (Goal("loss"),), has_targets=True)
+PROBLEM = Problem(box(2), evaluate, (GoalSpec("loss"),), has_targets=True)
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def written(tmp_path_factory):
 @given(st.lists(st.floats(-1e300, 1e300), min_size=1, max_size=5))
 def test_numbers_read_back_bit_for_bit(numbers):
     values = np.array(numbers)
-    trial = judge(values, Outcome((values[None],), (values,), values), [Goal("g")])
+    trial = judge(values, Outcome((values[None],), (values,), values), [GoalSpec("g")])
     row = orjson.loads(numbered(1, encode("", False, values, trial)))
     outcome = decode(row)
     for array in (np.array(row["point"]), *outcome.targets, *outcome.goals, outcome.constraints):
@@ -49,13 +49,13 @@ def test_numbers_read_back_bit_for_bit(numbers):
 def test_a_number_that_is_not_finite_fails_wherever_it_stands(number):
     bad, good = np.array([0.0, number]), np.zeros(2)
     for target, goal, limit in ((bad, good, good), (good, bad, good), (good, good, bad)):
-        assert judge(good, Outcome((target[:, None],), (goal,), limit), [Goal("g")]).failed
+        assert judge(good, Outcome((target[:, None],), (goal,), limit), [GoalSpec("g")]).failed
 
 
 def test_the_ranking_sums_what_is_in_excess():
     outcome = Outcome((np.array([[3.0, 4], [0, 1]]),), (np.array([1.0, 7]),), np.array([0.5, -math.inf]))
-    assert judge(np.zeros(1), outcome, [Goal("g")]).rank == (4.5, 7)
-    assert judge(np.zeros(1), outcome, [Goal("g", rms=True)]).rank == pytest.approx((4.5, 5))
+    assert judge(np.zeros(1), outcome, [GoalSpec("g")]).rank == (4.5, 7)
+    assert judge(np.zeros(1), outcome, [GoalSpec("g", rms=True)]).rank == pytest.approx((4.5, 5))
 
 
 def test_the_history_has_every_evaluation_and_failure(written):

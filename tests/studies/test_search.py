@@ -14,7 +14,7 @@ import pytest
 from studies.errors import SearchError
 from studies.interface import Task
 from studies.log import read_history
-from studies.problem import Goal, LeadIn, Outcome, Problem, Variable, Verdict
+from studies.problem import GoalSpec, LeadIn, Outcome, Problem, Variable, Verdict
 from studies.search import search
 from studies.settings import Settings
 from tests.studies.toys import Recorded, bowl, box, loss, minimise, miss, ripples, summary, traits
@@ -53,7 +53,7 @@ def test_an_unknown_optimizer_is_refused():
 
 @pytest.mark.parametrize("users", [False, True])
 def test_auto_spends_nothing_beside_a_first_descent_that_is_good_enough(users):
-    goals = (Goal("loss", good_enough=1e-6),)
+    goals = (GoalSpec("loss", good_enough=1e-6),)
     problem = Problem(box(4), lambda x: loss(bowl(x)), goals=goals, **traits(users))
     problem = replace(problem, starts=(np.array([1.0, 0.0, -0.5, 1.5]),))
     names = ("auto", "trust-region" if users else "slsqp")
@@ -62,7 +62,7 @@ def test_auto_spends_nothing_beside_a_first_descent_that_is_good_enough(users):
 
 
 def test_good_enough_ends_a_search():
-    problem = Problem(box(2), lambda x: loss(bowl(x)), goals=(Goal("loss", good_enough=1e-3),))
+    problem = Problem(box(2), lambda x: loss(bowl(x)), goals=(GoalSpec("loss", good_enough=1e-3),))
     result = search(problem, Settings("cma-es", 5000))
     assert (result.status, result.stopped) == ("best_found", "The goal was good enough.")
     assert bowl(result.designs[0].point) <= 1e-3 and result.evaluations < 300
@@ -199,7 +199,9 @@ def test_dominance_is_decided_on_the_verdicts(run_own):
     def verify(x):
         return Verdict(goals(x, 2.0 if x[0] == 0.5 else 1 - x[0]))
 
-    problem = Problem(box(1, 0, 1), lambda x: goals(x, 1 - x[0]), (Goal("f"), Goal("g")), verify=verify)
+    problem = Problem(
+        box(1, 0, 1), lambda x: goals(x, 1 - x[0]), (GoalSpec("f"), GoalSpec("g")), verify=verify
+    )
     result = run_own(lambda search: search.evaluate([[1.0], [0.5], [0.0]]), problem)
     assert [design.point[0] for design in result.designs] == [0, 1]
 

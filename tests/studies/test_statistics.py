@@ -10,7 +10,7 @@ from studies.comparison.ranking import data_profile, rank
 from studies.comparison.runs import BenchmarkCase, BenchmarkRun, Snapshot
 from studies.comparison.success import SuccessCriterion
 from studies.monte_carlo import share_interval
-from studies.problem import Goal, Problem, Variable
+from studies.problem import GoalSpec, Problem, Variable
 from studies.sampling import even_draws
 from studies.sensitivity import slopes, standard_errors
 
@@ -53,7 +53,7 @@ def test_two_seeds_prove_nothing():
 
 
 def test_a_success_on_the_searchs_word_alone_does_not_count():
-    problem = Problem(TARGET.variables, evaluate=None, goals=(Goal("loss"),))
+    problem = Problem(TARGET.variables, evaluate=None, goals=(GoalSpec("loss"),))
     honest = BenchmarkRun(
         BenchmarkCase("p", "a", 0, BUDGET),
         0.0,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from studies.problem import Goal, Outcome, Problem, Variable
+from studies.problem import GoalSpec, Outcome, Problem, Variable
 
 
 def box(count, low=-1.0, high=2.0):
@@ -19,7 +19,7 @@ def traits(users=True):
 
 
 def minimise(function, variables, users=False, **more):
-    return Problem(variables, lambda x: loss(function(x)), goals=(Goal("loss"),), **traits(users), **more)
+    return Problem(variables, lambda x: loss(function(x)), goals=(GoalSpec("loss"),), **traits(users), **more)
 
 
 def bowl(x):

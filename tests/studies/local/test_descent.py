@@ -8,12 +8,12 @@ from studies.local.least_squares import method_of_levels
 from studies.local.minimax import slsqp
 from studies.local.options import DescentOptions
 from studies.local.stopping import KnownOptima
-from studies.problem import Goal, Outcome, Problem, Variable, Verdict
+from studies.problem import GoalSpec, Outcome, Problem, Variable, Verdict
 from studies.space import Space
 from studies.trial import judge
 from tests.studies.toys import Recorded, bowl, box, minimise, miss
 
-GOAL = (Goal("loss"),)
+GOAL = (GoalSpec("loss"),)
 METHODS = [slsqp, method_of_levels, nelder_mead, cobyqa]
 
 
@@ -95,7 +95,7 @@ def test_a_target_holds_at_its_worst_condition_where_least_squares_alone_would_m
 def test_an_rms_goal_is_fitted_in_few_evaluations():
     t = np.linspace(0, 2, 9)
     evaluate = Recorded(lambda x: Outcome(goals=(x[0] * np.exp(-x[1] * t) - 1.5 * np.exp(-0.7 * t),)))
-    _, x = run(Problem(box(2), evaluate, (Goal("misfit", rms=True),)), [0.5, 0.0])
+    _, x = run(Problem(box(2), evaluate, (GoalSpec("misfit", rms=True),)), [0.5, 0.0])
     assert x == pytest.approx([1.5, 0.7], abs=1e-7)
     assert len(evaluate.calls) < 45
 
@@ -170,7 +170,7 @@ def test_polishing_keeps_a_member_of_a_front_in_its_place():
     def evaluate(x):
         return Outcome(targets=miss([x.sum() - 1]).targets, goals=(x[:1], x[1:]))
 
-    evaluator = probe_for(Problem(box(2, 0, 1), evaluate, (Goal("a"), Goal("b")), True))
+    evaluator = probe_for(Problem(box(2, 0, 1), evaluate, (GoalSpec("a"), GoalSpec("b")), True))
     polished = polish(evaluator, np.array([0.3, 0.704]))
     assert polished.violation == 0
     assert polished.point == pytest.approx([0.3, 0.7], abs=3e-3)

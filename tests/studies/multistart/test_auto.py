@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from studies.problem import Goal, LeadIn, Outcome, Problem, Variable, Verdict
+from studies.problem import GoalSpec, LeadIn, Outcome, Problem, Variable, Verdict
 from studies.search import search
 from studies.settings import Settings
 from tests.studies.toys import bowl, box, loss, minimise, miss, ripples, traits
@@ -60,7 +60,7 @@ def transformer(exponents):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_dear_transformer_nears_chebyshev_in_600_evaluations_and_soon_stops(seed):
-    problem = Problem(box(8, 0, 1), transformer, (Goal("reflection"),), **traits())
+    problem = Problem(box(8, 0, 1), transformer, (GoalSpec("reflection"),), **traits())
     assert value(auto(problem, seed=seed, budget=600).designs[0]) < 1.01 * 0.012928
     assert auto(problem, seed=seed).evaluations < 1200
 

@@ -8,7 +8,7 @@ import pytest
 
 from studies.errors import SearchError
 from studies.optimizers.registry import OPTIMIZERS
-from studies.problem import Goal, Outcome, Problem, Variable, Verdict
+from studies.problem import GoalSpec, Outcome, Problem, Variable, Verdict
 from studies.search import search
 from studies.settings import Settings
 from tests.studies.toys import Recorded, bowl, box, loss, minimise, miss, ripples, summary
@@ -122,7 +122,7 @@ def test_a_reported_design_is_inside_its_constraint(optimizer):
     def evaluate(x):
         return Outcome(goals=loss(bowl(x)).goals, constraints=np.array([1 - x[0]]))
 
-    result = run(Problem(box(2), evaluate, goals=(Goal("loss"),)), optimizer)
+    result = run(Problem(box(2), evaluate, goals=(GoalSpec("loss"),)), optimizer)
     assert result.status == "best_found"
     assert 1 <= result.designs[0].point[0] < 1.4
 
@@ -131,7 +131,7 @@ def test_two_goals_give_a_front_or_a_refusal(optimizer):
     def evaluate(x):
         return Outcome(goals=(np.array([x[0]]), np.array([1 - x[0] + x[1] ** 2])))
 
-    problem = Problem(box(2, 0, 1), evaluate, goals=(Goal("f"), Goal("g")))
+    problem = Problem(box(2, 0, 1), evaluate, goals=(GoalSpec("f"), GoalSpec("g")))
     if isinstance(optimizer, str) and not OPTIMIZERS[optimizer].several_goals:
         with pytest.raises(SearchError, match="one goal"):
             run(problem, optimizer)

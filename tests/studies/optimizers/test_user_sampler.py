@@ -8,7 +8,7 @@ import pytest
 from optuna import samplers
 
 from studies.errors import SearchError
-from studies.problem import Goal, Outcome, Problem, Variable
+from studies.problem import GoalSpec, Outcome, Problem, Variable
 from studies.search import search
 from studies.settings import Settings
 from tests.studies.toys import Recorded, minimise
@@ -71,6 +71,6 @@ def test_an_unsuited_sampler_is_refused_before_any_evaluation(make, message):
 
 
 def test_a_samplers_own_refusal_is_one_clear_error():
-    problem = Problem(BOX, lambda x: Outcome(goals=(x[:1], -x[:1])), (Goal("a"), Goal("b")))
+    problem = Problem(BOX, lambda x: Outcome(goals=(x[:1], -x[:1])), (GoalSpec("a"), GoalSpec("b")))
     with pytest.raises(SearchError, match="CmaEsSampler cannot search this study"):
         search(problem, Settings(samplers.CmaEsSampler(), 30, workers=1))

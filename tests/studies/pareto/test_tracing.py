@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from studies.dominance import hypervolume, non_dominated
-from studies.problem import Goal, Outcome, Problem
+from studies.problem import GoalSpec, Outcome, Problem
 from studies.search import search
 from studies.settings import Settings
 from tests.studies.toys import box, miss, traits
 
-TWO = (Goal("first"), Goal("second"))
+TWO = (GoalSpec("first"), GoalSpec("second"))
 
 
 def goals(*values, **more):
@@ -59,7 +59,7 @@ def test_three_goals_cover_their_surface():
     def evaluate(x):
         return goals(*x, constraints=np.array([x @ x - 1]))
 
-    scores, _ = front(Problem(box(3, -2, 2), evaluate, (*TWO, Goal("third"))), budget=6000)
+    scores, _ = front(Problem(box(3, -2, 2), evaluate, (*TWO, GoalSpec("third"))), budget=6000)
     assert len(scores) > 80
     assert np.linalg.norm(scores, axis=1) == pytest.approx(1, abs=0.02)
     assert hypervolume(scores, [0, 0, 0]) > 0.8 * np.pi / 6
