@@ -8,7 +8,10 @@ import numpy as np
 
 from forward.arrays import Complexes, Floats
 from forward.metrics import Metric
+from forward.polarization import LINEAR_DB, axial_ratio_db
 
+AXIAL_RATIO = "axial_ratio_db"
+DB_PER_NEPER = 20 / math.log(10)
 _PARTS = {"s": 0, "p": 1}
 
 
@@ -27,11 +30,24 @@ class Orders:
             return np.maximum(1 - reflected, 0.0) * self.is_lossy
         if metric.name.startswith("phase"):
             return np.angle(self.amplitudes[:, last, _PARTS[metric.name.split("_")[1]]]) / math.pi
+        if metric.name == AXIAL_RATIO:
+            return np.array([axial_ratio_db(s, p) for s, p in self.amplitudes[:, last].tolist()])
         (order,) = metric.label
         if abs(order) > last:
             return np.zeros(len(self.amplitudes))
         powers = np.abs(self.amplitudes[:, last + order]) ** 2
         return powers[:, 0] + powers[:, 1] if metric.name == "power" else powers[:, _PARTS[metric.name[-1]]]
+
+    def axial_ratio_gain(self) -> Floats:
+        """The error of the axial ratio R, in dB over max(1, R), for each unit of error in the amplitudes.
+
+        A linear wave has none: only a symmetry keeps it linear to the last digits, and that holds exactly.
+        """
+        ratio_db = self.column(Metric(AXIAL_RATIO))
+        ratio, power = 10 ** (ratio_db / 20), self.column(Metric("power", (0,)))
+        minor_axis = np.sqrt(np.maximum(power / (1 + ratio**2), np.finfo(float).tiny))
+        gain = DB_PER_NEPER * (1 + 1 / ratio) / minor_axis / np.maximum(1.0, ratio_db)
+        return gain * (ratio_db < LINEAR_DB)
 
 
 @dataclass(frozen=True)

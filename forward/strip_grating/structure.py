@@ -18,7 +18,7 @@ from forward.polarization import Polarization, incident_amplitudes, jones_output
 from forward.refinement import Accuracy
 from forward.strip_grating import anomalies, field, orders, outline, solver
 from forward.strip_grating.points import POINT, Form, Points, at_kappas, propagating_orders
-from forward.strip_grating.response import GratingResponse, Orders
+from forward.strip_grating.response import AXIAL_RATIO, GratingResponse, Orders
 from forward.structure import FREQUENCY_RATIO, Grating, OwnUnit, Readings
 
 LEAST_KAPPA = 1e-6
@@ -29,6 +29,7 @@ THINNEST_STRIPS = 1e-9  # periods; thinner ones count as having no thickness
 THICKEST_STRIPS = 100.0  # periods
 THICK_ACCURACY = 1e-3  # the default for thick strips, whose corners converge slowly
 STEEPEST_DEG = 89.999
+USUAL_AXIAL_RATIO_GAIN = 15.0  # its error over a power's, from a circular wave up to about 40 dB
 MOST_CURVES = 7  # orders in one plot
 _MACHINED = ("left_edge", "right_edge", "slab_thickness", "gap")
 
@@ -58,6 +59,7 @@ class StripGrating(Dielectric, Grating):
         Quantity("absorbed", "the share that the slab absorbs", kind="power"),
         Quantity("phase_s_over_pi", "the phase of the specular s wave, over π", period=2.0, on_request=True),
         Quantity("phase_p_over_pi", "the phase of the specular p wave, over π", period=2.0, on_request=True),
+        Quantity(AXIAL_RATIO, "of the specular wave; 0 is circular", on_request=True, kind="db"),
         Quantity("min_feature", "the narrower of slot and strip", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {
@@ -117,6 +119,11 @@ class StripGrating(Dielectric, Grating):
         reflected = self._orders(point, reflection)
         return GratingResponse(reflected, propagating_orders(point), float(reflection.error_estimates[0]))
 
+    def measure(self, metrics: Sequence[Metric], accuracy: Accuracy) -> Readings:
+        if Metric(AXIAL_RATIO) in metrics:
+            return self._readings(metrics, accuracy, self.point())
+        return super().measure(metrics, accuracy)
+
     def sweep(self, metrics: Sequence[Metric], accuracy: Accuracy, key: str, values: Floats) -> Readings:
         geometric = [self.quantity(metric.name).geometric for metric in metrics]
         if key in ("slot_width", "strip_thickness", "polarization") or all(geometric):
@@ -125,12 +132,22 @@ class StripGrating(Dielectric, Grating):
             points = self._at_kappas(values if key == "kappa" else self.kappa * values)
         else:
             points = np.array([self.changed(key, value)._record() for value in values.tolist()], POINT)
+        return self._readings(metrics, accuracy, points)
 
-        readings = Readings(np.empty((len(values), len(metrics))), np.empty(len(values)))
+    def _readings(self, metrics: Sequence[Metric], accuracy: Accuracy, points: Points) -> Readings:
+        """The estimate covers the axial ratio where that is asked for."""
+        has_axial_ratio = Metric(AXIAL_RATIO) in metrics
+        if accuracy is not None and has_axial_ratio:
+            accuracy /= USUAL_AXIAL_RATIO_GAIN
+        readings = Readings(np.empty((len(points), len(metrics))), np.empty(len(points)))
         for block, reflection in solver.blocks(self.form(), points, accuracy):
             reflected = self._orders(points[block], reflection)
             readings.error_estimate[block] = reflection.error_estimates
-            for column, metric, is_geometric in zip(readings.values.T, metrics, geometric, strict=True):
+            if has_axial_ratio:
+                gain = reflected.axial_ratio_gain() / solver.AMPLITUDE_TO_POWER
+                readings.error_estimate[block] *= np.maximum(gain, 1.0)
+            for column, metric in zip(readings.values.T, metrics, strict=True):
+                is_geometric = self.quantity(metric.name).geometric
                 column[block] = self.geometry(metric.name) if is_geometric else reflected.column(metric)
         return readings
 

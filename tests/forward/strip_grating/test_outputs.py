@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -120,3 +122,23 @@ def test_jones_matrix_maps_any_polarization():
     found = structure.solve(1e-8).to_dict()
     assert matrix == pytest.approx(jones(structure))
     assert matrix @ [np.sqrt(0.75), 0.5] == pytest.approx([complex(*found[f"specular_{p}"]) for p in "sp"])
+
+
+def test_the_axial_ratio_is_that_of_the_ellipse_which_the_field_traces():
+    polarizer = grating(kappa=0.4, theta_deg=30, phi_deg=35, polarization=10)
+    wave = jones(polarizer) @ [math.cos(math.radians(10)), math.sin(math.radians(10))]
+    lengths = np.linalg.norm(np.outer(np.exp(1j * np.linspace(0, np.pi, 20001)), wave).real, axis=1)
+    found = polarizer.measure([Metric("axial_ratio_db")], 1e-6)
+    assert found.values.item() == pytest.approx(20 * math.log10(lengths.max() / lengths.min()), abs=1e-5)
+    assert found.error_estimate.item() <= 1e-6
+
+
+def test_the_estimate_covers_the_axial_ratio_and_a_linear_wave_is_exact():
+    thick, azimuths = grating(kappa=0.4, theta_deg=30, strip_thickness=0.02), np.array([0, 0.1, 10, 45])
+    coarse, fine = (
+        thick.sweep([Metric("axial_ratio_db")], accuracy, "phi_deg", azimuths) for accuracy in (0.1, 1e-4)
+    )
+    assert coarse.values[0, 0] == 120 and coarse.error_estimate[0] < 1e-3
+    assert (
+        np.abs(coarse.values - fine.values)[:, 0] <= coarse.error_estimate * fine.values[:, 0].clip(1)
+    ).all()
