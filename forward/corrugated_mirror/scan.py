@@ -70,7 +70,10 @@ def fit_scan(rows: Floats, drawn: Callable[[Floats], Floats] = np.zeros_like) ->
     if spikes.any():
         x, height = x[~spikes], height[~spikes]
         fit = _fit(x, height - drawn(x))
-    _check_misfit(x, height, fit)
+    if _misses_relief(x, height, fit, 0.7, _LARGE_MISFIT * PERIOD):
+        _refuse_far_points(x, fit)
+        fit = _fit(x, height - drawn(x), penalised=False)  # the criterion took a narrow groove for noise
+    _check_repeats(x, height, fit)
     return Smoothed(fit, x, dropouts, int(spikes.sum()))
 
 
@@ -119,12 +122,12 @@ def _widest_gap(x: Floats) -> float:
     return float(gaps.max())
 
 
-def _fit(x: Floats, height: Floats) -> Fit:
+def _fit(x: Floats, height: Floats, penalised: bool = True) -> Fit:
     """The best model by Schwarz's criterion, among all numbers of harmonics, with a tilt and without."""
     most = min(MOST_FITTED_HARMONICS, (len(x) - 3) // 3, int(PERIOD / _widest_gap(x)))
     ramp, level = (x - (x[0] + x[-1]) / 2) / (x[-1] - x[0]), height.mean()
     gram = _gram(x, ramp, height - level, most)
-    candidates = [_best_order(gram, len(x), first) for first in (0, 1)]
+    candidates = [_best_order(gram, len(x), first, penalised) for first in (0, 1)]
     _, coefficients = min(candidates, key=lambda candidate: candidate[0])
     series = np.concatenate([[coefficients[1] + level], coefficients[2::2] - 1j * coefficients[3::2]])
     fitted = coefficients[0] * ramp + np.polynomial.polynomial.polyval(np.exp(1j * x), series).real
@@ -142,7 +145,7 @@ def _gram(x: Floats, ramp: Floats, height: Floats, harmonics: int) -> Floats:
     return gram
 
 
-def _best_order(gram: Floats, points: int, first: int) -> tuple[float, Floats]:
+def _best_order(gram: Floats, points: int, first: int, penalised: bool) -> tuple[float, Floats]:
     """The best score and its coefficients, among the models that use the columns from ``first`` on.
 
     The models are nested, so one Cholesky factor gives the misfit of each.
@@ -154,7 +157,7 @@ def _best_order(gram: Floats, points: int, first: int) -> tuple[float, Floats]:
     variance = (gram[-1, -1] - np.cumsum(explained**2)[terms - 1]) / points
     # The last factor keeps a model with nearly as many terms as points from winning.
     penalty = terms * math.log(points) * points / (points - terms - 1)
-    scores = points * np.log(np.maximum(variance, _LEAST_NOISE**2)) + penalty
+    scores = points * np.log(np.maximum(variance, _LEAST_NOISE**2)) + penalised * penalty
     count = terms[scores.argmin()]
     coefficients = linalg.solve_triangular(lower[:count, :count].T, explained[:count])
     return float(scores.min()), np.concatenate([np.zeros(first), coefficients])
@@ -172,17 +175,26 @@ def _spikes(misfits: Floats, height: Floats) -> NDArray[np.bool_]:
     return far & (size[1:-1] > 3 * np.maximum(size[:-2], size[2:]))
 
 
-def _check_misfit(x: Floats, height: Floats, fit: Fit) -> None:
-    """Refuse periods that disagree by far more than the noise, and a fit that misses most of the relief."""
-    periods = (x[-1] - x[0]) / PERIOD
+def _misses_relief(x: Floats, height: Floats, fit: Fit, share: float, least: float) -> bool:
+    """Whether the misfit is far above the noise, above this share of the relief, and above ``least``."""
     noise = _deviation(np.diff(height, 2)) / math.sqrt(6)
-    relief, misfit = (height - fit.tilt * x).std(), fit.misfits.std()
-    if periods >= 1.1 and misfit > max(3 * noise, 0.3 * relief, _LEAST_NOISE):
+    relief = (height - fit.tilt * x).std()
+    return bool(fit.misfits.std() > max(3 * noise, share * relief, least))
+
+
+def _check_repeats(x: Floats, height: Floats, fit: Fit) -> None:
+    """Periods that disagree by far more than the noise mean a wrong period or unit."""
+    periods = (x[-1] - x[0]) / PERIOD
+    if periods >= 1.1 and _misses_relief(x, height, fit, 0.3, _LEAST_NOISE):
         raise InputError(
             "",
             f"spans {periods:.3g} periods but does not repeat in them; check the period and the scan's unit",
         )
-    if misfit > max(3 * noise, 0.7 * relief, _LARGE_MISFIT * PERIOD):
+
+
+def _refuse_far_points(x: Floats, fit: Fit) -> None:
+    """A groove of a few points that is deeper than the period is likelier to be a gauge's code."""
+    if np.abs(fit.misfits).max() > PERIOD:
         where = (x[np.abs(fit.misfits).argmax()] - x[0]) / (x[-1] - x[0])
         raise InputError(
             "",

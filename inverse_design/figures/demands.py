@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from inverse_design.figures.abscissa import abscissa_of, described, positions_of
-from inverse_design.figures.panels.graph import Graph, Series
+from inverse_design.figures.panels.graph import Graph, Manner, Series
 from inverse_design.figures.sampling import CurveSampler
 from inverse_design.figures.specification import MOST_CURVES, specification_graphs
 from inverse_design.reading.units import heading
@@ -16,6 +16,7 @@ from objectives.demands import Misfit
 from objectives.observations import Observed
 
 MOST_DEMAND_GRAPHS = 6
+MOST_MARKED_POINTS = 40  # more markers would hide the curve beneath them
 MOST_MEASURED_POINTS = 500  # of one curve; more are thinned
 
 
@@ -52,7 +53,8 @@ def _fit(sampler: CurveSampler, conditions: Conditions, observed: Observed) -> G
         read = sampler.reader([observed.metric], abscissa, fixed, sampler.study.accuracy)
         line = Line(fixed, abscissa.key, np.array([positions.min(), positions.max()]))
         model = sampler.series(sampler.trace(read, line, positions[shown], [period]), 0, name, abscissa)
-        data = Series(f"measured{where}", abscissa.shown(positions[shown]), measured[shown], "points")
+        manner: Manner = "dots" if len(shown) > MOST_MARKED_POINTS else "points"
+        data = Series(f"measured{where}", abscissa.shown(positions[shown]), measured[shown], manner)
         series += [replace(model, label=f"model{where}", look=look), replace(data, look=look + (not fixed))]
     return Graph("The model and the measurements", abscissa.name, axis_name, tuple(series))
 

@@ -32,7 +32,7 @@ LOGARITHMIC_RATIO = 30
 MASK_OPACITY = 0.18
 WIDE_PLOT_HEIGHT = 3.4  # inches
 
-Manner = Literal["line", "steps", "points", "joined points", "cloud", "ring", "area"]
+Manner = Literal["line", "steps", "points", "joined points", "dots", "cloud", "ring", "area"]
 
 
 @dataclass(frozen=True)
@@ -179,6 +179,7 @@ def _draw_one(axes: Axes, series: Series, look: int) -> Artist:
         "steps": {"linestyle": dash, "drawstyle": "steps-post"},
         "points": {"linestyle": "", "marker": marker},
         "joined points": {"linestyle": dash, "marker": marker, "linewidth": 1, "markersize": 3},
+        "dots": {"linestyle": "", "marker": ".", "markersize": 3},
         "cloud": {"linestyle": "", "marker": ".", "markersize": 3, "color": style.FAINT, "zorder": 1.7},
         "ring": {"linestyle": "", "marker": "D", "markersize": 10, "fillstyle": "none", "color": style.INK},
     }

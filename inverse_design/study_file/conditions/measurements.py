@@ -163,7 +163,8 @@ class _DataFile:
     def _advice(self) -> str:
         """The file's headings, and our best guess at the line to write."""
         if self.is_network:
-            return listed_headings(self.table)
+            fix = """fit one of these, or pick one for a power, as in columns = { value = "s21" }"""
+            return f"{listed_headings(self.table)}; {fix}"
         metrics = {VALUE if len(self.texts) == 1 else text: self._likely(text) for text in self.texts}
         used = [column for columns in metrics.values() for column in columns]
         spare = [column for column in self.table.unchecked if column not in used]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from forward.corrugated_mirror import CorrugatedMirror
+from forward.corrugated_mirror.scan import fit_scan
 from forward.errors import InputError
 from tests.forward.corrugated_mirror.mirrors import ONE_RIB, SKEWED, measure, mirror, sinusoid
 
@@ -58,11 +59,21 @@ def test_a_scan_survives_changes_and_is_spelled_out():
     assert CorrugatedMirror.parse(structure.plain()).solve(1e-6).to_dict() == structure.solve(1e-6).to_dict()
 
 
-def even_scan(points, changed):
+def even_scan(points, changed, amplitude=0.8):
     x = np.linspace(0, 2 * np.pi, points)
-    rows = np.column_stack([x, 0.8 * np.cos(x) + 1e-4 * np.random.default_rng(0).standard_normal(points)])
+    rows = np.column_stack(
+        [x, amplitude * np.cos(x) + 1e-4 * np.random.default_rng(0).standard_normal(points)]
+    )
     rows[18:21, 1] = changed
     return rows
+
+
+@pytest.mark.parametrize("points", [51, 401])
+def test_a_narrow_groove_is_no_dropout(points):
+    smoothed = fit_scan(even_scan(points, -1.5, amplitude=0))
+    surface = np.polynomial.polynomial.polyval(np.exp(1j * smoothed.x), smoothed.fit.series).real
+    assert "dropped" not in smoothed.account()
+    assert np.median(surface) - surface.min() == pytest.approx(1.5, rel=0.25)
 
 
 @pytest.mark.parametrize("code", [np.nan, -5000.0, 1e38])
