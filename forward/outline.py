@@ -89,3 +89,4 @@ class Outline:
     table: Mapping[str, Floats]  # columns of lengths: the contour, or the corners of each feature
     table_meaning: str  # what one row is
     block: Block | None  # None where the metal has no thickness
+    further_blocks: tuple[Block, ...] = ()  # of a set of parts, apart from the first and from each other
