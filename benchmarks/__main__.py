@@ -12,6 +12,7 @@ MODULES = (
     "grooves",
     "strips",
     "search",
+    "specifications",
     "whole_runs",
     "growth",
     "tuning",

@@ -20,9 +20,6 @@ class Margin(Goal):
     limits: tuple[Limit, ...]
     in_decibels: bool
 
-    def wanted(self) -> str:
-        return "greatest, ≥ 0"
-
     def levels(self) -> tuple[float, ...]:
         return (0.0,)
 

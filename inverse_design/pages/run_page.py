@@ -81,6 +81,7 @@ def run_page(run: RunData) -> str:
         goals=[goal.name for goal in study.scorecard.goals],
         headline=_headline(study),
         is_saved=view.folder.result_file.is_file(),
+        is_mask=study.is_mask,
         first=first,
         is_unverified=UNVERIFIED in run.notes or not view.folder.result_file.is_file(),
         choices=[

@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import Any
 
 from forward.errors import InputError
+from forward.paths import leaves
 from inverse_design.reading.formulas import Name
 from inverse_design.study_file.models.model import Model
-from inverse_design.study_file.values.terms import Formula, Value, has_bounds, is_range
+from inverse_design.study_file.values.terms import Formula, Value, has_bounds, is_formula, is_range
 
 MOST_ITEMS = 12  # of a list; the whole study stands at the foot of the page
 
@@ -55,11 +56,11 @@ def ranges(tables: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _entries(written: Any, path: str) -> Iterator[tuple[str, Any]]:
-    """Tables are taken apart, and so are lists that hold tables. A range or a band stays whole."""
+    """Tables are taken apart, and so are lists of tables or of rows of formulas. A range or a band stays whole."""
     inner: Any = ()
     if isinstance(written, dict) and not (path and (_ends(written) or is_range(written))):
         inner = written.items()
-    elif isinstance(written, list) and _holds_table(written):
+    elif isinstance(written, list) and (_holds_table(written) or _holds_rows_of_formulas(written)):
         inner = enumerate(written)
     else:
         yield path, written
@@ -69,6 +70,11 @@ def _entries(written: Any, path: str) -> Iterator[tuple[str, Any]]:
 
 def _holds_table(written: Any) -> bool:
     return isinstance(written, dict) or (isinstance(written, list) and any(map(_holds_table, written)))
+
+
+def _holds_rows_of_formulas(written: list[Any]) -> bool:
+    is_nested = 1 < len(written) <= MOST_ITEMS and all(isinstance(item, list) for item in written)
+    return is_nested and any(is_formula(leaf) for _, leaf in leaves(written))
 
 
 def _ends(table: Mapping[str, Any]) -> tuple[Any, Any] | None:

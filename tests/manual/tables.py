@@ -12,6 +12,7 @@ from objectives.registry import OBJECTIVES
 
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
+METRIC_KINDS = {"power": "power", "wave": "complex", "db": "dB", "delay": "time"}
 
 
 def table(titles, rows):
@@ -35,7 +36,7 @@ def structure_tables(name):
         [
             f"`{quantity.name}[{quantity.index}]`" if quantity.index else f"`{quantity.name}`",
             quantity.meaning + "; reported on request" * quantity.on_request,
-            {0: "", 1: "length", -1: "1 / length"}[quantity.length_power],
+            METRIC_KINDS.get(quantity.kind) or {0: "", 1: "length", -1: "1 / length"}[quantity.length_power],
         ]
         for quantity in kind.quantities
     ]

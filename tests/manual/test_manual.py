@@ -36,7 +36,8 @@ def registries_restored():
 
 def check_study(text):
     study = tomllib.loads(text)
-    assert opened(study).scorecard.demands if "objective" in study else inverse_design.solve(study).metrics
+    is_searched = "objective" in study or "constraint" in study
+    assert opened(study).scorecard.demands if is_searched else inverse_design.solve(study).metrics
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
