@@ -56,7 +56,7 @@ def ranges(tables: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _entries(written: Any, path: str) -> Iterator[tuple[str, Any]]:
-    """Tables are taken apart, and so are lists of tables or of rows of formulas. A range or a band stays whole."""
+    """Tables are taken apart, as are lists of tables or of rows of formulas. A range stays whole."""
     inner: Any = ()
     if isinstance(written, dict) and not (path and (_ends(written) or is_range(written))):
         inner = written.items()

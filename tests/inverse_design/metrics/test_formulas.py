@@ -212,7 +212,7 @@ def test_decibels_of_a_real_answer_are_refused_after_the_first_call(table, messa
 
     with pytest.raises(InputError, match=message):
         inverse_design.run(python_study(solver, [], x=between(1, 2)) | {"constraint": table}, workers=1)
-    assert len(calls) <= 2  # the first batch
+    assert len(calls) == 1
 
 
 def test_a_formula_with_no_value_is_named():
