@@ -77,3 +77,11 @@ def test_its_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def test_the_files_that_it_sends_a_developer_to_exist():
+    paths = re.findall(r"`((?:\w+/)+(?:\w+\.py)?)`", (DOCS / "extending.md").read_text("utf-8"))
+    assert len(paths) > 20
+    assert [
+        path for path in paths if not any((ROOT / top / path).exists() for top in ("", "inverse_design"))
+    ] == []
