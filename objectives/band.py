@@ -27,8 +27,10 @@ NARROWEST_STEP = 1e-11
 # a peak which can rise by the second is not resolved.
 PEAK_TOLERANCE = 1e-7
 UNRESOLVED = 1e-3
-# Relative to a curve's range: a point is smooth if its neighbours predict it this well.
+# Relative to a curve's range: a point is smooth if its neighbours predict it this well. A hidden resonance
+# shows more clearly among closer points, so the tolerance grows as the steps shrink, up to the second.
 ROUGHNESS_TOLERANCE = 3e-5
+LOOSEST_ROUGHNESS = 5e-3
 ROUNDING = 1e-12
 
 
@@ -43,14 +45,18 @@ class BandScan(NamedTuple):
 
 
 def scan_band(
-    samples: Floats, poles: Complexes, read: Callable[[Floats], Readings], badness: Callable[[Floats], Floats]
+    samples: Floats,
+    poles: Complexes,
+    read: Callable[[Floats], Readings],
+    badness: Callable[[Floats], Floats],
+    peak_tolerance: float = PEAK_TOLERANCE,
 ) -> BandScan:
     """Sample a band until the peaks of every curve of ``badness(metrics)`` are found."""
     positions = _first_positions(samples, poles)
     readings = read(positions)
     for _ in range(MOST_ROUNDS):
         noise = np.nanmax(readings.error_estimate, initial=0.0)
-        added = _next_positions(positions, badness(readings.values), noise)
+        added = _next_positions(positions, badness(readings.values), noise, peak_tolerance)
         if not added.size:
             break
         more = read(added)
@@ -90,12 +96,15 @@ def _finite(curves: Floats) -> Floats:
     return curves.T[np.isfinite(curves).all(axis=0)]
 
 
-def _next_positions(positions: Floats, curves: Floats, noise: float) -> Floats:
+def _next_positions(positions: Floats, curves: Floats, noise: float, peak_tolerance: float) -> Floats:
+    steps = np.diff(positions)
+    closeness = np.ptp(positions) / LEAST_STEPS / np.maximum(steps[:-1], steps[1:])
+    roughness_tolerance = np.minimum(ROUGHNESS_TOLERANCE * closeness, LOOSEST_ROUGHNESS)
     marked: list[int] = []
     for curve in _finite(curves):
         size = np.abs(curve).max()
-        smooth = max(ROUGHNESS_TOLERANCE * np.ptp(curve), max(noise, ROUNDING) * size)
-        marked += unsettled_peaks(curve, PEAK_TOLERANCE * size)
+        smooth = np.maximum(roughness_tolerance * np.ptp(curve), max(noise, ROUNDING) * size)
+        marked += unsettled_peaks(curve, peak_tolerance * size)
         marked += rough_points(positions, curve, smooth)
     return midpoints_beside(positions, marked, NARROWEST_STEP * np.abs(positions).max())
 
@@ -117,8 +126,8 @@ def unsettled_peaks(curve: Floats, tolerance: float) -> list[int]:
     return found[unsettled][:PEAKS_PER_ROUND].tolist()
 
 
-def rough_points(positions: Floats, curve: Floats, tolerance: float) -> list[int]:
-    """The points that a cubic through four neighbours misses most. The skirt of a resonance shows so."""
+def rough_points(positions: Floats, curve: Floats, tolerance: float | Floats) -> list[int]:
+    """The inner points that a cubic through four neighbours misses most, as on the skirt of a resonance."""
     inner = np.arange(1, len(curve) - 1)
     windows = np.clip(inner - 2, 0, len(curve) - 5)[:, None] + np.arange(5)
     neighbours = windows[windows != inner[:, None]].reshape(-1, 4)
@@ -126,6 +135,6 @@ def rough_points(positions: Floats, curve: Floats, tolerance: float) -> list[int
     spacings = offsets[:, None, :] - offsets[:, :, None]
     factors = np.divide(offsets[:, None, :], spacings, out=np.ones_like(spacings), where=spacings != 0)
     predicted = (factors.prod(axis=2) * curve[neighbours]).sum(axis=1)
-    roughness = np.abs(predicted - curve[inner])
+    roughness = np.abs(predicted - curve[inner]) - tolerance
     roughest = peaks(roughness)[:ROUGH_POINTS_PER_ROUND]
-    return inner[roughest[roughness[roughest] > tolerance]].tolist()
+    return inner[roughest[roughness[roughest] > 0]].tolist()

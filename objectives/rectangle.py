@@ -14,13 +14,15 @@ from objectives.band import BandScan, midpoints_beside, peaks, rough_points, sub
 
 # The first look has at least this many steps between lines, and refinement stops at this many further lines.
 LEAST_STEPS = 16
-MOST_LINES_ADDED = 150
-# Relative to a curve's size, the worst line is settled if it can rise no more than this.
-PEAK_TOLERANCE = 5e-5
+MOST_LINES_ADDED = 80
+# Relative to a curve's size, the worst line is settled if it can rise no more than this, and a peak on a line
+# if it can rise no more than the second.
+PEAK_TOLERANCE = 2e-4
+LINE_PEAK_TOLERANCE = 5e-5
 # Relative to a curve's range, a line is smooth if its neighbours predict it this well.
 ROUGHNESS_TOLERANCE = 0.02
 # As shares of the second band: the narrowest steps beside a rough line, and beside a peak.
-NARROWEST_ROUGH_STEP = 1 / 200
+NARROWEST_ROUGH_STEP = 1 / 100
 NARROWEST_STEP = 1e-6
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,10 @@ import numpy as np
 from forward.arrays import Floats
 from forward.metrics import Metric
 from forward.structure import Readings
-from objectives.band import BandScan, peaks, scan_band
+from objectives.band import PEAK_TOLERANCE, BandScan, peaks, scan_band
 from objectives.conditions import Axis, Conditions, Line
 from objectives.demands import ReadablePart
-from objectives.rectangle import scan_rectangle
+from objectives.rectangle import LINE_PEAK_TOLERANCE, scan_rectangle
 
 CROSS_LINES = 5
 # Of each curve along each line, so many peaks that the samples missed may join them.
@@ -85,23 +86,24 @@ class BandCheck:
 
     def _cover_rectangle(self, along: Line, second: Axis) -> tuple[list[_Scanned], bool, float]:
         samples = np.array(second.values)
+        scan = partial(self._scan, tolerance=LINE_PEAK_TOLERANCE)
 
         def line_at(position: float) -> Line:
             return along._replace(fixed=(*along.fixed, (second.key, position)))
 
         crossings = np.linspace(along.values[0], along.values[-1], CROSS_LINES).tolist()
-        crosses = [self._scan(Line((*along.fixed, (along.key, x)), second.key, samples)) for x in crossings]
+        crosses = [scan(Line((*along.fixed, (along.key, x)), second.key, samples)) for x in crossings]
         lines, resolved = scan_rectangle(
-            samples, lambda position: self._scan(line_at(position))[1], [scan for _, scan in crosses]
+            samples, lambda position: scan(line_at(position))[1], [each for _, each in crosses]
         )
-        scans = [(line_at(position), scan) for position, scan in lines.items()]
+        scans = [(line_at(position), each) for position, each in lines.items()]
         return scans + crosses, resolved, float(np.diff(sorted(lines)).max())
 
-    def _scan(self, line: Line) -> _Scanned:
+    def _scan(self, line: Line, tolerance: float = PEAK_TOLERANCE) -> _Scanned:
         def read(positions: Floats) -> Readings:
             return self.design.read(self.metrics, line._replace(values=positions), self.accuracy)
 
-        return line, scan_band(line.values, self.design.resonances(line), read, self.badness)
+        return line, scan_band(line.values, self.design.resonances(line), read, self.badness, tolerance)
 
     def _refined(
         self, conditions: Conditions, bands: Sequence[Axis], scans: Sequence[_Scanned]

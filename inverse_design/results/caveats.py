@@ -31,7 +31,7 @@ def band_notes(study: Study, coverage: Sequence[Coverage]) -> list[str]:
     notes = []
     for bands, steps, points, resolved in coverage:
         if not resolved:
-            doubt = "A peak was still rising when the check ended, so the worst case may be worse"
+            doubt = "The check reached its limit before it settled, so the worst case may be worse"
         elif not study.model.names_poles:
             doubt = "The solver names no resonances, so a much narrower one may be missed"
         elif len(bands) > 1:

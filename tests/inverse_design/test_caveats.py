@@ -105,7 +105,7 @@ def test_a_peak_without_a_top_is_not_vouched_for():
     result = inverse_design.run(
         python_study(solver, [minimize("loss", over={"f": band(0, 1, 5)})]), workers=1
     )
-    assert notes_with("still rising", result)
+    assert notes_with("reached its limit", result)
 
 
 def limited(metric, **limits):
