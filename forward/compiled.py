@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: with it, a kernel that was just compiled rounds otherwise than its cached copy, and then a run
 # neither resumes exactly nor agrees with its workers.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -30,6 +30,11 @@ def kernel(function: Function) -> Function:
     with contextlib.suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
+
+
+def subkernel(function: Function) -> Function:
+    """Compile a function that only kernels call. It needs no entry from Python, and no cache of its own."""
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
 
 
 def fingerprint(function: Callable[..., Any]) -> bytes:

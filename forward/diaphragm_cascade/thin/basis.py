@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forward.arrays import Floats, Integers
-from forward.compiled import kernel
+from forward.compiled import kernel, subkernel
 from forward.diaphragm_cascade.geometry import Slots
 from forward.diaphragm_cascade.modes import Parity
 
@@ -53,16 +53,14 @@ def _new_basis(slots: Slots, orders: tuple[int, ...], parity: Parity, exact: int
         starts.append(len(kept))
     ends = np.array(slots[: len(orders)], dtype=np.float64).reshape(-1, 2)
     modes = parity.modes(summed)
-    return Basis(
-        *_tabulate(
-            ends,
-            np.array(kept, dtype=np.int64),
-            np.array(starts),
-            int(parity),
-            np.arange(modes.start, modes.stop, modes.step),
-            len(parity.modes(exact)),
-        )
+    projections = np.empty((len(kept), len(modes)))
+    static = np.empty((len(kept) ** 2, len(TAIL_SERIES) + 1))
+    numbers, exact_count = np.arange(modes.start, modes.stop, modes.step), len(parity.modes(exact))
+    _tabulate(
+        ends, np.array(kept, dtype=np.int64), np.array(starts), int(parity), numbers, projections, static
     )
+    _sum_tails(projections, numbers, exact_count, static)
+    return Basis(projections[:, :exact_count].copy(), static)
 
 
 _cached_basis = functools.lru_cache(MOST_CACHED_BASES)(_new_basis)
@@ -70,12 +68,16 @@ _cached_basis = functools.lru_cache(MOST_CACHED_BASES)(_new_basis)
 
 @kernel
 def _tabulate(
-    slots: Floats, orders: Integers, starts: Integers, parity: int, modes: Integers, exact: int
-) -> tuple[Floats, Floats]:
-    """``Basis`` for functions of these orders, of which slot i has those from ``starts[i]`` on."""
+    slots: Floats,
+    orders: Integers,
+    starts: Integers,
+    parity: int,
+    modes: Integers,
+    projections: Floats,
+    static: Floats,
+) -> None:
+    """Fill in P and 2G for functions of these orders, of which slot i has those from ``starts[i]`` on."""
     count = len(orders)
-    projections = np.empty((count, len(modes)))
-    static = np.empty((count * count, len(TAIL_SERIES) + 1))
     for i in range(len(slots)):
         own = orders[starts[i] : starts[i + 1]]
         _project(slots[i, 0], slots[i, 1], own, modes, projections[starts[i] : starts[i + 1]])
@@ -85,18 +87,16 @@ def _tabulate(
                 for k in range(starts[j], starts[j + 1]):
                     entry = 2 * coupling[m - starts[i], k - starts[j]]
                     static[m * count + k, 0] = static[k * count + m, 0] = entry
-    _sum_tails(projections, modes, exact, static)
-    return projections[:, :exact].copy(), static
 
 
-@kernel
+@subkernel
 def _centre_and_half_width(start: float, end: float) -> tuple[float, float]:
     """c and h = (cos πa ± cos πb) / 2, as products, which keep their digits on a narrow slot."""
     middle, half = math.pi * (start + end) / 2, math.pi * (end - start) / 2
     return math.cos(middle) * math.cos(half), math.sin(middle) * math.sin(half)
 
 
-@kernel
+@subkernel
 def _cosines(highest: int, nodes: int) -> Floats:
     """cos mθ for m = 0 to ``highest`` (rows), at the nodes (columns)."""
     table = np.empty((highest + 1, nodes))
@@ -109,7 +109,7 @@ def _cosines(highest: int, nodes: int) -> Floats:
     return table
 
 
-@kernel
+@subkernel
 def _project(start: float, end: float, orders: Integers, modes: Integers, projections: Floats) -> None:
     """P[m, n] = (√(2m) / n) ⟨cos mθ T_n(c + h cos θ)⟩, with T_n the Chebyshev polynomial."""
     centre, half_width = _centre_and_half_width(start, end)
@@ -136,15 +136,16 @@ def _project(start: float, end: float, orders: Integers, modes: Integers, projec
                 projections[row, first + n] = math.sqrt(2 * m) * sums[m, n] / (nodes * modes[first + n])
 
 
-@kernel
+@subkernel
 def _folded_coupling(slots: Floats, i: int, j: int, own: Integers, other: Integers, parity: int) -> Floats:
     """G = Σ πn P_n P_nᵀ between slots i and j; under a parity, its mean over slot j and its mirror image."""
     centre, half_width = _centre_and_half_width(slots[i, 0], slots[i, 1])
     other_centre, other_half_width = _centre_and_half_width(slots[j, 0], slots[j, 1])
     if i == j:
-        coupling = np.zeros((len(own), len(own)))
+        coupling = np.empty((len(own), len(own)))
         for m in range(len(own)):
-            coupling[m, m] = math.pi / 2
+            for k in range(len(own)):
+                coupling[m, k] = math.pi / 2 if m == k else 0.0
     else:
         coupling = _coupling(centre, half_width, own, other_centre, other_half_width, other)
     if parity == 0 or slots[j, 1] > 0.5:  # a central slot is its own image
@@ -157,7 +158,7 @@ def _folded_coupling(slots: Floats, i: int, j: int, own: Integers, other: Intege
     return coupling
 
 
-@kernel
+@subkernel
 def _coupling(
     centre: float,
     half_width: float,
@@ -193,10 +194,10 @@ def _sum_tails(projections: Floats, modes: Integers, exact: int, static: Floats)
     count = len(projections)
     if count == 0:
         return
-    weighted = np.zeros(projections.shape)
+    weighted = np.empty((count, len(modes)))
     for m in range(count):
-        for n in range(exact, len(modes)):
-            weight = RICHARDSON_WEIGHT if 2 * n >= len(modes) else 1.0
+        for n in range(len(modes)):
+            weight = 0.0 if n < exact else RICHARDSON_WEIGHT if 2 * n >= len(modes) else 1.0
             weighted[m, n] = -2 * math.pi * weight * modes[n] * projections[m, n]
     for power, coefficient in enumerate(TAIL_SERIES):
         for m in range(count):

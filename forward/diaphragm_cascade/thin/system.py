@@ -14,21 +14,23 @@ A is then a band. Entry (i, j) is ``band[origin[i] + j]``.
 """
 
 import cmath
+import functools
 import math
 
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.compiled import kernel
+from forward.compiled import kernel, subkernel
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.modes import Solution, propagating_modes
-from forward.diaphragm_cascade.thin.basis import basis_of
+from forward.diaphragm_cascade.thin.basis import TAIL_SERIES, basis_of
 from forward.diaphragm_cascade.thin.sizes import Size
 
 # γ at an exact cut-off. It removes a 0/0 and moves no answer by more than rounding does.
 SMALLEST_GAMMA = 1e-14
 # Rows are swapped only for a pivot this many times larger, since each swap widens the band.
 PIVOT_ADVANTAGE = 4.0
+MOST_CACHED_LAYOUTS = 64
 
 
 def solve_at(cascade: Cascade, size: Size, sources: Integers, kappas: Floats, highest: float) -> Solution:
@@ -41,18 +43,45 @@ def solve_at(cascade: Cascade, size: Size, sources: Integers, kappas: Floats, hi
         for slots, orders in zip(cascade.diaphragms, size.orders, strict=True)
     ]
     modes = size.parity.modes(size.exact)
-    return Solution(
-        *_scatter(
-            np.concatenate([basis.projections for basis in bases]),
-            np.concatenate([basis.static for basis in bases]),
-            np.array([len(basis.projections) for basis in bases]),
-            np.array(cascade.gaps, dtype=np.float64),
-            np.arange(modes.start, modes.stop, modes.step),
-            len(size.parity.modes(len(propagating_modes(highest)))),
-            sources,
-            np.array(kappas, dtype=np.float64),
-        )
+    ports = len(size.parity.modes(len(propagating_modes(highest))))
+    counts, origin, reach, length = _lay_out(tuple([len(basis.projections) for basis in bases]), ports)
+    amplitudes = np.zeros((len(kappas), len(sources), 2, ports), dtype=np.complex128)
+    solution = Solution(amplitudes, np.empty(len(kappas), dtype=np.complex128))
+    _scatter(
+        np.concatenate([basis.projections for basis in bases]),
+        np.concatenate([basis.static for basis in bases]),
+        counts,
+        np.array(cascade.gaps, dtype=np.float64),
+        np.arange(modes.start, modes.stop, modes.step),
+        sources,
+        np.array(kappas, dtype=np.float64),
+        origin,
+        reach,
+        np.empty(length, dtype=np.complex128),
+        np.empty((len(sources), len(reach)), dtype=np.complex128),
+        *solution,
     )
+    return solution
+
+
+@functools.lru_cache(MOST_CACHED_LAYOUTS)
+def _lay_out(counts: tuple[int, ...], ports: int) -> tuple[Integers, Integers, Integers, int]:
+    """The counts of functions, each row's origin and the end of its entries, and the length of the band.
+
+    The band has room for row swaps.
+    """
+    size = sum(counts) + ports * (len(counts) - 1)
+    origin, reach = np.empty((2, size), dtype=np.int64)
+    length = start = before = 0
+    for k, count in enumerate(counts):
+        end = min(start + count + ports, size)
+        next_end = end + counts[k + 1] if k + 1 < len(counts) else size
+        swapped_end = next_end + ports + counts[k + 2] if k + 2 < len(counts) else size
+        origin[start:end] = length - before + (swapped_end - before) * np.arange(end - start)
+        reach[start:end] = next_end
+        length += (swapped_end - before) * (end - start)
+        before, start = start, end
+    return np.array(counts), origin, reach, length
 
 
 @kernel
@@ -62,47 +91,31 @@ def _scatter(
     counts: Integers,
     gaps: Floats,
     modes: Integers,
-    ports: int,
     sources: Integers,
     kappas: Floats,
-) -> tuple[Complexes, Complexes]:
-    origin, reach, length = _lay_out(counts, ports)
-    band = np.empty(length, dtype=np.complex128)
-    amplitudes = np.zeros((len(kappas), len(sources), 2, ports), dtype=np.complex128)
-    log_determinant = np.empty(len(kappas), dtype=np.complex128)
+    origin: Integers,
+    reach: Integers,
+    band: Complexes,
+    fields: Complexes,
+    amplitudes: Complexes,
+    log_determinant: Complexes,
+) -> None:
+    """Fill the last two arrays. The caller makes them, and ``band`` and ``fields``: that compiles faster."""
+    ports = amplitudes.shape[3]
     gammas = np.empty(len(modes))  # γ, or -β where the mode propagates
     for index, kappa in enumerate(kappas):
         for n, mode in enumerate(modes):
             square = (mode - 2 * kappa) * (mode + 2 * kappa)
             gammas[n] = math.copysign(max(math.pi * math.sqrt(abs(square)), SMALLEST_GAMMA), square)
-        band[:] = 0
+        for entry in range(len(band)):
+            band[entry] = 0
         log_scale = _assemble(band, origin, projections, static, counts, gaps, modes, ports, kappa, gammas)
-        fields = _excite(projections, counts, gammas, sources, len(reach))
-        log_determinant[index] = log_scale + _eliminate(band, origin, reach, fields)
+        _excite(projections, counts, gammas, sources, fields)
+        log_determinant[index] = log_scale + _eliminate(band, origin, reach, reach.copy(), fields)
         _radiate(projections, counts, gammas, sources, fields, amplitudes[index])
-    return amplitudes, log_determinant
 
 
-@kernel
-def _lay_out(counts: Integers, ports: int) -> tuple[Integers, Integers, int]:
-    """Each row's origin and the end of its entries, and the length of the band with room for row swaps."""
-    size = counts.sum() + ports * (len(counts) - 1)
-    origin = np.empty(size, dtype=np.int64)
-    reach = np.empty(size, dtype=np.int64)
-    length = start = before = 0
-    for k, count in enumerate(counts):
-        end = min(start + count + ports, size)
-        next_end = end + counts[k + 1] if k + 1 < len(counts) else size
-        swapped_end = next_end + ports + counts[k + 2] if k + 2 < len(counts) else size
-        for row in range(start, end):
-            origin[row] = length - before
-            reach[row] = next_end
-            length += swapped_end - before
-        before, start = start, end
-    return origin, reach, length
-
-
-@kernel
+@subkernel
 def _assemble(
     band: Complexes,
     origin: Integers,
@@ -122,7 +135,7 @@ def _assemble(
         before[n] = max(gamma, 0.0)
         radiation[n] = min(gamma, 0.0)
     log_scale = 0j
-    row = function = entry = 0
+    row = function = entry = np.int64(0)  # a literal 0 would compile each callee twice
     for k, count in enumerate(counts):
         here = projections[function : function + count]
         function += count
@@ -144,7 +157,7 @@ def _assemble(
     return log_scale
 
 
-@kernel
+@subkernel
 def _add_gap(
     band: Complexes,
     origin: Integers,
@@ -179,7 +192,7 @@ def _add_gap(
     return cmath.log(scale + 0j)
 
 
-@kernel
+@subkernel
 def _add_modes(
     band: Complexes,
     origin: Integers,
@@ -193,7 +206,7 @@ def _add_modes(
     """Add factor · Σ y_n P_n P'_nᵀ at (row, column), and its transpose if that lies elsewhere."""
     if len(here) == 0 or len(there) == 0:
         return
-    weighted = np.empty(here.shape)
+    weighted = np.empty((len(here), len(admittances)))
     for m in range(len(here)):
         for n in range(len(admittances)):
             weighted[m, n] = admittances[n] * here[m, n]
@@ -207,34 +220,34 @@ def _add_modes(
                 band[np.uintp(origin[column + k] + row + m)] += factor * block[m, k]
 
 
-@kernel
+@subkernel
 def _add_static(
     band: Complexes, origin: Integers, row: int, count: int, static: Floats, kappa: float
 ) -> None:
     """Add a diaphragm's polynomial in κ²."""
-    powers = np.empty(static.shape[1])
-    for power in range(len(powers)):
-        powers[power] = kappa ** (2 * power)
-    if count:
-        block = np.dot(static, powers)
-        for m in range(count):
-            for k in range(count):
-                band[np.uintp(origin[row + m] + row + k)] += block[np.uintp(m * count + k)]
+    for m in range(count):
+        for k in range(count):
+            entry = 0.0
+            for power in range(len(TAIL_SERIES), -1, -1):
+                entry = entry * kappa**2 + static[np.uintp(m * count + k), power]
+            band[np.uintp(origin[row + m] + row + k)] += entry
 
 
-@kernel
-def _excite(projections: Floats, counts: Integers, gammas: Floats, sources: Integers, size: int) -> Complexes:
+@subkernel
+def _excite(
+    projections: Floats, counts: Integers, gammas: Floats, sources: Integers, fields: Complexes
+) -> None:
     """Bᵀ: one row for each source."""
-    fields = np.zeros((len(sources), size), dtype=np.complex128)
     for source in range(len(sources)):
+        for m in range(fields.shape[1]):
+            fields[source, m] = 0
         side, n = sources[source, 0], sources[source, 1]
         # Counted from the end, a function of the last diaphragm has the same place in both arrays.
         for m in range(-counts[-1], 0) if side else range(counts[0]):
             fields[source, m] = math.sqrt(max(-gammas[n], 0.0)) * projections[m, n]
-    return fields
 
 
-@kernel
+@subkernel
 def _radiate(
     projections: Floats,
     counts: Integers,
@@ -255,10 +268,14 @@ def _radiate(
                     waves[source, side, n] = -2j * math.sqrt(-gammas[n]) * voltage - is_source
 
 
-@kernel
-def _eliminate(band: Complexes, origin: Integers, reach: Integers, fields: Complexes) -> complex:
-    """Overwrite each row of ``fields`` with its solution, by Gauss with pivoting. Returns log det."""
-    ends = reach.copy()  # of the rows; ``reach`` stays right for the columns
+@subkernel
+def _eliminate(
+    band: Complexes, origin: Integers, reach: Integers, ends: Integers, fields: Complexes
+) -> complex:
+    """Overwrite each row of ``fields`` with its solution, by Gauss with pivoting. Returns log det.
+
+    ``ends`` begins as ``reach`` and follows the rows as they are swapped; ``reach`` holds for the columns.
+    """
     determinant, log_determinant = 1 + 0j, 0j
     for k in range(len(reach)):
         if _pivot(band, origin, reach[k], ends, fields, k):
@@ -285,7 +302,7 @@ def _eliminate(band: Complexes, origin: Integers, reach: Integers, fields: Compl
     return log_determinant + cmath.log(determinant)
 
 
-@kernel
+@subkernel
 def _pivot(band: Complexes, origin: Integers, reach: int, ends: Integers, fields: Complexes, k: int) -> bool:
     """Bring a safe pivot to row k. Returns whether rows were swapped."""
     best, largest = k, PIVOT_ADVANTAGE * _magnitude(band[origin[k] + k])
@@ -302,6 +319,6 @@ def _pivot(band: Complexes, origin: Integers, reach: int, ends: Integers, fields
     return True
 
 
-@kernel
+@subkernel
 def _magnitude(number: complex) -> float:
     return abs(number.real) + abs(number.imag)
