@@ -52,6 +52,8 @@ class Family(Keys):
     # Set if the family is one ``type`` among others of a table, such as a profile. Its stages then build that
     # table alone, and may be searched together with another table's.
     table_type: ClassVar[str | None] = None
+    # If set, ``stages`` gets the band of the study's first table on the first of these that any is on.
+    band_metrics: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def takes(cls, table: Any) -> bool:

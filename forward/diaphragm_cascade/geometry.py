@@ -18,6 +18,7 @@ SHORTEST_GAP = 1e-4
 LONGEST_GAP = 1e4
 ROUNDING = 1e-14  # edges that differ by less are taken as equal
 FLUSH = 1e-9  # and so are those of two parts that touch, which users give in other terms
+FEATURE_MARGIN = 1e-12  # keeps a width that is a difference of rounded edges above ``min_feature``
 MAIN_GUIDE: Slots = ((0.0, 1.0),)
 
 
@@ -124,14 +125,21 @@ def is_symmetric(slots: Slots) -> bool:
 
 
 def lie_within(inner: Slots, outer: Slots) -> bool:
-    """Whether each of some openings lies within one of the others."""
-    return all(
-        any(low - FLUSH <= start and end <= high + FLUSH for low, high in outer) for start, end in inner
-    )
+    """Whether each of some openings lies within one of the others. Both are in increasing order."""
+    holders = iter(outer)
+    low = high = -math.inf
+    for start, end in inner:
+        while high + FLUSH < end:
+            low, high = next(holders, (math.inf, math.inf))
+        if start < low - FLUSH:
+            return False
+    return True
 
 
 def innermost(parts: Sequence[Slots]) -> Slots | None:
     """Of parts that touch, the openings that lie within those of all the others, if any do."""
-    return next(
-        (own for own in parts if all(lie_within(own, other) for other in parts if other != own)), None
-    )
+    inner = parts[0]
+    for part in parts[1:]:
+        if not lie_within(inner, part):
+            inner = part
+    return inner if all(lie_within(inner, part) for part in parts if part is not inner) else None

@@ -18,6 +18,7 @@ from forward.diaphragm_cascade.common_keys import (
 )
 from forward.diaphragm_cascade.converter import Converter
 from forward.diaphragm_cascade.diaphragm import Diaphragm, check_diaphragm, slots_of
+from forward.diaphragm_cascade.filter import Filter
 from forward.diaphragm_cascade.geometry import (
     MOST_DIAPHRAGMS,
     MOST_SLOTS_IN_ALL,
@@ -98,7 +99,7 @@ class DiaphragmCascade(Structure, CommonKeys):
         "thickness": "diaphragms of no thickness",
         "conductivity": "perfect metal",
     }
-    families: ClassVar[Mapping[str, type[Family]]] = {"converter": Converter}
+    families: ClassVar[Mapping[str, type[Family]]] = {"converter": Converter, "filter": Filter}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

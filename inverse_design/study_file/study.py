@@ -93,8 +93,7 @@ def open_study(source: Source, as_drawn: bool = False) -> Study:
         if as_drawn:
             tables = [replace(table, conditions=_without_errors(table.conditions)) for table in tables]
         configure(model, tables)
-        axes = [axis for table in tables for axis in table.conditions.axes]
-        stages = model.stages(axes)
+        stages = model.stages([(table.metric, table.conditions.axes) for table in tables])
         demands, remarks = make_demands(tables, stages[-1], partial(valid_parts, stages[-1], tables))
         scorecard = Scorecard(demands)
         model.expect(scorecard.conditions, demands)

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from forward.diaphragm_cascade.common_keys import CommonKeys, refuse_chosen_keys
+from forward.diaphragm_cascade.common_keys import FEED_KEYS, CommonKeys, refuse_chosen_keys
 from forward.diaphragm_cascade.converter.free import FreeStage
 from forward.diaphragm_cascade.converter.periodic import FEWEST_DIAPHRAGMS, PeriodicStage
 from forward.diaphragm_cascade.converter.specification import Pattern, Specification, mixers_for
@@ -55,27 +55,44 @@ class Converter(Family):
         return {"output_mode": self.output_mode}
 
     def stages(self, others: Mapping[str, Any], band: tuple[float, float]) -> Sequence[Stage]:
-        spec = self._specification(others, band)
-        lead_in = spec if self.edges == "periodic" else _with_room_for_periodic(spec)
-        periodic = [PeriodicStage(lead_in, count) for count in range(FEWEST_DIAPHRAGMS, self.diaphragms + 1)]
+        refuse_chosen_keys(others, "converter", ("diaphragms", "gaps", "output_mode"))
+        common = CommonKeys.parse(others)
+        spec = self._specification(common, band)
+        periodic = self._periodic(spec if self.edges == "periodic" else _with_room_for_periodic(spec), common)
         return periodic if self.edges == "periodic" else [*periodic, FreeStage(spec, periodic[-1])]
 
-    def _specification(self, others: Mapping[str, Any], band: tuple[float, float]) -> Specification:
-        refuse_chosen_keys(others, "converter", ("diaphragms", "gaps", "output_mode"))
-        point = CommonKeys.parse(others)
-        kappas = (point.kappa * band[0], point.kappa * band[1])
-        point.check_band(*kappas)
-        point.check_propagates("converter.output_mode", self.output_mode, "output_guide", kappas[0])
-        if self.output_mode == point.incident:
+    def _periodic(self, spec: Specification, common: CommonKeys) -> list[PeriodicStage]:
+        """The diaphragms are added one by one while they are thin, which is cheap, and then made real."""
+        counts = range(FEWEST_DIAPHRAGMS, self.diaphragms + 1)
+        real_keys = [key for key in ("thickness", "conductivity", *FEED_KEYS) if getattr(common, key)]
+        if not real_keys:
+            return [PeriodicStage(spec, count) for count in counts]
+        thin = spec.idealised(real_keys)
+        return [*(PeriodicStage(thin, count) for count in counts), PeriodicStage(spec, self.diaphragms, thin)]
+
+    def _specification(self, common: CommonKeys, band: tuple[float, float]) -> Specification:
+        kappas = (common.kappa * band[0], common.kappa * band[1])
+        common.check_band(*kappas)
+        common.check_propagates("converter.output_mode", self.output_mode, "output_guide", kappas[0])
+        if self.output_mode == common.incident:
             raise InputError(
-                "converter.output_mode", f"is the incident mode, {point.incident}; choose another"
+                "converter.output_mode", f"is the incident mode, {common.incident}; choose another"
             )
-        lower, higher = sorted((point.incident, self.output_mode))
+        lower, higher = sorted((common.incident, self.output_mode))
+        if not higher < 2 * kappas[0]:
+            raise InputError(
+                "converter",
+                f"converts in the main guide, where mode {higher} is below cut-off; make that guide over "
+                f"{higher / 2:g} wavelengths wide, from {kappas[0]:.6g}",
+            )
         self._check_room(higher)
         mixers = [mixer for mixer in mixers_for(lower, higher) if self.min_feature <= self._widest(mixer)]
-        is_downward = point.incident == higher
+        is_downward = common.incident == higher
         gap_range = (self.min_gap, self.max_gap)
-        return Specification(lower, higher, is_downward, kappas, self.min_feature, gap_range, tuple(mixers))
+        thicknesses = common.thicknesses(self.diaphragms)[:: -1 if is_downward else 1][:FEWEST_DIAPHRAGMS]
+        return Specification(
+            lower, higher, is_downward, kappas, self.min_feature, gap_range, tuple(mixers), thicknesses
+        )
 
     def _check_room(self, higher: int) -> None:
         widest = self._widest(Pattern(2 * higher, "slot"))

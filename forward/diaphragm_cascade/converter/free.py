@@ -13,8 +13,8 @@ import numpy as np
 
 from forward.arrays import Floats
 from forward.diaphragm_cascade.converter.periodic import PeriodicStage
-from forward.diaphragm_cascade.converter.specification import FEATURE_MARGIN, Pattern, Specification
-from forward.diaphragm_cascade.geometry import Slots, edges_of, paired
+from forward.diaphragm_cascade.converter.specification import Pattern, Specification
+from forward.diaphragm_cascade.geometry import FEATURE_MARGIN, Slots, edges_of, paired
 from forward.family import Parameter
 
 MOST_CACHED_DIAPHRAGMS = 64

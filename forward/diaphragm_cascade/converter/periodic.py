@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from forward.arrays import Floats
-from forward.diaphragm_cascade.converter.resonance import double_resonances, with_added_filter
+from forward.diaphragm_cascade.converter.resonance import double_resonances, retuned, with_added_filter
 from forward.diaphragm_cascade.converter.specification import Design, Specification
 from forward.family import Parameter
 
@@ -19,10 +19,11 @@ class PeriodicStage:
 
     spec: Specification
     count: int
+    thin: Specification | None = None  # that of the stage before, if it has as many diaphragms, made thin
 
     @property
     def name(self) -> str:
-        return f"{self.count} periodic diaphragms"
+        return f"{self.count} {'ideal ' if self.spec.ignored else ''}periodic diaphragms"
 
     @property
     def parameters(self) -> list[Parameter]:
@@ -53,6 +54,8 @@ class PeriodicStage:
         return list(map(self._nearest_point, designs))
 
     def lift(self, earlier: Floats) -> list[Floats]:
+        if self.thin is not None:
+            return [self._nearest_point(retuned(self.design_at(earlier), self.thin, self.spec)), earlier]
         shorter = PeriodicStage(self.spec, self.count - 1).design_at(earlier)
         return list(map(self._nearest_point, with_added_filter(self.spec, shorter)))
 

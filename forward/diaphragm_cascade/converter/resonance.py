@@ -17,10 +17,8 @@ import numpy as np
 
 from forward.arrays import Complexes, Floats
 from forward.diaphragm_cascade.converter.specification import Design, Pattern, Specification
-from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.response import REFLECTED, TRANSMITTED
-from forward.diaphragm_cascade.solver import scatter
-from forward.refinement import DRAFT
+from forward.diaphragm_cascade.single import first_crossing, waves_of
 
 # Γ and g over half the band. They vary little among the best converters of nine pairs of modes.
 INPUT_WIDTH, OUTPUT_WIDTH, COUPLING = 1.9, 1.35, 1.3
@@ -30,6 +28,7 @@ HIGHER_ORDERS = 2  # and in each later one
 # An added filter makes a broad resonator, tuned a little short, and lets the filter before it close a little.
 ADDED_FILL, ADDED_DETUNING, CLOSING = 0.67, 0.08, 0.87
 TABULATED_FILLS = 12
+TINY = 1e-12  # a leak or a conversion that is lost in rounding
 
 
 class Resonator:
@@ -57,15 +56,23 @@ class Resonator:
         phase = sum(np.angle(-self._waves(*end)[REFLECTED, self.mode - 1]) / 2 for end in ends)
         return (order - phase / math.pi) * self.half_wave
 
+    def leak(self, pattern: Pattern, fill: float) -> float:
+        """-ln |r|."""
+        return max(-math.log(abs(self._waves(pattern, fill)[REFLECTED, self.mode - 1])), TINY)
+
+    def conversion(self, pattern: Pattern, fill: float, mode: int) -> float:
+        """|t| into another mode."""
+        return max(abs(self._waves(pattern, fill)[TRANSMITTED, mode - 1]), TINY)
+
     def fill_for_leak(self, pattern: Pattern, leak: float) -> float:
         """The fill at which -ln |r| is ``leak``."""
         fills, waves = self._table(pattern)
-        return _first_crossing(fills, -np.log(np.abs(waves[:, REFLECTED, self.mode - 1])), leak)
+        return first_crossing(fills, -np.log(np.abs(waves[:, REFLECTED, self.mode - 1])), leak)
 
     def fill_for_conversion(self, pattern: Pattern, mode: int, amplitude: float) -> float:
         """The fill at which |t| into another mode is ``amplitude``."""
         fills, waves = self._table(pattern)
-        return _first_crossing(fills, np.abs(waves[:, TRANSMITTED, mode - 1]), amplitude)
+        return first_crossing(fills, np.abs(waves[:, TRANSMITTED, mode - 1]), amplitude)
 
     def _table(self, pattern: Pattern) -> tuple[Floats, Complexes]:
         if pattern not in self._tables:
@@ -74,8 +81,7 @@ class Resonator:
         return self._tables[pattern]
 
     def _waves(self, pattern: Pattern, fill: float) -> Complexes:
-        alone = Cascade((pattern.slots(fill),), (), (0.0,))
-        return scatter(alone, self.mode, np.array([self.kappa]), DRAFT).amplitudes[0]
+        return waves_of(pattern.slots(fill), self.spec.thickness_of(pattern), self.mode, self.kappa)
 
 
 @functools.lru_cache(maxsize=4)  # every stage asks for them
@@ -93,15 +99,33 @@ def with_added_filter(spec: Specification, design: Design) -> list[Design]:
     *_, neighbour, old = zip(design.patterns, design.fills, strict=True)
     closed = (spec.output_filter, CLOSING * design.fills[-1])
     added = (spec.output_filter, max(ADDED_FILL, design.fills[-1]))
-    retuned = design.gaps[-1] + higher.gap(1, neighbour, closed) - higher.gap(1, neighbour, old)
+    shifted = design.gaps[-1] + higher.gap(1, neighbour, closed) - higher.gap(1, neighbour, old)
     return [
         Design(
             [*design.patterns, spec.output_filter],
             [*design.fills[:-1], closed[1], added[1]],
-            [*design.gaps[:-1], retuned, higher.gap(order - ADDED_DETUNING, closed, added)],
+            [*design.gaps[:-1], shifted, higher.gap(order - ADDED_DETUNING, closed, added)],
         )
         for order in higher.orders(HIGHER_ORDERS)
     ]
+
+
+def retuned(design: Design, thin: Specification, real: Specification) -> Design:
+    """A design for thin diaphragms, with the fills and gaps that give thick ones the same resonances."""
+    lower, higher = Resonator(real, real.lower), Resonator(real, real.higher)
+    thin_lower, thin_higher = Resonator(thin, thin.lower), Resonator(thin, thin.higher)
+    first, mixer, *filters = old = list(zip(design.patterns, design.fills, strict=True))
+    fills = [
+        lower.fill_for_leak(first[0], thin_lower.leak(*first)),
+        lower.fill_for_conversion(mixer[0], real.higher, thin_lower.conversion(*mixer, real.higher)),
+        *(higher.fill_for_leak(pattern, thin_higher.leak(pattern, fill)) for pattern, fill in filters),
+    ]
+    new = list(zip(design.patterns, fills, strict=True))
+    gaps = []
+    for k, gap in enumerate(design.gaps):
+        before, after = (thin_higher, higher) if k else (thin_lower, lower)
+        gaps.append(gap + after.gap(1, *new[k : k + 2]) - before.gap(1, *old[k : k + 2]))
+    return Design(design.patterns, fills, gaps)
 
 
 def _tuned(mixer: Pattern, lower: Resonator, higher: Resonator, orders: tuple[int, int]) -> Design:
@@ -117,10 +141,3 @@ def _tuned(mixer: Pattern, lower: Resonator, higher: Resonator, orders: tuple[in
     ]
     first, middle, last = zip(patterns, fills, strict=True)
     return Design(patterns, fills, [lower.gap(orders[0], first, middle), higher.gap(orders[1], middle, last)])
-
-
-def _first_crossing(fills: Floats, values: Floats, wanted: float) -> float:
-    """Where values that rise as a power of the fill first reach ``wanted``; failing that, their peak."""
-    rising = slice(values.argmax() + 1)
-    logarithms = np.log(np.maximum.accumulate(values[rising]).clip(min=1e-300))
-    return math.exp(np.interp(math.log(wanted), logarithms, np.log(fills[rising])))

@@ -1,15 +1,14 @@
 """What a converter must do, and the patterns of diaphragms that can do it."""
 
+import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from forward.diaphragm_cascade.geometry import Slots, Wall, periodic_slots
+from forward.diaphragm_cascade.geometry import FEATURE_MARGIN, Slots, Wall, periodic_slots
 
 Item = TypeVar("Item")
 
 LEAST_FILL = 0.02  # and the least fraction of metal; beyond it a diaphragm is a wall, or nothing
-FEATURE_MARGIN = 1e-12  # keeps a width that is a difference of rounded edges above ``min_feature``
 
 
 class Pattern(NamedTuple):
@@ -43,7 +42,7 @@ class Design(NamedTuple):
     gaps: list[float]
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Specification:
     """The task, from the lower mode to the higher."""
 
@@ -54,6 +53,15 @@ class Specification:
     min_feature: float
     gap_range: tuple[float, float]
     mixers: tuple[Pattern, ...]
+    thicknesses: tuple[float, ...]  # of the input filter, the mixer and the first output filter
+    ignored: tuple[str, ...] = ()  # the structure's keys that a lead-in leaves out
+
+    def idealised(self, keys: Sequence[str]) -> "Specification":
+        """The task for diaphragms of no thickness, without these keys of the structure."""
+        return dataclasses.replace(self, thicknesses=(0.0,) * len(self.thicknesses), ignored=tuple(keys))
+
+    def thickness_of(self, pattern: Pattern) -> float:
+        return self.thicknesses[{self.input_filter: 0, self.output_filter: 2}.get(pattern, 1)]
 
     @property
     def input_filter(self) -> Pattern:
@@ -76,7 +84,8 @@ class Specification:
     def keys(self, diaphragms: Sequence[Any], gaps: Sequence[float]) -> dict[str, Any]:
         """The structure's keys."""
         output_mode = self.lower if self.is_downward else self.higher
-        return {"diaphragms": self.as_met(diaphragms), "gaps": self.as_met(gaps), "output_mode": output_mode}
+        keys = {"diaphragms": self.as_met(diaphragms), "gaps": self.as_met(gaps), "output_mode": output_mode}
+        return keys | dict.fromkeys(self.ignored)
 
 
 def mixers_for(lower: int, higher: int) -> list[Pattern]:

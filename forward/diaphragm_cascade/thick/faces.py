@@ -11,19 +11,17 @@ derivative by the recession ℓ of all edges and walls, in guide widths. It move
 Under a parity, a function is (f ± its mirror image) / √2. That leaves only the openings up to the middle.
 """
 
-import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from forward.arrays import Floats
+from forward.arrays import Complexes, Floats
+from forward.cache import cached
 from forward.diaphragm_cascade.modes import Parity
-from forward.diaphragm_cascade.thick.functions import Quadrature, quadrature, singular_correction
+from forward.diaphragm_cascade.thick.functions import quadrature, singular_correction
 
-MOST_CACHED_FACES = 128
-MOST_CACHED_NUMBERS = 20_000  # in one face
 MODES_PER_PRODUCT = 256  # projected at once, which bounds the memory
 NODE_COUNTS_PER_OCTAVE = 4  # so that few rules serve all openings
 
@@ -49,19 +47,19 @@ class Face(NamedTuple):
 
 
 class _Nodes(NamedTuple):
-    """The nodes of all openings. c is held in two parts, so that close nodes keep their distance."""
+    """The nodes of several openings. u is held in two parts, so that close nodes keep their distance."""
 
-    at_edge: Floats
-    from_edge: Floats
-    drift: Floats  # dc/dℓ
+    edge: Floats  # u at the node's nearer edge
+    step: Floats  # from there to the node
+    drift: Floats  # du/dℓ
     slopes: Floats  # (functions, nodes), as in ``Quadrature``
 
 
+@cached(megabytes=16)
 def face_of(openings: tuple[Opening, ...], parity: Parity, summed: int) -> Face:
     """The face of these openings, on the modes up to ``summed``."""
-    functions = sum([len(opening.orders) for opening in openings])
-    is_small = functions * (functions + summed) <= MOST_CACHED_NUMBERS
-    return (_cached_face if is_small else _new_face)(openings, parity, summed)
+    projections = _projections(openings, parity.modes(summed))
+    return Face(projections * (math.sqrt(2) if parity else 1.0), _static(openings, parity))
 
 
 def blocks_of(openings: Sequence[Opening]) -> Iterator[tuple[Opening, slice]]:
@@ -71,93 +69,82 @@ def blocks_of(openings: Sequence[Opening]) -> Iterator[tuple[Opening, slice]]:
         yield opening, slice(first, first := first + len(opening.orders))
 
 
-def _new_face(openings: tuple[Opening, ...], parity: Parity, summed: int) -> Face:
-    modes = np.array(parity.modes(summed))
-    projections = np.concatenate([_projections(opening, modes) for opening in openings], axis=1)
-    return Face(projections * (math.sqrt(2) if parity else 1.0), _static(openings, parity))
-
-
-_cached_face = functools.lru_cache(MOST_CACHED_FACES)(_new_face)
-
-
-def _projections(opening: Opening, modes: np.ndarray) -> Floats:
-    width = opening.end - opening.start
-    radians = 15 / 16 * math.pi * modes[-1] * width  # the fastest phase, for each unit of s
-    rule = quadrature(opening.orders, _rounded_up((radians + opening.highest) / 2 + 8))
-    across = rule.edge + rule.offset
-    u = opening.start + width * across
-    slopes = _weighted_slopes(opening, rule)
-    moved = slopes * (2 * (across - u))
-    table = np.empty((2, len(slopes), len(modes)))
+def _projections(openings: tuple[Opening, ...], modes: range) -> Floats:
+    nodes = _nodes(openings, [_projection_nodes(opening, modes[-1]) for opening in openings])
+    angles = math.pi * (nodes.edge + nodes.step)
+    moved = nodes.slopes * nodes.drift
+    table = np.empty((2, len(moved), len(modes)))
     for first in range(0, len(modes), MODES_PER_PRODUCT):
         own = slice(first, first + MODES_PER_PRODUCT)
-        wavenumbers = math.pi * modes[own]
-        phases = u[:, None] * wavenumbers
-        table[0, :, own] = slopes @ np.cos(phases) / wavenumbers
-        table[1, :, own] = -moved @ np.sin(phases)
+        phasors = _phasors(angles, modes[own])
+        table[0, :, own] = nodes.slopes @ phasors.real.T.copy() / (math.pi * np.array(modes[own]))
+        table[1, :, own] = -moved @ phasors.imag.T.copy()
     return math.sqrt(2) * table
+
+
+def _phasors(angles: Floats, modes: range) -> Complexes:
+    """exp(i n angle) for each mode n (rows), by products, which cost a tenth of the sines."""
+    factors = np.empty((len(modes), len(angles)), dtype=np.complex128)
+    factors[0], factors[1:] = np.exp(1j * modes.start * angles), np.exp(1j * modes.step * angles)
+    return np.cumprod(factors, axis=0, out=factors)
 
 
 def _static(openings: tuple[Opening, ...], parity: Parity) -> Floats:
     """Rows and columns have rules of their own, so that no two nodes coincide."""
-    rows, columns = _nodes(openings, 0), _nodes(openings, 1)
-    kernel = _kernel(rows, columns, 1)
-    if parity:
-        kernel -= parity * _kernel(rows, columns, -1)
-    static = rows.slopes @ kernel @ columns.slopes.T
-    for opening, block in blocks_of(openings):
-        static[0, block, block] += singular_correction(opening.orders, _static_nodes(opening))
-    return (static + static.swapaxes(1, 2)) / (-2 * math.pi)
+    counts = list(map(_static_nodes, openings))
+    nodes = _nodes(openings * 2, counts + [count + 1 for count in counts])
+    functions, rows = len(nodes.slopes) // 2, sum(counts)
+    cosines = _cosines(nodes)
+    kernel = _kernel(cosines[:, :rows], cosines[:, rows:])
+    if parity:  # the mirror image of a node has -c
+        kernel -= parity * _kernel(cosines[:, :rows], -cosines[:, rows:])
+    static = nodes.slopes[:functions, :rows] @ kernel @ nodes.slopes[functions:, rows:].T
+    for (opening, block), count in zip(blocks_of(openings), counts, strict=True):
+        static[0, block, block] += singular_correction(opening.orders, count)
+    return (static + static.mT) / (-2 * math.pi)
 
 
-def _kernel(rows: _Nodes, columns: _Nodes, sign: int) -> Floats:
-    """ln|c ∓ c'| and its derivative by ℓ. The mirror image of a node has -c."""
-    distance = rows.at_edge[:, None] - sign * columns.at_edge
-    distance += rows.from_edge[:, None] - sign * columns.from_edge
-    kernel = np.empty((2, *distance.shape))
-    np.log(np.abs(distance), out=kernel[0])
-    np.divide(rows.drift[:, None] - sign * columns.drift, distance, out=kernel[1])
-    return kernel
+def _cosines(nodes: _Nodes) -> Floats:
+    """Three rows: c at the edge, the change from there to the node, and dc/dℓ."""
+    at_edge = np.sin(math.pi * (0.5 - nodes.edge))
+    change = -2 * _sine(nodes.edge, nodes.step / 2) * np.sin(math.pi / 2 * nodes.step)
+    return np.array([at_edge, change, -math.pi * _sine(nodes.edge, nodes.step) * nodes.drift])
 
 
-def _nodes(openings: tuple[Opening, ...], extra: int) -> _Nodes:
-    rules = [quadrature(opening.orders, _static_nodes(opening) + extra) for opening in openings]
-    counts = [len(rule.s) for rule in rules]
-    edges: Floats = np.repeat([_edges(opening) for opening in openings], counts, axis=0)
-    start, end, at_start, at_end = edges.T
-    edge = np.concatenate([rule.edge for rule in rules])
+def _sine(edge: Floats, step: Floats) -> Floats:
+    """sin π(edge + step), with all its digits at either wall."""
+    return np.sin(math.pi * np.minimum(edge + step, (1 - edge) - step))
+
+
+def _kernel(rows: Floats, columns: Floats) -> Floats:
+    """ln|c - c'| and its derivative by ℓ."""
+    differences = rows[:, :, None] - columns[:, None, :]
+    distance = differences[0] + differences[1]
+    np.log(np.abs(distance), out=differences[1])
+    differences[2] /= distance
+    return differences[1:]
+
+
+def _nodes(openings: tuple[Opening, ...], counts: list[int]) -> _Nodes:
+    rules = [quadrature(opening.orders, count) for opening, count in zip(openings, counts, strict=True)]
+    slopes = np.zeros((sum([len(rule.slopes) for rule in rules]), sum(counts)))
+    row = column = 0
+    for opening, rule in zip(openings, rules, strict=True):
+        block = slice(row, row := row + len(rule.slopes)), slice(column, column := column + len(rule.s))
+        # A central opening is its own image, and must not count twice.
+        slopes[block] = rule.slopes / math.sqrt(2) if opening.parity else rule.slopes
+    start, end = np.array([opening[:2] for opening in openings]).repeat(counts, axis=0).T
+    side = np.concatenate([rule.edge for rule in rules])
     offset = np.concatenate([rule.offset for rule in rules])
-    place: Floats = np.where(edge > 0, end, start)
-    step = (end - start) * offset
-    from_edge = -2 * _sine(place, step / 2) * np.sin(math.pi / 2 * step)
-    drift = -2 * math.pi * _sine(place, step) * ((edge - place) + (offset - step))
-    slopes = np.zeros((sum([len(rule.slopes) for rule in rules]), len(edge)))
-    first = 0
-    for (opening, block), rule in zip(blocks_of(openings), rules, strict=True):
-        slopes[block, first : (first := first + len(rule.s))] = _weighted_slopes(opening, rule)
-    return _Nodes(np.where(edge > 0, at_end, at_start), from_edge, drift, slopes)
+    edge, step = side * end + (1 - side) * start, (end - start) * offset
+    return _Nodes(edge, step, 2 * ((side - edge) + (offset - step)), slopes)
 
 
-def _edges(opening: Opening) -> tuple[float, float, float, float]:
-    """u and c at both edges. Those of a central opening mirror each other to the last bit."""
-    at_start = math.cos(math.pi * opening.start)
-    at_end = -at_start if opening.parity else math.cos(math.pi * opening.end)
-    return opening.start, opening.end, at_start, at_end
-
-
-def _sine(place: Floats, step: Floats) -> Floats:
-    """sin π(place + step), with all its digits at either wall."""
-    return np.sin(math.pi * np.minimum(place + step, (1 - place) - step))
-
-
-def _weighted_slopes(opening: Opening, rule: Quadrature) -> Floats:
-    """A central opening is its own image, and must not count twice."""
-    return rule.slopes / math.sqrt(2) if opening.parity else rule.slopes
+def _projection_nodes(opening: Opening, summed: int) -> int:
+    radians = 15 / 16 * math.pi * summed * (opening.end - opening.start)  # the fastest phase, per unit of s
+    octaves = math.log2((radians + opening.highest) / 2 + 8)
+    return math.ceil(2 ** (math.ceil(NODE_COUNTS_PER_OCTAVE * octaves) / NODE_COUNTS_PER_OCTAVE))
 
 
 def _static_nodes(opening: Opening) -> int:
     return 5 * opening.highest // 4 + 4
-
-
-def _rounded_up(nodes: float) -> int:
-    return math.ceil(2 ** (math.ceil(NODE_COUNTS_PER_OCTAVE * math.log2(nodes)) / NODE_COUNTS_PER_OCTAVE))

@@ -9,7 +9,6 @@ at a wall, are smooth in s; r^(1/2) at a knife edge converges as M^-6; and foil 
 about (w/t)^(1/6) functions. f_m has the parity of mode m.
 """
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +16,9 @@ from numpy.polynomial.legendre import legvander
 from scipy.special import roots_legendre
 
 from forward.arrays import Floats
+from forward.cache import cached
 from forward.diaphragm_cascade.modes import Parity
 
-MOST_CACHED_TABLES = 256
 FINE_NODES = 100  # more, for an integral that is taken only once
 MOST_SPARE_FUNCTIONS = 150  # of the modes of a slot, whose error falls as the eighth power of their number
 LEAST_SINGULAR_VALUE = 1e-16  # below it, rounding decides
@@ -41,7 +40,7 @@ class SlotModes(NamedTuple):
     projections: Floats  # (functions, modes): Q[m, j] = ∫ f_m (mode j) dξ
 
 
-@functools.lru_cache(MOST_CACHED_TABLES)
+@cached(megabytes=8)
 def quadrature(orders: range, nodes: int) -> Quadrature:
     s, weights = _gauss(nodes)
     inset = 1 - np.abs(s)
@@ -51,7 +50,7 @@ def quadrature(orders: range, nodes: int) -> Quadrature:
     )
 
 
-@functools.lru_cache(MOST_CACHED_TABLES)
+@cached(megabytes=8)
 def singular_correction(orders: range, nodes: int) -> Floats:
     """∬ f_m' f_l' ln|ξ - ξ'| ds ds', less what the rules of ``nodes`` and ``nodes + 1`` points make of it.
 
@@ -64,7 +63,7 @@ def singular_correction(orders: range, nodes: int) -> Floats:
     return closed + _by_rule(orders, fine, over_s=True) - _by_rule(orders, nodes, over_s=False)
 
 
-@functools.lru_cache(MOST_CACHED_TABLES)
+@cached(megabytes=8)
 def slot_modes(highest: int, parity: Parity) -> SlotModes:
     """The Rayleigh-Ritz modes in the span of many more functions than ``highest``.
 
@@ -82,7 +81,7 @@ def slot_modes(highest: int, parity: Parity) -> SlotModes:
     return SlotModes(numbers, values[: len(parity.modes(highest))] @ modes.T)
 
 
-@functools.lru_cache(MOST_CACHED_TABLES)
+@cached(megabytes=8)
 def _gauss(nodes: int) -> tuple[Floats, Floats]:
     return roots_legendre(nodes)
 

@@ -24,6 +24,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from forward.arrays import Complexes, Floats
+from forward.cache import cached
 from forward.diaphragm_cascade.geometry import Loss
 from forward.diaphragm_cascade.modes import Band, Parity
 from forward.diaphragm_cascade.thick.faces import Opening, blocks_of, face_of
@@ -32,8 +33,6 @@ from forward.diaphragm_cascade.thick.walls import Walls
 
 # One Richardson step on a series whose terms fall as n^(-13/3): the weight of its second half.
 RICHARDSON_WEIGHT = 1 / (1 - 2 ** (-10 / 3))
-MOST_CACHED_JUNCTIONS = 128
-MOST_CACHED_ENTRIES = 10_000  # of one junction, at all its frequencies
 MOST_ENTRIES_AT_ONCE = 200_000  # of the matrices that are solved together
 
 
@@ -89,15 +88,13 @@ class Sampling:
     def scattering(self, junction: Junction) -> Complexes:
         """S at the wanted frequencies: the ports before the junction, then those behind."""
         ports = port_count(junction.before + junction.behind)
-        is_small = len(self.kappas) * ports**2 <= MOST_CACHED_ENTRIES
-        solve = _cached_scattering if is_small else _scattering
-        if junction.before <= junction.behind:
-            solved = solve(junction, self.kappas, self.highest, self.loss)
-        else:  # the two halves of a symmetric filter share their solves
-            order = np.roll(np.arange(ports), port_count(junction.before))
-            solved = solve(junction.reversed(), self.kappas, self.highest, self.loss)[
-                :, order[:, None], order
-            ]
+        is_reversed = junction.behind < junction.before  # so the halves of a symmetric filter share solves
+        solved = _scattering(
+            junction.reversed() if is_reversed else junction, self.kappas, self.highest, self.loss
+        )
+        if is_reversed:
+            order = np.arange(ports) - port_count(junction.before)
+            solved = solved[:, order[:, None], order]
         if self.weights is None:
             return solved
         return (self.weights @ solved.reshape(len(solved), -1)).reshape(len(self.weights), ports, ports)
@@ -119,6 +116,7 @@ def _chebyshev_rule(nodes: int) -> tuple[Floats, Floats]:
     return points, np.linalg.inv(chebyshev.chebvander(points, nodes - 1)).astype(np.float64)
 
 
+@cached(megabytes=8)
 def _scattering(
     junction: Junction, kappas: tuple[float, ...], highest: float, loss: Loss | None
 ) -> Complexes:
@@ -128,21 +126,30 @@ def _scattering(
     return np.concatenate([_solve(junction, Walls.at(batch, loss), highest) for batch in batches])
 
 
-_cached_scattering = functools.lru_cache(MOST_CACHED_JUNCTIONS)(_scattering)
-
-
 def _solve(junction: Junction, walls: Walls, highest: float) -> Complexes:
     near, near_ports = far, far_ports = _side(junction, junction.before, walls, highest)
     if junction.behind != junction.before:
         far, far_ports = _side(junction, junction.behind, walls, highest)
-    matrix, ports = near + far, np.concatenate([near_ports, far_ports], axis=2)
-    if junction.thickness:  # the fields on the two faces are even + odd and even - odd
-        even, odd = _slots(junction, walls)
-        mixed = near - far
-        rows = np.concatenate([matrix + 2 * even, mixed], 2), np.concatenate([mixed, matrix + 2 * odd], 2)
-        matrix = np.concatenate(rows, axis=1)
-        ports = np.concatenate([ports, np.concatenate([near_ports, -far_ports], axis=2)], axis=1)
-    return -2j * (ports.mT @ np.linalg.solve(matrix, ports)) - np.eye(ports.shape[2])
+    if not junction.thickness:
+        response = _response(near + far, np.concatenate([near_ports, far_ports], axis=2))
+    elif far is near:
+        even, odd = _response(near + _slots(junction, walls), near_ports[None]) / 2
+        response = _two_by_two(even + odd, even - odd, even - odd, even + odd)
+    else:  # the fields on the two faces are even + odd and even - odd
+        even, odd = near + far + 2 * _slots(junction, walls)
+        ports = _two_by_two(near_ports, far_ports, near_ports, -far_ports)
+        response = _response(_two_by_two(even, near - far, near - far, odd), ports)
+    return -2j * response - np.eye(response.shape[2])
+
+
+def _response(matrix: Complexes, ports: Complexes) -> Complexes:
+    """Bᵀ A⁻¹ B."""
+    return ports.mT @ np.linalg.solve(matrix, ports)
+
+
+def _two_by_two(*blocks: Complexes) -> Complexes:
+    """Four blocks, row by row, as one matrix. ``np.block`` takes longer than the solve."""
+    return np.concatenate([np.concatenate(blocks[:2], axis=2), np.concatenate(blocks[2:], axis=2)], axis=1)
 
 
 def _side(
@@ -164,14 +171,14 @@ def _side(
 
 def _openings_in(guide: Guide, openings: tuple[Opening, ...]) -> tuple[Opening, ...]:
     """The openings that a guide holds, in its own widths from its own wall."""
-    start, width = guide.start, guide.width
-    return tuple(
-        [
-            Opening(max((low - start) / width, 0.0), min((high - start) / width, 1.0), highest, parity)
-            for low, high, highest, parity in openings
-            if guide.start < (low + high) / 2 < guide.end
-        ]
-    )
+    inside = []
+    for low, high, highest, parity in openings:
+        if guide.start < (low + high) / 2 < guide.end:
+            end = min((high - guide.start) / guide.width, 1.0)
+            # The edges of a central opening mirror each other to the last bit, as its nodes need.
+            start = 1 - end if parity else max((low - guide.start) / guide.width, 0.0)
+            inside.append(Opening(start, end, highest, parity))
+    return tuple(inside)
 
 
 def _guide(

@@ -1,14 +1,13 @@
 """How finely each junction and section of a thick cascade is solved, rung by rung."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 from forward.diaphragm_cascade.geometry import Cascade, Slots
 from forward.diaphragm_cascade.modes import Band, Parity
 from forward.diaphragm_cascade.thick.faces import Opening
 from forward.diaphragm_cascade.thick.junctions import Guide, Junction, port_count
-from forward.diaphragm_cascade.thick.layout import Joint, Part, layout_of
+from forward.diaphragm_cascade.thick.layout import layout_of
 
 GROWTH = 1.3  # of the functions and the accessible modes, from rung to rung
 TAIL_GROWTH = 1.6  # of the summed modes
@@ -52,23 +51,26 @@ def size_at(cascade: Cascade, parity: Parity, band: Band, rung: int) -> Size:
     """The size on a rung of the ladder. Rungs below 0 serve cascades too hard for that one."""
     kappa = band[1]
     parts, joints = layout_of(cascade, 1 / (2 * math.pi * kappa))
+    lengths = [part.length for part in parts]
+    # An endless guide gets the modes of the next section, so that the junction between them has equal sides.
+    spans = [max(lengths[1], SHORT_SECTION), *lengths[1:-1], max(lengths[-2], SHORT_SECTION)]
+    openings = max([len(joint.openings) for joint in joints])
+    guides = [
+        _guides(part.guides, span, parity, kappa, openings, rung)
+        for part, span in zip(parts, spans, strict=True)
+    ]
     shifts = [0, *(shift for joint in joints for shift in (joint.front_shift, joint.back_shift)), 0]
-    most_openings = max([len(joint.openings) for joint in joints])
-    sections = [
-        Section(
-            _guides(part, parity, kappa, most_openings, rung),
-            part.length if part.length < math.inf else 0.0,
-            shifts[2 * index + 1] - shifts[2 * index],
-        )
-        for index, part in enumerate(parts)
-    ]
+    stretches = [end - start for start, end in zip(shifts[::2], shifts[1::2], strict=True)]
+    sections = tuple(map(Section, guides, [0.0, *lengths[1:-1], 0.0], stretches))
     junctions = [
-        Junction(_openings(joint, min(a.length, b.length), parity, kappa, rung), joint.thickness, *guides)
-        for joint, (a, b), guides in zip(
-            joints, pairwise(parts), pairwise([section.guides for section in sections]), strict=True
+        Junction(
+            _openings(joint.openings, min(lengths[k : k + 2]), parity, kappa, rung),
+            joint.thickness,
+            *guides[k : k + 2],
         )
+        for k, joint in enumerate(joints)
     ]
-    return Size(tuple(sections), tuple(junctions), band, _nodes(band, rung))
+    return Size(sections, tuple(junctions), band, _nodes(band, rung))
 
 
 def is_within_reach(size: Size) -> bool:
@@ -88,15 +90,18 @@ def tail_error(size: Size, kappa: float) -> float:
     return TAIL_FLOOR * max([(kappa * guide.width) ** 2 / guide.summed**3 for guide in guides])
 
 
-def _guides(part: Part, parity: Parity, kappa: float, openings: int, rung: int) -> tuple[Guide, ...]:
+def _guides(
+    slots: Slots, span: float, parity: Parity, kappa: float, openings: int, rung: int
+) -> tuple[Guide, ...]:
     guides = []
-    for start, end, own_parity in _kept(part.guides, parity):
+    for start, end, own_parity in _kept(slots, parity):
         width = end - start
         half_waves = 2 * kappa * width
-        length = max(part.length / width, SHORTEST_RESOLVED)
+        length = max(span / width, SHORTEST_RESOLVED)
         decay = max(DRAFT_DECAY + 2 * math.log(min(length / SHORT_SECTION, 1.0)), LEAST_DECAY)
         for_length = math.hypot(half_waves, decay / (math.pi * length) * GROWTH**rung)
-        lowest = own_parity.modes(0).start + max(rung, 0) * own_parity.modes(0).step
+        kept = own_parity.modes(0)
+        lowest = kept.start + max(rung, 0) * kept.step
         accessible = max(int(max(CUTOFF_CLEARANCE * half_waves, for_length)), lowest)
         for_tail = max(18 * half_waves, 40, 12 * openings) * TAIL_GROWTH**rung
         summed = 4 * math.ceil(max(for_tail, 2 * accessible + 4) / 4)
@@ -104,10 +109,10 @@ def _guides(part: Part, parity: Parity, kappa: float, openings: int, rung: int) 
     return tuple(guides)
 
 
-def _openings(joint: Joint, gap: float, parity: Parity, kappa: float, rung: int) -> tuple[Opening, ...]:
+def _openings(slots: Slots, gap: float, parity: Parity, kappa: float, rung: int) -> tuple[Opening, ...]:
     """Functions enough for the waves on each opening, its edges, and the edges of the nearest junction."""
     openings = []
-    for start, end, own_parity in _kept(joint.openings, parity):
+    for start, end, own_parity in _kept(slots, parity):
         width = end - start
         for_gap = 1.3 * width / max(gap, SHORTEST_RESOLVED * width)
         needed = math.hypot(5 + 6 * kappa * width, for_gap)

@@ -105,7 +105,7 @@ class BuiltInModel(Model):
         families = self.structure_class.families.items()
         return [name for name, family in families if name in self.keys and family.takes(self.keys[name])]
 
-    def stages(self, axes: Sequence[Axis]) -> Sequence[Model]:
+    def stages(self, tables: Sequence[tuple[str | None, Sequence[Axis]]]) -> Sequence[Model]:
         if not self.family_names:
             return [self]
         for name in self.family_names:
@@ -115,12 +115,26 @@ class BuiltInModel(Model):
             for name in self.family_names:
                 with under(name):
                     self._families[name] = self.structure_class.families[name].parse(keys[name])
-            band = frequency_band(axes, keys.get("kappa"), scale) or (1.0, 1.0)
+            band = frequency_band(self._family_axes(tables), keys.get("kappa"), scale) or (1.0, 1.0)
             stages = stages_of(self._families, self._beside_family(keys), band)
         models = [copy.copy(self) for _ in stages]
         for model, stage in zip(models, stages, strict=True):
             model.stage = stage
         return models
+
+    def _family_axes(self, tables: Sequence[tuple[str | None, Sequence[Axis]]]) -> Sequence[Axis]:
+        """Those of all tables, unless a family takes its band from the table on a certain metric."""
+        wanted = [name for family in self._families.values() for name in family.band_metrics]
+        if not wanted:
+            return [axis for _, axes in tables for axis in axes]
+        read = [(self._names_in(metric), axes) for metric, axes in tables if metric]
+        return next((axes for name in wanted for names, axes in read if names is None or name in names), ())
+
+    def _names_in(self, metric: str) -> set[str] | None:
+        """The structure's own metrics of which a written one is made; None if it has a fault."""
+        with suppress(InputError):  # refused later, under its own key
+            return {each.name for each in self.metric_units.primitives([self.metric_units.metric(metric)])}
+        return None
 
     def box(self) -> tuple[Variable, ...]:
         parameters = self.stage.parameters if self.stage else ()

@@ -222,8 +222,11 @@ class Model(ABC):
         """The variables of the search."""
         return tuple(each.variable for each in self.template.ranges)
 
-    def stages(self, axes: Sequence[Axis]) -> Sequence["Model"]:
-        """The models to search one after another. This one is alone, unless it names a family."""
+    def stages(self, tables: Sequence[tuple[str | None, Sequence[Axis]]]) -> Sequence["Model"]:
+        """The models to search one after another. This one is alone, unless it names a family.
+
+        ``tables`` holds each objective's and constraint's metric, as it is written, and its axes.
+        """
         return [self]
 
     def guesses(self) -> list[Floats]:

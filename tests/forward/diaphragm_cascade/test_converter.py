@@ -25,15 +25,15 @@ BANDS = {
 
 
 class Task:
-    def __init__(self, incident, output_mode, **keys):
+    def __init__(self, incident, output_mode, others=(), **keys):
         low, high = BANDS[min(incident, output_mode), max(incident, output_mode)]
-        self.others = {"kappa": low, "incident": incident}
+        self.others = {"kappa": low, "incident": incident} | dict(others)
         self.kappas = np.linspace(low, high, 9)
         self.family = Converter.parse({"output_mode": output_mode} | keys)
         self.stages = self.family.stages(self.others, (1, high / low))
 
     def structure(self, stage, point):
-        return DiaphragmCascade.parse(stage.build(point) | self.others)
+        return DiaphragmCascade.parse(self.others | stage.build(point))
 
     def worst(self, stage, point):
         metrics = [Metric("transmitted", (self.family.output_mode,))]
@@ -139,9 +139,38 @@ def test_dimensions_describe_the_structure_that_is_built():
         ({"diaphragms": 2}, {}, "diaphragms", "3"),
         ({"diaphragms": 1000}, {}, "diaphragms", "16"),
         ({}, {"gaps": [0.3, 0.3]}, "gaps", "remove"),
+        ({}, {"thickness": [0.01, 0.01]}, "thickness", "so 3; got 2"),
+        ({}, {"output_guide": {"width": 0.5, "distance": 0.3}}, "converter.output_mode", "in output_guide"),
+        ({}, {"kappa": 2.0, "output_guide": {"width": 2, "distance": 0.3}}, "converter", "main guide"),
     ],
 )
 def test_bad_input_names_its_key_and_cause(keys, others, key, cause):
     with pytest.raises(InputError, match=cause) as caught:
         Converter.parse({"output_mode": 5} | keys).stages({"kappa": 2.88} | others, (0.99, 1.01))
     assert caught.value.key == key
+
+
+REAL = {"thickness": 0.0035, "conductivity": 1.9e9, "height": 0.12}
+
+
+def test_a_converter_of_real_sheet_follows_a_thin_lead_in():
+    task = Task(1, 5, REAL, diaphragms=4, edges="free")
+    assert [task.structure(stage, stage.guesses()[0]).cascade.is_thin() for stage in task.stages] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert len({stage.name for stage in task.stages}) == 4
+
+
+@pytest.mark.parametrize("pair", [(1, 5), (3, 1)], ids=str)
+@pytest.mark.parametrize("thickness", [0.017, [0.02, 0.002, 0.01]], ids=["one", "each"])
+def test_first_guesses_and_lifts_know_the_thickness(pair, thickness):
+    task = Task(*pair, REAL | {"thickness": thickness})
+    thin, real = task.stages
+    guess = thin.guesses()[0]
+    retuned, unchanged = real.lift(guess)
+    assert task.worst(real, unchanged) < 0.4
+    assert task.worst(real, retuned) > 0.7
+    assert task.worst(real, real.guesses()[0]) > 0.7
