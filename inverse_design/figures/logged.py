@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from forward.arrays import Floats
 from forward.errors import InputError
 from inverse_design.figures.abscissa import described
 from inverse_design.figures.answers import LoggedAnswers
-from inverse_design.figures.demands import MOST_DEMAND_GRAPHS, MOST_MEASURED_POINTS
+from inverse_design.figures.demands import MOST_DEMAND_GRAPHS, MOST_MEASURED_POINTS, fit_graphs, read_at_data
 from inverse_design.figures.levels import reported_level, wanted_levels
 from inverse_design.figures.panels.graph import Graph, Series
 from inverse_design.figures.specification import MOST_CURVES, specification_graphs
@@ -87,10 +88,10 @@ def _answered_graphs(study: Study, nearest: Neighbour, figures: dict[str, float]
     if part.calls is None or nearest.outcome.answers is None:
         return []
     part.calls.replay(nearest.outcome.answers)
+    fits = fit_graphs(study, part, partial(read_at_data, part))
+    graphs = itertools.chain(fits, specification_graphs(LoggedAnswers(study, part, figures)))
     try:
-        return list(
-            itertools.islice(specification_graphs(LoggedAnswers(study, part, figures)), MOST_DEMAND_GRAPHS)
-        )
+        return list(itertools.islice(graphs, MOST_DEMAND_GRAPHS))
     except (InputError, SolverFault):
         return []
 

@@ -128,6 +128,20 @@ def test_another_port_of_a_touchstone_file_can_be_picked(tmp_path, waves, ours):
     assert misfit({"structure": WINDOW, "objective": objective}) < 1e-5
 
 
+def test_a_users_solver_gets_a_files_frequencies_in_the_studys_unit(tmp_path):
+    np.savetxt(tmp_path / "amplifier.s1p", [[8, 1, 0], [9, 1, 0]], header="GHz S RI R 50")
+    seen = set()
+
+    def solver(frequency):
+        seen.add(round(frequency, 6))
+        return {"s11": 1 + 0j}
+
+    structure = {"type": "python", "function": solver, "frequency": "= 8500 MHz"}
+    objective = {"type": "fit", "metric": "s11", "data": tmp_path / "amplifier.s1p"}
+    inverse_design.run({"structure": structure, "objective": objective}, out=tmp_path / "run", workers=1)
+    assert {8000, 9000} <= seen
+
+
 def amplifier(gain, frequency):
     return {"s21": gain * np.exp(-0.3j * frequency), "gain_db": db(gain)}
 
@@ -144,7 +158,8 @@ def test_a_users_solver_may_have_gain(tmp_path, metric):
     }
     run = inverse_design.run(study, out=tmp_path / "run", workers=1)
     assert run.designs[0].variables["gain"] == pytest.approx(7, abs=1e-4)
-    assert "against frequency" in inverse_design.report(run).read_text("utf-8")
+    model, measured = RunView(run).graphs(0)[0].series
+    assert model.y == pytest.approx(measured.y, abs=1e-3) and measured.x == pytest.approx(FREQUENCIES)
 
 
 @pytest.mark.parametrize(
