@@ -24,7 +24,7 @@ from forward.waveguide_array.edge_basis import Basis, Spectrum
 from forward.waveguide_array.guide import mode_rows
 from forward.waveguide_array.half_space import Waves, order_rows
 from forward.waveguide_array.incidence import Axis, GaussianBeam, normal_cosines
-from forward.waveguide_array.lattice import K, Lattice, azimuths
+from forward.waveguide_array.lattice import K, azimuths
 from forward.waveguide_array.mode_sums import blocks
 from forward.waveguide_array.quadrature import quadrature
 from forward.waveguide_array.reflection import Model, aperture_fields
@@ -54,8 +54,7 @@ class _Curl(NamedTuple):
 
 def heat(cell: Cell, depth: float, light: Axis | GaussianBeam, field: Floats, accuracy: Accuracy) -> float:
     """The share of the incident power that is lost, over Rs/Z₀. A flat mirror has 4 cos θ for s."""
-    d1, d2, cot_chi = cell.lattice
-    cell = Cell(Lattice(d1 * DETUNING, d2 * DETUNING, cot_chi), cell.a * DETUNING, cell.b * DETUNING)
+    cell = cell.at_frequency(DETUNING)
     cosines, amplitudes = _plane_waves(cell, light, field)
     phi_deg = (light if isinstance(light, Axis) else light.axis).phi_deg
     waves = [Waves.of(direction[None], phi_deg) for direction in cosines]

@@ -47,6 +47,11 @@ class Cell(NamedTuple):
     a: float
     b: float
 
+    def at_frequency(self, ratio: float) -> "Cell":
+        """The same cell in the wavelengths of another frequency."""
+        d1, d2, cot_chi = self.lattice
+        return Cell(Lattice(d1 * ratio, d2 * ratio, cot_chi), self.a * ratio, self.b * ratio)
+
 
 def models(cell: Cell, waves: int = 1) -> Iterator[Model]:
     """Ever finer truncations for so many waves. There are always two, since an estimate needs them."""

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, Self
 
 import numpy as np
@@ -123,7 +123,10 @@ class WaveguideArray(Grating):
         if not (can_batch and names):
             return super().sweep(metrics, accuracy, key, values)
         table, errors = np.empty((len(values), len(metrics))), np.empty(len(values))
-        for some, powers in self._batches(key, values, accuracy):
+        step = DEPTHS_TOGETHER if key == "h" else FREQUENCIES_TOGETHER
+        for start in range(0, len(values), step):
+            some = slice(start, start + step)
+            powers = (self._over_depths if key == "h" else self._over_frequencies)(values[some], accuracy)
             errors[some] = powers.error_estimate
             for column, metric in zip(table.T, metrics, strict=True):
                 if metric.name == "ohmic_loss":
@@ -136,30 +139,17 @@ class WaveguideArray(Grating):
                     column[some] = self.geometry(metric.name)
         return Readings(table, errors)
 
-    def _batches(self, key: str, values: Floats, accuracy: Accuracy) -> Iterator[tuple[slice, solver.Powers]]:
-        """The powers at many depths or frequency ratios."""
-        self.changed(key, float(values.min()))  # raises for a value that is not valid
-        step = DEPTHS_TOGETHER if key == "h" else FREQUENCIES_TOGETHER
-        for start in range(0, len(values), step):
-            some = slice(start, start + step)
-            highest = float(values[some].max())
-            top = self.changed(key, highest)
-            if key == "h":
-                yield some, self._powers(values[some], accuracy)
-            else:
-                field, ratios = incident_amplitudes(self.polarization), values[some] / highest
-                yield some, solver.band_powers(top._cell(), top._axis(), field, top.h, ratios, accuracy)
+    def _over_depths(self, depths: Floats, accuracy: Accuracy) -> solver.Powers:
+        for extreme in (depths.min(), depths.max()):
+            limits.check_sizes(self._drawn_cell(), float(extreme))
+        return self._powers(depths, accuracy)
 
-    def at_frequency(self, ratio: float) -> Self:
-        # The general way, through the table of keys, would take a tenth of a band study's time.
-        keys = dict(self) | {name: getattr(self, name) * ratio for name in ("a", "b", "d1", "d2", "h")}
-        if self.corner_radius:
-            keys["corner_radius"] = self.corner_radius * ratio
-        if self.conductivity and ratio > 0:  # any other ratio is refused with the lengths
-            keys["conductivity"] = self.conductivity / ratio
-        if self.beam:
-            keys["beam"] = {"w1": self.beam.w1 * ratio, "w2": self.beam.w2 * ratio}
-        return self.parse(keys)
+    def _over_frequencies(self, ratios: Floats, accuracy: Accuracy) -> solver.Powers:
+        lowest, highest = float(ratios.min()), float(ratios.max())
+        for extreme in (lowest, highest):
+            limits.check_sizes(self._drawn_cell().at_frequency(extreme), self.h * extreme)
+        cell, field = self._cell().at_frequency(highest), incident_amplitudes(self.polarization)
+        return solver.band_powers(cell, self._axis(), field, self.h * highest, ratios / highest, accuracy)
 
     def geometry(self, name: str) -> float:
         return {"min_feature": min(self.a, self.b, self.d1 - self.a, self.d2 - self.b)}[name]
@@ -177,9 +167,7 @@ class WaveguideArray(Grating):
         return (CORNER_NOTE,) * bool(self.corner_radius) + (HEAT_NOTE,) * bool(self.conductivity)
 
     def warnings(self) -> tuple[str, ...]:
-        return (
-            () if limits.is_checked_radius(self.a, self.b, self.corner_radius or 0.0) else (CORNER_WARNING,)
-        )
+        return () if limits.is_checked_radius(self.a, self.b, self._radius()) else (CORNER_WARNING,)
 
     def incidence_deg(self) -> tuple[float, float]:
         return self.theta_deg, self.phi_deg
