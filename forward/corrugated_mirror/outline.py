@@ -1,10 +1,11 @@
 """The mirror's section, for drawings and exports."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
-from forward.arrays import Floats
+from forward.arrays import Floats, Integers
 from forward.corrugated_mirror.contour import Contour, survey, trace
 from forward.outline import ArcPath, Block, Dimension, Outline, Shape, View
 
@@ -12,6 +13,7 @@ _PERIOD = 2 * math.pi
 _CHORD_ERROR = 1e-4  # how far a straight step may leave the surface
 _FEWEST_STEPS = 256  # to a period
 _MOST_STEPS = 8192
+_FEWEST_FOR_A_SPLINE = 24  # steps to a piece
 _BACKING = _PERIOD / 4  # the metal that is drawn under the deepest point
 
 
@@ -30,7 +32,18 @@ def outline_of(contour: Contour, periods: int) -> Outline:
     metal = Shape("metal", face, arcs=arcs)
     view = View("Section across the grooves", ("x", "y"), (metal,), tuple(dimensions))
     table = {"x": dense[:, 0], "height": dense[:, 1]}
-    return Outline((view,), table, "a point of the surface", Block(face, _PERIOD * periods, face_arcs=arcs))
+    curves = () if arcs or contour.polygon else _smooth_curves(contour, periods, base)
+    block = Block(face, _PERIOD * periods, face_arcs=arcs, face_curves=curves)
+    return Outline((view,), table, "a point of the surface", block)
+
+
+def _smooth_curves(contour: Contour, periods: int, base: Floats) -> tuple[Floats, ...]:
+    """The face's border: each piece of the surface, and then the block's three straight sides."""
+    steps = np.maximum(_steps(contour, _FEWEST_STEPS), _FEWEST_FOR_A_SPLINE)
+    points = _repeated(trace(contour, steps), periods)
+    joints = np.cumsum([0, *np.tile(steps, periods)])
+    pieces = (points[start : end + 1] for start, end in pairwise(joints))
+    return (*pieces, *map(np.array, pairwise([points[-1], *base, points[0]])))
 
 
 def _true_arcs(contour: Contour, periods: int, base: Floats) -> ArcPath | None:
@@ -49,12 +62,17 @@ def _repeated(period: Floats, periods: int) -> Floats:
 
 def _one_period(contour: Contour, fewest: int) -> Floats:
     """Points from the start of a period to its end, inclusive."""
+    points = trace(contour, _steps(contour, fewest))
+    return _from_lowest(points) if contour.polygon else points
+
+
+def _steps(contour: Contour, fewest: int) -> Integers:
+    """How many each piece takes."""
     sizes, _ = survey(contour, len(contour.knots) - 1)
     run, _, bend = sizes.T
     steps = np.maximum(np.sqrt(bend / (8 * _CHORD_ERROR)), fewest * run / _PERIOD)
     steps *= min(1.0, _MOST_STEPS / max(steps.sum(), 1.0))
-    points = trace(contour, np.maximum(1, np.ceil(steps)).astype(np.int64))
-    return _from_lowest(points) if contour.polygon else points
+    return np.maximum(1, np.ceil(steps)).astype(np.int64)
 
 
 def _from_lowest(points: Floats) -> Floats:

@@ -5,8 +5,8 @@ from itertools import accumulate
 import numpy as np
 
 from forward.diaphragm_cascade.common_keys import FEED_KEYS
-from forward.diaphragm_cascade.geometry import Cascade, Feed, strips_of
-from forward.outline import Dimension, Outline, Shape, View
+from forward.diaphragm_cascade.geometry import MAIN_GUIDE, Cascade, Feed, strips_of
+from forward.outline import Dimension, Guide, Outline, Section, Shape, View
 
 OVERHANG = 0.3  # of the guides, drawn beyond the two ports
 WALL = 0.04  # drawn thickness of the guides' walls
@@ -15,7 +15,7 @@ MOST_DIMENSIONED = 6  # diaphragms; the table has the rest
 Span = tuple[float, float]
 
 
-def outline_of(cascade: Cascade) -> Outline:
+def outline_of(cascade: Cascade, height: float | None) -> Outline:
     """z runs along the guide from the first diaphragm's front face, and x across it."""
     pitches = (gap + thickness for gap, thickness in zip(cascade.gaps, cascade.thicknesses, strict=False))
     faces = [(z, z + t) for z, t in zip(accumulate(pitches, initial=0.0), cascade.thicknesses, strict=True)]
@@ -33,7 +33,19 @@ def outline_of(cascade: Cascade) -> Outline:
         table=table,
         table_meaning="one open slot, in the diaphragm that begins at z",
         block=None,
+        guide=_guide(cascade, height),
     )
+
+
+def _guide(cascade: Cascade, height: float | None) -> Guide:
+    """From port to port."""
+    entrance, exit_ = cascade.feeds
+    lengths = [entrance.distance if entrance else 0.0, *cascade.gaps, exit_.distance if exit_ else 0.0]
+    sections = [Section(lengths[0], MAIN_GUIDE)]
+    for slots, thickness, after in zip(cascade.diaphragms, cascade.thicknesses, lengths[1:], strict=True):
+        sections += [Section(thickness, slots, is_plate=True), Section(after, MAIN_GUIDE)]
+    feeds = (entrance and entrance.opening[0], exit_ and exit_.opening[0])
+    return Guide(tuple(section for section in sections if section.is_plate or section.length), height, feeds)
 
 
 def _metal(along: Span, across: Span) -> Shape:

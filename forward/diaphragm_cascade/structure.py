@@ -215,7 +215,7 @@ class DiaphragmCascade(Structure, CommonKeys):
         )
 
     def outline(self, periods: int) -> Outline:
-        return outline_of(self.cascade)
+        return outline_of(self.cascade, self.height)
 
     def curves(self) -> tuple[Curve, ...]:
         low, high = self._window((1.0, 1.0), SURROUNDINGS)

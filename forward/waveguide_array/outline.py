@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forward.arrays import Floats
-from forward.outline import ArcPath, Block, Dimension, Outline, Shape, View
+from forward.outline import ArcPath, Block, Dimension, Outline, Shape, View, rectangle
 from forward.waveguide_array.sizes import Cell
 
 FLOOR_SHARE = 0.25  # the metal under the shorts, as a share of the depth or the shorter period
@@ -22,8 +22,8 @@ def array_outline(cell: Cell, depth: float, radius: float, periods: int) -> Outl
     centres = _centres(cell, periods)
     half_guide = np.array([cell.a, cell.b]) / 2
     lows, highs = centres - half_guide, centres + half_guide
-    boxes = tuple(_rectangle(*low, *high) for low, high in zip(lows, highs, strict=True))
-    face = _rectangle(0.0, 0.0, centres[:, 0].max() + d1 / 2, periods * d2)
+    boxes = tuple(rectangle(*low, *high) for low, high in zip(lows, highs, strict=True))
+    face = rectangle(0.0, 0.0, centres[:, 0].max() + d1 / 2, periods * d2)
     arcs = tuple(_rounded(box, radius) for box in boxes) if radius else ()
     pockets = tuple(path.polygon(CHORD_ERROR * radius) for path in arcs) or boxes
     block = Block(face, depth + FLOOR_SHARE * max(depth, min(d1, d2)), pockets, depth, pocket_arcs=arcs)
@@ -74,11 +74,6 @@ def _section(block: Block, first_row: Sequence[Floats]) -> View:
     contour += [(width, 0.0), (width, -block.thickness)]
     dimensions = (Dimension("h", (right, short), (right, 0.0)),)
     return View("Section along the first row", ("x", "z"), (Shape("metal", np.array(contour)),), dimensions)
-
-
-def _rectangle(left: float, bottom: float, right: float, top: float) -> Floats:
-    """Anticlockwise from the lower left corner."""
-    return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 
 
 def _rounded(box: Floats, radius: float) -> ArcPath:

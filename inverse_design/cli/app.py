@@ -175,16 +175,17 @@ def report(
 @app.command()
 def export(
     folder: Folder,
-    format: Annotated[str, Option(metavar="FORMAT", help="csv, dxf, stl, touchstone or optuna.")],
+    format: Annotated[str, Option(metavar="FORMAT", help="csv, dxf, stl, step, touchstone or optuna.")],
     out: Annotated[Path, Option(metavar="PATH", help="The file to write.")],
     design: DesignOption = None,
     periods: Annotated[int, Option(metavar="N", help="How many periods of a periodic part.")] = 1,
     frequency: Annotated[str | None, Option(help='Gives a size to a design with none: "140 GHz".')] = None,
+    wall: Annotated[str, Option(metavar="LENGTH", help="Of a diaphragm's frame and its guide.")] = "3 mm",
     json: Json = False,
 ) -> None:
     """Hand a design, or the trials, to other tools."""
     path = inverse_design.export(
-        folder, format=format, out=out, design=design or 0, periods=periods, frequency=frequency
+        folder, format=format, out=out, design=design or 0, periods=periods, frequency=frequency, wall=wall
     )
     _show(path, json)
 

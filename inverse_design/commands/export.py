@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from forward.errors import InputError, suggest
-from forward.outline import Outline
+from forward.outline import Outline, Solid
 from inverse_design.commands.run import search_errors
 from inverse_design.exports.destination import writing
 from inverse_design.folders.run_folder import FolderLike, RunFolder
@@ -36,16 +36,20 @@ def export(
     design: DesignChoice = 0,
     periods: int = 1,
     frequency: str | None = None,
+    wall: str | float = "3 mm",
 ) -> Path:
-    """Write a run's design as ``csv``, ``dxf``, ``stl`` or ``touchstone``, or its trials for ``optuna``.
+    """Write a design as ``csv``, ``dxf``, ``stl``, ``step`` or ``touchstone``, or the trials for ``optuna``.
 
     A periodic part is drawn with ``periods`` periods. ``frequency``, such as ``"140 GHz"``, is the working
-    frequency of a design that has no physical size. Returns the path. Bad input raises ``InputError``.
+    frequency of a design that has no physical size. ``wall`` is the width of a diaphragm's frame and of its
+    guide's walls; a bare number is in mm. Returns the path. Bad input raises ``InputError``.
     """
     name = str(format).strip().lower()
     if name not in (*_WRITERS, "optuna"):
         raise InputError("format", f"unknown format '{name[:80]}'; {suggest(name, [*_WRITERS, 'optuna'])}")
     checked_count("periods", periods, MOST_PERIODS)
+    with under("wall"):
+        wall_metres = _length(wall)
     stored, path = RunFolder(folder), Path(out)
     study = stored.study()
     stored.refuse_to_overwrite(path)
@@ -59,7 +63,7 @@ def export(
             "format", "your own solver declares no shape and no ports; only 'optuna' applies to it"
         )
     title = f"{study.model.type_name}, design {design} of {study.source.name or 'a study'}"
-    _WRITERS[name](_ExportJob(study, part, _scale(part, frequency), periods, title), path)
+    _WRITERS[name](_ExportJob(study, part, _scale(part, frequency), periods, wall_metres, title), path)
     return path
 
 
@@ -71,6 +75,7 @@ class _ExportJob:
     part: BuiltInPart
     scale: Scale
     periods: int
+    wall_metres: float
     title: str
 
     def outline(self) -> Outline:
@@ -78,6 +83,30 @@ class _ExportJob:
 
     def millimetres_per_unit(self) -> float:
         return _known(self.scale.unit) / MILLIMETRE
+
+    def wall(self) -> float:
+        """In the structure's own unit."""
+        return self.wall_metres / _known(self.scale.unit)
+
+    def solids(self) -> tuple[Solid, ...]:
+        outline = self.outline()
+        if outline.guide is None and outline.block is None:
+            keys = [key for key in self.part.structure().idealisations if "thickness" in key]
+            fix = "".join(f"add '{key}' to the study, or " for key in keys) + "use dxf"
+            raise InputError(
+                "format", f"the metal of this structure has no thickness, so it is no solid; {fix}"
+            )
+        wall = self.wall()
+        with under("structure"):
+            return (outline.guide.housing(wall),) if outline.guide else outline.blocks
+
+
+def _length(written: str | float) -> float:
+    """In metres."""
+    value = parse_value(written)
+    if value.number <= 0 or (value.unit and value.unit.dimension != "length"):
+        raise InputError("", f'must be a length above 0, such as "3 mm"; got {value}')
+    return value.si if value.unit else value.number * MILLIMETRE
 
 
 def _known(size: float | None) -> float:
@@ -110,16 +139,23 @@ def _write_csv(job: _ExportJob, path: Path) -> None:
 def _write_dxf(job: _ExportJob, path: Path) -> None:
     from inverse_design.exports.dxf import write_dxf
 
-    write_dxf(job.outline(), path, job.millimetres_per_unit())
+    write_dxf(job.outline(), path, job.millimetres_per_unit(), job.wall())
 
 
 def _write_stl(job: _ExportJob, path: Path) -> None:
     from inverse_design.exports.stl import write_stl
 
-    block = job.outline().block
-    if block is None:
-        raise InputError("format", "the metal of this structure has no thickness, so it is no solid; use dxf")
-    write_stl(block, path, job.millimetres_per_unit())
+    write_stl(job.solids(), path, job.millimetres_per_unit())
+
+
+def _write_step(job: _ExportJob, path: Path) -> None:
+    solids = job.solids()
+    try:
+        from inverse_design.exports.step import write_step
+    except ImportError as error:
+        fix = 'in this project\'s folder run: pip install ".[cad]". On Linux it also needs libGL (libgl1)'
+        raise InputError("format", f"STEP needs the extra 'cad' ({error}); {fix}") from None
+    write_step(solids, path, job.millimetres_per_unit())
 
 
 def _write_touchstone(job: _ExportJob, path: Path) -> None:
@@ -132,7 +168,9 @@ def _write_touchstone(job: _ExportJob, path: Path) -> None:
     ratios = np.linspace(low, high, TOUCHSTONE_POINTS)
     network = structure.network(ratios, job.study.accuracy)
     if network is None:
-        raise InputError("format", "this structure has no ports, so it has no S-matrix; use csv, dxf or stl")
+        raise InputError(
+            "format", "this structure has no ports, so it has no S-matrix; use csv, dxf, stl or step"
+        )
     write_touchstone(network, ratios * _known(job.scale.frequency), path, [job.title])
 
 
@@ -149,5 +187,6 @@ _WRITERS: dict[str, Callable[[_ExportJob, Path], None]] = {
     "csv": _write_csv,
     "dxf": _write_dxf,
     "stl": _write_stl,
+    "step": _write_step,
     "touchstone": _write_touchstone,
 }

@@ -10,7 +10,7 @@ BOX = np.array([[1.0, -1.0], [4.0, -1.0], [4.0, 2.0], [1.0, 2.0]])
 def test_views_are_drawn_in_millimetres_on_their_layers_and_apart(tmp_path):
     section = View("Section: A/A", ("x", "y"), (Shape("dielectric", BOX), Shape("metal", BOX[:2], False)), ())
     plan = View("Plan", ("x", "z"), (Shape("metal", BOX),), ())
-    write_dxf(Outline((section, plan), {}, "", None), tmp_path / "a.dxf", 2.5)
+    write_dxf(Outline((section, plan), {}, "", None), tmp_path / "a.dxf", 2.5, 1.0)
     drawing = ezdxf.readfile(tmp_path / "a.dxf")
     lines = list(drawing.modelspace())
     slab, _, metal = (np.array(line.get_points("xy")) for line in lines)

@@ -17,7 +17,7 @@ def area(polygon):
 
 
 def assert_solid(block, path, scale=2.1414):
-    write_stl(block, path, scale)
+    write_stl([block], path, scale)
     mesh = trimesh.load(path)
     volume = area(block.face) * block.thickness - sum(map(area, block.pockets)) * block.pocket_depth
     assert mesh.is_watertight and mesh.is_winding_consistent
@@ -58,4 +58,4 @@ def test_pockets_of_no_depth_leave_a_plain_block(tmp_path):
 def test_a_wall_that_the_format_cannot_hold_is_refused(tmp_path):
     pockets = (box(1, 1, 1 - 1e-12, 1), box(2, 1, 1, 1))
     with pytest.raises(InputError, match="too thin"):
-        write_stl(Block(box(0, 0, 4, 3), 1.0, pockets, 0.5), tmp_path / "a.stl", 1.0)
+        write_stl([Block(box(0, 0, 4, 3), 1.0, pockets, 0.5)], tmp_path / "a.stl", 1.0)

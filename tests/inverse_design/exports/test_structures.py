@@ -29,9 +29,9 @@ def test_the_outline_is_read_back_at_its_size(structure, tmp_path):
     columns = {column.name: column.values for column in read_table(tmp_path / "a.csv").columns}
     assert columns == {name: tuple(lengths * MILLIMETRES_PER_UNIT) for name, lengths in outline.table.items()}
 
-    write_dxf(outline, tmp_path / "a.dxf", MILLIMETRES_PER_UNIT)
+    write_dxf(outline, tmp_path / "a.dxf", MILLIMETRES_PER_UNIT, 0.1)
     lines = list(ezdxf.readfile(tmp_path / "a.dxf").modelspace())
-    assert len(lines) == sum(len(view.shapes) for view in outline.views)
+    assert len(lines) == sum(len(view.shapes) for view in (*outline.views, *outline.contours(0.1)))
     for line, shape in zip(lines, outline.views[0].shapes, strict=False):
         np.testing.assert_allclose(line.get_points("xy"), shape.points * MILLIMETRES_PER_UNIT)
 
