@@ -1,7 +1,7 @@
 """The keys of a diaphragm cascade, and what it declares."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -127,7 +127,7 @@ class DiaphragmCascade(Structure, CommonKeys):
         for index, gap in enumerate(self.gaps):
             check_gap(f"gaps.{index}", gap)
 
-    @property
+    @cached_property
     def cascade(self) -> Cascade:
         """The geometry, with every diaphragm as its slots."""
         return self.cascade_of(list(map(slots_of, self.diaphragms)), self.gaps)

@@ -15,6 +15,7 @@ The recursion carries the reflection matrix R of all that lies behind. Through a
 The product of det (I - S₂₂ R), D / e and 1 + z has no poles, and its zeros are those of the cascade.
 """
 
+import functools
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ import numpy as np
 from forward.arrays import Complexes, Floats, Integers
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.modes import Solution, propagating_modes
-from forward.diaphragm_cascade.thick.junctions import Sampling, port_count, reference_admittances
+from forward.diaphragm_cascade.thick.junctions import Sampling, reference_admittances
 from forward.diaphragm_cascade.thick.sizes import Size
 from forward.diaphragm_cascade.thick.walls import Walls
 
@@ -58,7 +59,7 @@ class _Load:
         self.reflection = _diagonal(near) + transmission[:, :, None] * (self.reflection @ onward)
 
     def _onward(self, round_trip: Complexes, entering: Complexes) -> Complexes:
-        matrix = np.eye(round_trip.shape[1]) - round_trip
+        matrix = _identity(round_trip.shape[1]) - round_trip
         if self.log_determinant is not None:
             sign, logarithm = np.linalg.slogdet(matrix)
             self.log_determinant += logarithm + 1j * np.angle(sign)
@@ -72,7 +73,7 @@ def solve_at(cascade: Cascade, size: Size, sources: Integers, kappas: Floats, hi
 
     A source is a row (side, position among the kept modes). With none, the determinant is found.
     """
-    at_once = 1 + MOST_ENTRIES_AT_ONCE // max([port_count(each.guides) for each in size.sections]) ** 2
+    at_once = 1 + MOST_ENTRIES_AT_ONCE // max([each.ports for each in size.sections]) ** 2
     batches = [
         _solve_batch(cascade, size, sources, kappas[first : first + at_once], highest)
         for first in range(0, len(kappas), at_once)
@@ -133,13 +134,18 @@ def _lines(size: Size, walls: Walls) -> _Lines:
     decay = walls.decay(widths, modes)
     admittance = 1j * decay / reference_admittances(modes, widths, size.band[1])
     exponent = decay * (lengths + stretches * walls.recession) / walls.widened(widths)
-    ends = accumulate([port_count(section.guides) for section in size.sections], initial=0)
+    ends = accumulate([section.ports for section in size.sections], initial=0)
     return _Lines(admittance, exponent, [slice(*pair) for pair in pairwise(ends)])
 
 
 def _port(z: Complexes, delay: Complexes) -> tuple[Complexes, Complexes]:
     """What an endless guide reflects, and what passes between the junction and the real face."""
     return (1 - z) / (1 + z), 2 * np.sqrt(z) / (1 + z) * delay
+
+
+@functools.lru_cache(maxsize=4)
+def _identity(count: int) -> Complexes:
+    return np.eye(count, dtype=np.complex128)
 
 
 def _diagonal(entries: Complexes) -> Complexes:

@@ -87,11 +87,11 @@ class Sampling:
 
     def scattering(self, junction: Junction) -> Complexes:
         """S at the wanted frequencies: the ports before the junction, then those behind."""
-        ports = port_count(junction.before + junction.behind)
         is_reversed = junction.behind < junction.before  # so the halves of a symmetric filter share solves
         solved = _scattering(
             junction.reversed() if is_reversed else junction, self.kappas, self.highest, self.loss
         )
+        ports = solved.shape[1]
         if is_reversed:
             order = np.arange(ports) - port_count(junction.before)
             solved = solved[:, order[:, None], order]

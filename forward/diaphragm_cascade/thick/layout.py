@@ -1,10 +1,13 @@
 """A cascade as a row of uniform sections, with the openings through which each two of them meet."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from forward.diaphragm_cascade.geometry import MAIN_GUIDE, Cascade, Feed, Slots, innermost, lie_within
+
+MOST_CACHED_PLANES = 256
 
 
 class Part(NamedTuple):
@@ -37,9 +40,13 @@ def layout_of(cascade: Cascade, shortest: float) -> tuple[list[Part], list[Joint
             sheets.append(part.guides)
             continue
         last = sections[-1]
-        joint, sheets = _plane(last.guides, sheets, part.guides), []
+        joint, sheets = _plane(last.guides, tuple(sheets), part.guides), []
         is_short = last.is_diaphragm and last.length < shortest
-        if is_short and all(lie_within(last.guides, face.openings) for face in (joints[-1], joint)):
+        if (
+            is_short
+            and lie_within(last.guides, joints[-1].openings)
+            and lie_within(last.guides, joint.openings)
+        ):
             sections.pop()
             joint = Joint(last.guides, last.length, joints.pop().front_shift, joint.back_shift)
         sections.append(part)
@@ -65,7 +72,8 @@ def _lead(feed: Feed | None) -> list[Part]:
     return [own, Part(MAIN_GUIDE, feed.distance)] if feed.distance else [own]
 
 
-def _plane(before: Slots, sheets: list[Slots], behind: Slots) -> Joint:
+@functools.lru_cache(MOST_CACHED_PLANES)
+def _plane(before: Slots, sheets: tuple[Slots, ...], behind: Slots) -> Joint:
     openings = innermost([*sheets, before, behind])
     assert openings is not None, "the keys were checked"
     shift = lie_within(behind, openings) - lie_within(before, openings)

@@ -1,5 +1,6 @@
 """How finely each junction and section of a thick cascade is solved, rung by rung."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ DRAFT_DECAY, LEAST_DECAY, SHORT_SECTION = 9.0, 2.0, 0.2
 SHORTEST_RESOLVED = 0.004  # of a guide's width; a shorter section is left to the higher rungs
 DRAFT_INTERPOLATION, INTERPOLATION_PER_RUNG = 1e-5, 1e-2
 TAIL_FLOOR = 0.5  # times (κw)² / N³, about what the modes past N contribute
+MOST_CACHED_SIZES = 256  # a step of a search changes few parts
 
 # A size past one of these is out of reach. They keep one frequency within seconds and about 400 MB.
 MOST_SUMMED_MODES = 15_000
@@ -30,6 +32,7 @@ class Section(NamedTuple):
     """Parallel guides between two junctions, or from the outermost one to its port."""
 
     guides: tuple[Guide, ...]
+    ports: int  # accessible modes in all of them
     length: float
     stretch: int  # under loss, the length grows by this many ℓ
 
@@ -61,7 +64,7 @@ def size_at(cascade: Cascade, parity: Parity, band: Band, rung: int) -> Size:
     ]
     shifts = [0, *(shift for joint in joints for shift in (joint.front_shift, joint.back_shift)), 0]
     stretches = [end - start for start, end in zip(shifts[::2], shifts[1::2], strict=True)]
-    sections = tuple(map(Section, guides, [0.0, *lengths[1:-1], 0.0], stretches))
+    sections = tuple(map(Section, guides, map(port_count, guides), [0.0, *lengths[1:-1], 0.0], stretches))
     junctions = [
         Junction(
             _openings(joint.openings, min(lengths[k : k + 2]), parity, kappa, rung),
@@ -80,7 +83,7 @@ def is_within_reach(size: Size) -> bool:
         summed <= MOST_SUMMED_MODES
         and functions <= MOST_FUNCTIONS
         and summed * functions <= MOST_PROJECTIONS
-        and max([port_count(section.guides) for section in size.sections]) <= MOST_PORTS
+        and max([section.ports for section in size.sections]) <= MOST_PORTS
     )
 
 
@@ -90,6 +93,7 @@ def tail_error(size: Size, kappa: float) -> float:
     return TAIL_FLOOR * max([(kappa * guide.width) ** 2 / guide.summed**3 for guide in guides])
 
 
+@functools.lru_cache(MOST_CACHED_SIZES)
 def _guides(
     slots: Slots, span: float, parity: Parity, kappa: float, openings: int, rung: int
 ) -> tuple[Guide, ...]:
@@ -109,6 +113,7 @@ def _guides(
     return tuple(guides)
 
 
+@functools.lru_cache(MOST_CACHED_SIZES)
 def _openings(slots: Slots, gap: float, parity: Parity, kappa: float, rung: int) -> tuple[Opening, ...]:
     """Functions enough for the waves on each opening, its edges, and the edges of the nearest junction."""
     openings = []

@@ -1,5 +1,6 @@
 """How finely a thin cascade is solved, rung by rung."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from forward.diaphragm_cascade.modes import Band, Parity
 
 GROWTH = 1.3  # of the slot functions and the exact modes, from rung to rung; the summed modes double
 TAIL_FLOOR = 0.5  # times κ² / N³, about what the modes past N contribute
+MOST_CACHED_ORDERS = 128  # a step of a search changes few diaphragms
 
 # A size past one of these is out of reach. They keep one frequency within seconds and about 300 MB.
 MOST_SUMMED_MODES = 15_000
@@ -42,6 +44,7 @@ def size_at(cascade: Cascade, parity: Parity, band: Band, rung: int) -> Size:
     return Size(parity, orders, exact, 4 * math.ceil(max(for_tail, 2 * exact) / 4))
 
 
+@functools.lru_cache(MOST_CACHED_ORDERS)
 def _orders(slots: Slots, parity: Parity, kappa: float, gap: float, rung: int) -> tuple[int, ...]:
     """Functions enough for the waves on each slot, its nearest strip, and the nearest diaphragm."""
     orders = []
