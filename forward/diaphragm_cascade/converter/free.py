@@ -30,6 +30,7 @@ class FreeStage:
 
     spec: Specification
     periodic: PeriodicStage
+    well_started = False
 
     @property
     def name(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from forward.arrays import Floats
+from forward.diaphragm_cascade.common_keys import FEED_KEYS
 from forward.diaphragm_cascade.converter.resonance import double_resonances, retuned, with_added_filter
 from forward.diaphragm_cascade.converter.specification import Design, Specification
 from forward.family import Parameter
@@ -24,6 +25,11 @@ class PeriodicStage:
     @property
     def name(self) -> str:
         return f"{self.count} {'ideal ' if self.spec.ignored else ''}periodic diaphragms"
+
+    @property
+    def well_started(self) -> bool:
+        """The thin optimum is near the real one, unless a step converts modes too."""
+        return self.thin is not None and not set(FEED_KEYS) & set(self.thin.ignored)
 
     @property
     def parameters(self) -> list[Parameter]:

@@ -75,6 +75,7 @@ class FilterStage:
     band: PassBand
     irises: tuple[Iris, ...]
     ranges: tuple[tuple[float, float], ...]  # of the windows' widths
+    well_started = True
 
     @property
     def name(self) -> str:
