@@ -31,6 +31,7 @@ from inverse_design.results.tolerance_tables import (
 from inverse_design.study_file.conditions.over import parse_peak
 from inverse_design.study_file.conditions.swept import Machining
 from inverse_design.study_file.metrics.attainable import check_attainable
+from inverse_design.study_file.metrics.limits import limit_on
 from inverse_design.study_file.models.model import Part
 from inverse_design.study_file.objective_setting import StudySetting
 from inverse_design.study_file.problem import PointScorer, final_scorer
@@ -185,7 +186,7 @@ def _parse_limits(written: LimitsLike, study: Study, part: Part) -> dict[str, li
         with under(name):
             if name not in own.values():
                 units.note_limits(units.metric(name), [bound for bound in bounds if bound is not None])
-            low, high = (None if bound is None else units.level(bound, name) for bound in bounds)
+            low, high = (None if bound is None else limit_on(units, name, bound) for bound in bounds)
             for key, bound in zip(("min", "max"), bounds, strict=True):
                 if bound is not None:
                     check_attainable(units, name, key, bound)

@@ -17,6 +17,7 @@ from inverse_design.reading.units import find_si_unit
 from inverse_design.study_file.conditions.measurements import MeasuredColumns
 from inverse_design.study_file.metrics.arithmetic import AMPLITUDE, DECIBELS, POWER, UNKNOWN, VSWR, WAVE
 from inverse_design.study_file.metrics.evaluation import Derivation
+from inverse_design.study_file.metrics.limits import limit_on
 from inverse_design.study_file.metrics.units import PER_DECADE, MetricUnits
 from inverse_design.study_file.passivity import refuse_impossible
 from objectives.observations import Observation, Observed
@@ -138,7 +139,7 @@ class _Conversion:
             fix = f"if it holds plain numbers, write \"{metric} [-]\" = {column.number} under 'columns'"
             raise self.table.error(f"{column}: '{unit}' is not a known unit; {fix}")
         try:
-            return self.units.level(f"1 {unit}" if unit else 1.0, metric)
+            return limit_on(self.units, metric, f"1 {unit}" if unit else 1.0)
         except InputError as error:
             raise self.table.error(f"{column}: {error.problem}") from None
 

@@ -10,6 +10,7 @@ from inverse_design.study_file.conditions.swept import Role
 from inverse_design.study_file.measured_values import observe
 from inverse_design.study_file.metrics.arithmetic import WAVE
 from inverse_design.study_file.metrics.attainable import check_attainable
+from inverse_design.study_file.metrics.limits import limit_on
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.objective_tables import ObjectiveTable
 from inverse_design.study_file.source import under
@@ -76,13 +77,15 @@ class StudySetting(Setting):
 
     def level(self, written: Level, name: str, key: str) -> float:
         with under(key):
-            level = self.model.metric_units.level(written, self._named_by(name))
+            level = limit_on(self.model.metric_units, self._named_by(name), written)
             check_attainable(self.model.metric_units, name, key, written)
             return level
 
     def difference(self, written: Level, name: str, key: str) -> float:
         with under(key):
-            return self.model.metric_units.level(without_plus_minus(written), self._named_by(name), True)
+            return limit_on(
+                self.model.metric_units, self._named_by(name), without_plus_minus(written), is_difference=True
+            )
 
     def _named_by(self, name: str) -> Metric:
         return self.model.metric_units.named_by(name)

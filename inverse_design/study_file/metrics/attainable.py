@@ -7,6 +7,7 @@ from typing import Any
 from forward.errors import InputError
 from inverse_design.study_file.metrics.arithmetic import AMPLITUDE, POWER, WAVE
 from inverse_design.study_file.metrics.levels import parse_level
+from inverse_design.study_file.metrics.limits import limit_on
 from inverse_design.study_file.metrics.units import MetricUnits
 
 
@@ -17,7 +18,7 @@ def check_attainable(units: MetricUnits, name: str, key: str, written: Any) -> N
     if key not in ("min", "max", "value") or kind not in (POWER, WAVE, AMPLITUDE):
         return
     greatest = 1.0 if units.catalogue.quantity(metric) else math.inf  # a formula may be a ratio of two
-    level = units.level(written, metric)
+    level = limit_on(units, metric, written)
     if 0 <= level <= greatest:
         return
     what = "a power" if kind is POWER else "a modulus"

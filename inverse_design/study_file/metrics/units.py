@@ -1,4 +1,4 @@
-"""The unit in which each metric of a study is read, and its limits in that unit.
+"""The unit in which each metric of a study is read.
 
 A length or a time takes the unit of its first limit. A limit in dB or % is met by another metric, such as
 ``s21 [dB]``, which is a formula of the first and is reported under that one's name.
@@ -6,14 +6,14 @@ A length or a time takes the unit of its first limit. A limit in dB or % is met 
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from forward.errors import InputError
 from forward.metrics import Metric
-from inverse_design.reading.formulas import Applied, Expression, Name, Operation, in_words
-from inverse_design.reading.units import BARE, BASE_DIMENSIONS, DEGREE, POWERS_OF, Unit, heading, parse_unit
+from inverse_design.reading.formulas import Applied, Expression, Name, Operation
+from inverse_design.reading.units import BARE, BASE_DIMENSIONS, POWERS_OF, Unit, heading, parse_unit
 from inverse_design.study_file.metrics.arithmetic import (
     AMPLITUDE,
     DECIBELS,
@@ -24,10 +24,10 @@ from inverse_design.study_file.metrics.arithmetic import (
     WAVE,
 )
 from inverse_design.study_file.metrics.catalogue import MetricCatalogue, MetricFormula
-from inverse_design.study_file.metrics.levels import DB, PERCENT, WrittenLevel, parse_level
+from inverse_design.study_file.metrics.levels import DB, PERCENT, parse_level
 from inverse_design.study_file.models.scale import GIVE_A_SIZE, SPEED_OF_LIGHT, unit_name
 from inverse_design.study_file.source import under
-from objectives.scales import Decibels, Modulus, SearchScale, StandingWaveRatio, decibels
+from objectives.scales import Decibels, Modulus, SearchScale, StandingWaveRatio
 
 LENGTH, TIME = POWERS_OF["length"], POWERS_OF["time"]
 # What a formula's result is made of, where the study has no unit of its dimension.
@@ -59,7 +59,7 @@ class MetricUnits:
     ) -> None:
         """``limits`` has every metric that the study asks about. A user's solver has no ``lengths``."""
         self.catalogue = catalogue
-        self._lengths = lengths
+        self.lengths = lengths
         self._limit_units: dict[str, Unit] = {}  # by a metric's name, without its label
         self._ratios: dict[Metric, tuple[Metric, str]] = {}  # s21 [dB]: s21, dB
         self._shown: dict[Metric, Metric] = {}  # s21: s21 [dB]
@@ -86,15 +86,12 @@ class MetricUnits:
         self._check(metric)
         return metric
 
-    def primitives(self, metrics: Sequence[Metric], returned: Collection[str] = ()) -> Sequence[Metric]:
-        return self.catalogue.primitives(metrics, returned)
-
     def reported(self) -> list[Metric]:
         """The study's own metrics that are shown beside the structure's usual ones."""
         asked = []
         for metric in self._asked:
             quantity = self.catalogue.quantity(metric)
-            is_formula = metric in self.catalogue.formulas and self._lengths is not None
+            is_formula = metric in self.catalogue.formulas and self.lengths is not None
             if is_formula or (quantity and quantity.kind in ("wave", "delay", "db")):
                 with suppress(InputError):  # solve and sweep do not judge the objectives
                     self._check(metric)
@@ -114,7 +111,7 @@ class MetricUnits:
 
     def in_ratio(self, metric: Metric, ratio: str) -> Metric:
         """A metric in ``DB`` or ``PERCENT``, if it can be read so."""
-        if not ratio or self._ratio_of(metric) == ratio or not self._takes(metric, ratio):
+        if not ratio or self.ratio_of(metric) == ratio or not self.takes(metric, ratio):
             return metric
         formula = "100 * x" if ratio == PERCENT else "x" if self.is_named_db(metric) else "db(x)"
         converted = self.catalogue.wrapped(metric, heading(str(metric), ratio), formula)
@@ -154,7 +151,7 @@ class MetricUnits:
     def unit_of(self, name: str | Metric) -> str:
         """The unit in which a metric is read."""
         metric = self.read_as(name)
-        return self._ratio_of(metric) or self.unit(metric).name
+        return self.ratio_of(metric) or self.unit(metric).name
 
     def read_as(self, name: str | Metric) -> Metric:
         """The metric whose values stand under a name."""
@@ -172,7 +169,7 @@ class MetricUnits:
     def scale(self, metric: Metric) -> SearchScale:
         """The scale on which a search sees a metric."""
         _, kind, per_decade, _ = self.catalogue.kind(metric)
-        per_one = 100.0 if self._ratio_of(metric) == PERCENT else 1.0
+        per_one = 100.0 if self.ratio_of(metric) == PERCENT else 1.0
         if kind is DECIBELS and per_decade:
             return Decibels(per_decade=per_decade)
         if kind is VSWR:
@@ -184,109 +181,45 @@ class MetricUnits:
         powers = self.catalogue.powers(metric)
         if powers == BARE:
             return ShownUnit()
-        if powers[0] and not any(powers[1:]) and not self.catalogue.is_variable(metric):
-            unit = self._limit_units.get(metric.name, self.length_unit)
-            if unit is not None or self._lengths is not None:
+        if self.is_length(metric):
+            unit = self.length_unit_of(metric)
+            if unit is not None or self.lengths is not None:
                 return self._raised(unit, powers[0])
         candidates = [self._limit_units.get(metric.name), *self._units_in(metric), NANOSECOND]
         if unit := next((each for each in candidates if each and each.powers == powers), None):
             return ShownUnit(unit.symbol, unit.si)
-        bases = BASE_UNITS | {"length": self.length_unit if self._lengths else BASE_UNITS["length"]}
+        bases = BASE_UNITS | {"length": self.length_unit if self.lengths else BASE_UNITS["length"]}
         factors = [
             self._raised(bases[base], power) for base, power in zip(bases, powers, strict=True) if power
         ]
         return ShownUnit(" ".join(each.name for each in factors), math.prod(each.si for each in factors))
 
+    def length_unit_of(self, metric: Metric) -> Unit | None:
+        """Of a length, or a power of one; None for the structure's own unit."""
+        return self._limit_units.get(metric.name, self.length_unit)
+
+    def is_length(self, metric: Metric) -> bool:
+        """Whether a metric is a length or a power of one. A variable keeps its own unit."""
+        length, *others = self.catalogue.powers(metric)
+        return bool(length) and not any(others) and not self.catalogue.is_variable(metric)
+
     def metres_per_unit(self, name: str) -> float | None:
         """Of a quantity that the structure gives as a length; None where it is read in the own unit."""
         if self.catalogue.powers(Metric(name)) == TIME:
             return SPEED_OF_LIGHT * self.unit(Metric(name)).si
-        unit = self._limit_units.get(name, self.length_unit)
+        unit = self.length_unit_of(Metric(name))
         return unit.si if unit else None
 
-    def level(self, written: Any, name: str | Metric, is_difference: bool = False) -> float:
-        """A value of a metric, or a difference between two, in the unit in which the metric is read."""
-        metric = self.read_as(name)
-        level = parse_level(written)
-        if level.ratio or (self._ratio_of(metric) and level.unit is None):
-            return self._ratio_level(level, metric, is_difference)
-        powers = self.catalogue.powers(metric)
-        if level.unit == DEGREE and self._is_in_degrees(metric):
-            return level.number
-        if level.unit is not None and level.powers != powers:
-            raise InputError("", self._wrong_unit(written, metric))
-        if not (self._lengths and powers[0] and not any(powers[1:])) or self.catalogue.is_variable(metric):
-            return level.number * (level.unit.si**level.exponent / self.unit(metric).si if level.unit else 1)
-        return self._length_level(written, level, metric, self._lengths)
-
-    def _length_level(self, written: Any, level: WrittenLevel, metric: Metric, lengths: Lengths) -> float:
-        """A bare length is in the structure's own unit."""
-        shown = self._limit_units.get(metric.name, self.length_unit)
-        if shown is None and level.unit is None:
-            return level.number
-        if shown is None:
-            problem = f"{written} has a unit, but the structure has no physical size"
-            raise InputError("", f"{problem}; {GIVE_A_SIZE}")
-        metres = level.unit.si if level.unit else lengths.own_metres
-        if metres is None:
-            problem = f"needs a unit, such as {shown.symbol}"
-            raise InputError("", f"{problem}, since the structure's size is a range")
-        return level.number * (metres / shown.si) ** self.catalogue.powers(metric)[0]
-
-    def _ratio_level(self, level: WrittenLevel, metric: Metric, is_difference: bool) -> float:
-        """A bare number is a plain ratio, unless the metric is a level by itself."""
-        plain, shown = self.unconverted(metric), self._ratio_of(metric)
-        is_level = self._ratio_of(plain) == DB or (
-            shown == DB and self.catalogue.kind(metric).kind is not DECIBELS
-        )
-        if level.ratio == shown or (not level.ratio and shown == DB and (is_level or is_difference)):
-            return level.number
-        written = f"{level.number:g} {level.ratio}".strip()
-        if is_level or (level.ratio and not self._takes(plain, level.ratio)):
-            raise InputError("", self._wrong_unit(written, metric))
-        if is_difference and DB in (level.ratio, shown):
-            raise InputError("", f"{written} does not go with the value; write both in dB, or neither")
-        kind = self.catalogue.kind(plain).kind
-        if kind is UNKNOWN and level.ratio == DB:
-            raise InputError("", f"{plain} is not read in dB here; write a bare number, or limit db({plain})")
-        per_decade = PER_DECADE.get(kind, 20)
-        ratio = level.number / 100 if level.ratio == PERCENT else level.number
-        if level.ratio == DB:
-            ratio = float(Decibels(per_decade=per_decade).beneath(level.number))
-        if shown == DB and ratio < 0:
-            raise InputError("", f'{written} is no ratio, and has no value in dB; write "{ratio:g} dB"')
-        return float(decibels(ratio, per_decade)) if shown == DB else ratio * (100 if shown else 1)
-
-    def _takes(self, metric: Metric, ratio: str) -> bool:
+    def takes(self, metric: Metric, ratio: str) -> bool:
         """Whether a metric can be read in dB, or in %."""
-        kind = self.catalogue.kind(metric).kind
-        if (
-            self.catalogue.powers(metric) != BARE
-            or self.catalogue.kind(metric).period
-            or kind in (DECIBELS, VSWR)
-        ):
+        _, kind, _, period = self.catalogue.kind(metric)
+        if self.catalogue.powers(metric) != BARE or period or kind in (DECIBELS, VSWR):
             return False
         is_declared = self.catalogue.quantity(metric) is not None
         return kind in (*PER_DECADE, UNKNOWN) or (ratio == PERCENT and not is_declared)
 
-    def _wrong_unit(self, written: Any, metric: Metric) -> str:
-        plain = self.unconverted(metric)
-        powers = self.catalogue.powers(plain)
-        if self._ratio_of(plain) == DB:
-            what, fix = "a level in dB", 'write it like "-20 dB"'
-        elif powers != BARE:
-            unit = self.unit(plain).name if self.length_unit or not powers[0] else unit_name("mm", powers[0])
-            what, fix = in_words(powers), f'write it like "3 {unit.removeprefix("1")}"'
-        elif self.catalogue.kind(plain).kind is UNKNOWN:
-            what, fix = "one of your solver's metrics, which are bare numbers", "remove the unit"
-        elif self._takes(plain, DB):
-            what, fix = "a pure number", 'remove the unit, or write it like "-20 dB" or "97%"'
-        else:
-            in_db = f", or limit db10({plain}) or db20({plain})" if str(written).endswith(DB) else ""
-            what, fix = "a pure number", f"remove the unit{in_db}"
-        return f"{written} has the wrong kind of unit: {plain} is {what}; {fix}"
-
-    def _ratio_of(self, metric: Metric) -> str:
+    def ratio_of(self, metric: Metric) -> str:
+        """``DB`` or ``PERCENT`` if a metric is read so, or else nothing."""
         if metric in self._ratios:
             return self._ratios[metric][1]
         return DB if self.catalogue.kind(metric).kind is DECIBELS else ""
@@ -295,12 +228,9 @@ class MetricUnits:
         """A user's ``gain_db`` is in dB already."""
         return self.catalogue.kind(metric).kind is UNKNOWN and bool(_ENDS_IN_DB.search(metric.name))
 
-    def _is_in_degrees(self, metric: Metric) -> bool:
-        return self.catalogue.kind(metric).period == 360 or metric.name.endswith("_deg")
-
     def _raised(self, unit: Unit | None, power: float) -> ShownUnit:
         if unit is None:
-            return ShownUnit(unit_name(self._lengths.own_name if self._lengths else "", power))
+            return ShownUnit(unit_name(self.lengths.own_name if self.lengths else "", power))
         return ShownUnit(unit_name(unit.symbol, power), unit.si**power)
 
     def _units_in(self, metric: Metric) -> list[Unit]:
@@ -314,29 +244,29 @@ class MetricUnits:
         return [unit for unit in units if unit]
 
     def _note_units(self, metric: Metric, levels: Sequence[Any]) -> None:
-        has_size = self._lengths is None or self._lengths.has_size
+        has_size = self.lengths is None or self.lengths.has_size
         for level in map(parse_level, levels):
             if has_size and level.unit and level.powers == self.catalogue.powers(metric):
                 self._limit_units.setdefault(metric.name, level.unit)
 
     def _first_length_unit(self) -> Unit | None:
-        if self._lengths is None or not self._lengths.has_size:
+        if self.lengths is None or not self.lengths.has_size:
             return None
         of_formulas = [unit for metric in self.catalogue.formulas for unit in self._units_in(metric)]
-        units = [self._lengths.first_unit, *self._limit_units.values(), *of_formulas]
+        units = [self.lengths.first_unit, *self._limit_units.values(), *of_formulas]
         return next((unit for unit in units if unit and unit.powers == LENGTH), None)
 
     def _check(self, metric: Metric) -> None:
         """Refuse what needs a physical size and has none, and a bare number as a length that has a unit."""
-        if self._lengths is None:
+        if self.lengths is None:
             return
         for part in self.catalogue.parts_of(metric):
             quantity = self.catalogue.quantity(part)
             if part in self.catalogue.bare_lengths and self.length_unit:
                 raise self.catalogue.bare_lengths[part]
-            if quantity and quantity.kind == "delay" and not self._lengths.has_size:
+            if quantity and quantity.kind == "delay" and not self.lengths.has_size:
                 problem = f"{part} is a time, which needs a physical size"
                 raise InputError("", f'{problem}; give the structure one, as with frequency = "10 GHz"')
-        if not self._lengths.has_size and any(unit.powers == LENGTH for unit in self._units_in(metric)):
+        if not self.lengths.has_size and any(unit.powers == LENGTH for unit in self._units_in(metric)):
             problem = "has a length with a unit, but the structure has no physical size"
             raise InputError("", f"'{metric}' {problem}; {GIVE_A_SIZE}")

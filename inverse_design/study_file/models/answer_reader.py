@@ -12,7 +12,7 @@ from forward.arrays import Floats
 from forward.metrics import Metric
 from forward.paths import steps_of, value_at, with_value
 from inverse_design.study_file.conditions.swept import Role, Swept
-from inverse_design.study_file.metrics.catalogue import UserCatalogue
+from inverse_design.study_file.metrics.vocabulary import UserCatalogue
 from inverse_design.study_file.models.answer_table import AnswerTable, FrequencyKey
 from inverse_design.study_file.models.key_units import KeyUnits
 from inverse_design.user_solvers import Answer, Refusal

@@ -22,8 +22,8 @@ from forward.registry import structure_class
 from forward.structure import FREQUENCY_RATIO, Readings, Structure
 from inverse_design.reading.units import heading, parse_unit
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
-from inverse_design.study_file.metrics.catalogue import BuiltInCatalogue
 from inverse_design.study_file.metrics.units import Lengths
+from inverse_design.study_file.metrics.vocabulary import BuiltInCatalogue
 from inverse_design.study_file.models.key_schema import schema_of
 from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
 from inverse_design.study_file.models.scale import (
@@ -133,7 +133,7 @@ class BuiltInModel(Model):
     def _names_in(self, metric: str) -> set[str] | None:
         """The structure's own metrics of which a written one is made; None if it has a fault."""
         with suppress(InputError):  # refused later, under its own key
-            return {each.name for each in self.metric_units.primitives([self.metric_units.metric(metric)])}
+            return {each.name for each in self.catalogue.primitives([self.metric_units.metric(metric)])}
         return None
 
     def box(self) -> tuple[Variable, ...]:
@@ -285,7 +285,7 @@ class BuiltInPart(Part):
         return structure.notes() + (() if scale.unit is None else structure.idealisation_notes())
 
     def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
-        primitives = self.model.metric_units.primitives(metrics)
+        primitives = self.model.metric_units.catalogue.primitives(metrics)
         values, error_estimate = self._readings(primitives, line, accuracy)
         columns = dict(zip(primitives, values.T, strict=True))
         if np.iscomplexobj(values):

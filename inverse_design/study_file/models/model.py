@@ -16,9 +16,10 @@ from forward.refinement import DRAFT, Accuracy
 from forward.structure import Readings, Structure
 from inverse_design.study_file.conditions.over import MACHINING_SAMPLES
 from inverse_design.study_file.conditions.swept import Machining, Role, Swept
-from inverse_design.study_file.metrics.catalogue import MetricCatalogue, UserCatalogue
+from inverse_design.study_file.metrics.catalogue import MetricCatalogue
 from inverse_design.study_file.metrics.evaluation import Columns, Derivation
 from inverse_design.study_file.metrics.units import Lengths, MetricUnits
+from inverse_design.study_file.metrics.vocabulary import UserCatalogue
 from inverse_design.study_file.source import under
 from inverse_design.study_file.values.template import Template, with_key
 from inverse_design.study_file.values.terms import (

@@ -18,7 +18,7 @@ from forward.outputs import Output
 from forward.paths import leaves, steps_of, value_at, with_value
 from forward.refinement import Accuracy
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
-from inverse_design.study_file.metrics.catalogue import UserCatalogue
+from inverse_design.study_file.metrics.vocabulary import UserCatalogue
 from inverse_design.study_file.models.answer_reader import AnswerReader, CallPlan
 from inverse_design.study_file.models.answer_table import FrequencyKey
 from inverse_design.study_file.models.model import Measured, Model, Part, ValueWithUnit
