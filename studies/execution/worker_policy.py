@@ -20,6 +20,7 @@ from studies.space import Space
 
 SLOW_EXPENSIVE_SECONDS = 1e-3  # an evaluation that is worth a trip to a worker
 SLOW_CHEAP_SECONDS = 1e-2
+FORK_SECONDS = 0.2  # work of ours that has lasted this long repays a fork
 WATCH_SHARE = 0.1  # of the time, at most, goes into looking for the files that a solver writes
 SLOW_IMPORTS = ("scipy.optimize", "cmaes", "cobyqa")
 
@@ -33,6 +34,7 @@ class WorkerPolicy:
         self._pool: Pool | None = None
         self._automatic = settings.workers is None and settings.cluster is None
         self._may_grow = self._automatic and _may_have_children()
+        self._worth_starting = FORK_SECONDS if can_fork() and not problem.may_crash else LONG_SECONDS
         self._seconds = 0.0
         self._evaluations = 0
         self.shared_file: str | None = None  # one that the solver writes, for which it is kept to one worker
@@ -46,7 +48,7 @@ class WorkerPolicy:
             self._pool = ClusterPool(problem, settings.cluster)
         elif settings.workers is not None and settings.workers > 1:
             self._require_pickle("workers")
-            self._pool = ProcessPool(problem, settings.workers, fork=problem.may_crash)
+            self._pool = ProcessPool(problem, settings.workers)
         elif settings.time_limit is not None:  # a process can be ended whatever it does
             self.isolate()
 
@@ -54,7 +56,7 @@ class WorkerPolicy:
         """Give a user's solver one forked process, so that a crash or a hang costs one evaluation."""
         problem = self.problem
         if problem.may_crash and not problem.in_caller and _may_have_children() and can_fork():
-            self._pool = None if self._pickle_fault() else ProcessPool(problem, 1, fork=True)
+            self._pool = None if self._pickle_fault() else ProcessPool(problem, 1)
 
     def _pickle_fault(self) -> str | None:
         try:
@@ -145,7 +147,7 @@ class WorkerPolicy:
 
     def _grow(self) -> None:
         seconds_left = self.mean_seconds * (self._budget - self._evaluations)
-        if not self._may_grow or min(self._seconds, seconds_left) < LONG_SECONDS:
+        if not self._may_grow or min(self._seconds, seconds_left) < self._worth_starting:
             return
         from joblib import cpu_count  # it heeds affinity and a container's quota
 
@@ -156,8 +158,8 @@ class WorkerPolicy:
             self._pool.size = cpu_count()
         elif self._pickle_fault() is None:
             loaded = [name for name in SLOW_IMPORTS if name in sys.modules]
-            warm_up = None if self.problem.may_crash else partial(_warm_up, loaded)
-            self._pool = ProcessPool(self.problem, cpu_count(), fork=self.problem.may_crash, warm_up=warm_up)
+            warm_up = None if self.problem.may_crash or can_fork() else partial(_warm_up, loaded)
+            self._pool = ProcessPool(self.problem, cpu_count(), warm_up=warm_up)
 
     def close(self) -> None:
         """Release the workers. Any further work is done in this process."""

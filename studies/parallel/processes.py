@@ -53,11 +53,11 @@ class _Worker:
 
 
 class ProcessPool(Pool):
-    """A fresh worker starts in about a second. A ``fork``, where that is possible, takes milliseconds."""
+    """A fork, where that is possible, takes milliseconds. A fresh worker starts in about a second."""
 
-    def __init__(self, shared: Any, size: int, fork: bool = False, warm_up: WarmUp | None = None) -> None:
+    def __init__(self, shared: Any, size: int, warm_up: WarmUp | None = None) -> None:
         self.size = size  # it may be raised later
-        self._pickled = not (fork and can_fork())
+        self._pickled = not can_fork()
         self._shared = cloudpickle.dumps(shared) if self._pickled else shared
         self._context = _loky_context() if self._pickled else multiprocessing.get_context("fork")
         self._warm_up = warm_up  # a worker calls it on `shared` before it is ready
@@ -78,7 +78,7 @@ class ProcessPool(Pool):
         return job
 
     def advance(self, timeout: float = WAIT_SECONDS) -> None:
-        while len(self._workers) < self.size:
+        while len(self._workers) < self._wanted():
             self._workers.append(_Worker(self._context, self._shared, self._pickled, self._warm_up))
         self._hand_out()
         speaking = wait([worker.connection for worker in self._workers], timeout)
@@ -104,6 +104,11 @@ class ProcessPool(Pool):
     def close(self) -> None:
         self._queue.clear()
         self._end(list(self._workers))
+
+    def _wanted(self) -> int:
+        """How many workers there should be. Forks are quick enough to wait until there is work for them."""
+        jobs = len(self._queue) + sum(len(worker.jobs) for worker in self._workers)
+        return self.size if self._pickled else min(self.size, max(1, jobs))
 
     def _hand_out(self) -> None:
         for worker in self._workers:

@@ -71,7 +71,7 @@ def test_workers_that_join_in_mid_run_change_nothing(monkeypatch, tmp_path):
             time.sleep(0.01)
         return ripples(x)
 
-    monkeypatch.setattr(worker_policy, "LONG_SECONDS", 0.1)
+    monkeypatch.setattr(worker_policy, "FORK_SECONDS", 0.1)
     monkeypatch.setattr("joblib.cpu_count", lambda: 2)
     search(minimise(solver, box(2)), Settings("differential-evolution", 6000), tmp_path / "late")
     search(minimise(ripples, box(2)), Settings("differential-evolution", 6000, workers=1), tmp_path / "alone")
@@ -86,7 +86,7 @@ def test_a_cancelled_job_returns_and_its_worker_serves_on():
             time.sleep(0.01)
         return os.getpid(), cancelled()
 
-    with ProcessPool(None, 1, fork=True) as pool:
+    with ProcessPool(None, 1) as pool:
         endless = pool.submit(Job(wait_for_cancel, True, cancellable=True))
         while not endless.news:
             pool.advance()
