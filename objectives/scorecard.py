@@ -148,16 +148,18 @@ class Scorecard:
         figures = self._all.figures(samples)
         gain = max(1.0, *(demand.error_gain(figures[demand.name]) for demand in self.demands))
         estimate = gain * np.concatenate([part.error_estimate for part in readings]).max()
-        refined = self._under({conditions: check.refined for conditions, check in checks.items()})
+        refined = self.under({conditions: check.refined for conditions, check in checks.items()})
         coverage = tuple(check.coverage for check in checks.values() if check.coverage)
         return Judgement(self._all.score(samples), figures, float(estimate), gain, refined, coverage)
 
     def sampled_by(self, design: ReadablePart) -> "Scorecard":
         """The same demands at the conditions at which a design is judged, which it may choose."""
         changed = {conditions: design.sampled(conditions) for conditions in self.conditions}
-        return self if all(new is old for old, new in changed.items()) else self._under(changed)
+        return self if all(new is old for old, new in changed.items()) else self.under(changed)
 
-    def _under(self, changed: Mapping[Conditions, Conditions]) -> "Scorecard":
+    def under(self, changed: Mapping[Conditions, Conditions]) -> "Scorecard":
+        """The same demands, with each set of conditions replaced."""
+
         def moved(demand: Demand) -> Demand:
             signals = (replace(signal, conditions=changed[signal.conditions]) for signal in demand.signals)
             return replace(demand, signals=tuple(signals))

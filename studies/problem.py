@@ -118,6 +118,7 @@ class LeadIn:
 
     problem: "Problem"
     lift: Callable[[Floats], Sequence[Floats]]
+    abridged: bool = False  # it is the same problem, under fewer of its conditions
 
 
 # The outcome at some values if the solver gave this response. It solves nothing, and does not raise.
@@ -153,6 +154,9 @@ class Problem:
     starts: tuple[Floats, ...] = ()  # the most promising first
     verify: Callable[..., Verdict] | None = None  # None: an evaluation is the last word
     lead_in: LeadIn | None = None
+    # Its starts, or those from its lead-in, lie near the best optimum: they come from a synthesis, or from a
+    # cheaper model of this very problem. `auto` then adds only a few descents of its own.
+    well_started: bool = False
     # For outcomes that have a response. It takes the values and the outcome of one evaluation, since a solver
     # may choose its own samples.
     scorer: Callable[[Floats, Outcome], Scorer] | None = None

@@ -10,6 +10,7 @@ import math
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from weakref import WeakSet
@@ -50,6 +51,8 @@ def search(
 ) -> SearchResult:
     """Search a problem. A log that exists is replayed first, and then appended to."""
     start = time.perf_counter()
+    if settings.planned_budget == 0:
+        problem = _as_in_format_1(problem)
     space = Space(problem)
     total = default_budget(problem, settings.solutions) if settings.budget is None else settings.budget
     budget = Budget(space, total, settings.time_limit, on_progress)
@@ -66,6 +69,14 @@ def search(
             designs = driver.interrupt()
     budget.report_progress()
     return driver.result(designs, time.perf_counter() - start)
+
+
+def _as_in_format_1(problem: Problem) -> Problem:
+    """A run of that format had no abridged problem and trusted no start, and must replay in that way."""
+    lead_in = problem.lead_in
+    if lead_in is not None and lead_in.abridged:
+        lead_in = lead_in.problem.lead_in
+    return replace(problem, lead_in=lead_in, well_started=False)
 
 
 def _judge_once(search: Search) -> None:

@@ -12,6 +12,7 @@ from forward.arrays import Floats
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.refinement import DRAFT, Accuracy
+from inverse_design.study_file.conditions.swept import ERROR
 from inverse_design.study_file.metrics.evaluation import FormulaFault
 from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
 from inverse_design.study_file.points import first_points
@@ -19,12 +20,13 @@ from inverse_design.study_file.start import start_of
 from inverse_design.study_file.study import Study
 from inverse_design.user_solvers import LikelyMistake, Refusal, SolverFault
 from objectives import demands
-from objectives.conditions import Line
+from objectives.conditions import Conditions, Line
 from objectives.scorecard import Judgement, Score, Scorecard
 from objectives.worst_case import Coverage
 from studies.problem import Cause, GoalSpec, LeadIn, Outcome, Problem, Verdict
 
 FINEST_ACCURACY = 1e-12  # a level at a null would need more than any solver has
+FEWER_ERRORS = 6
 INFINITE = 1e100  # stands for infinity in a search, which takes differences and squares them
 CAUSES: dict[type, Cause] = {
     LikelyMistake: Cause.LIKELY_PROBLEM,
@@ -165,11 +167,32 @@ def make_problem(study: Study) -> Problem:
         problem = replace(own, starts=tuple(first_points(model)), lead_in=lead_in)
     assert problem is not None
     if (start := start_of(study)) is None:
-        return problem
+        return _led_by_fewer_errors(problem, scorer)
     # The earlier stages serve only to find a start.
     return replace(
         problem, starts=(start.point, *problem.starts), lead_in=None if start.is_whole else lead_in
     )
+
+
+def _led_by_fewer_errors(problem: Problem, scorer: PointScorer) -> Problem:
+    """A few machining errors tell a robust optimum from a touchy one, so the wide search solves no more."""
+    scorecard = scorer.scorecard
+    fewer = {conditions: _with_fewer_errors(conditions) for conditions in scorecard.conditions}
+    if problem.expensive or len(problem.goals) != 1 or all(new == old for old, new in fewer.items()):
+        return problem
+    cheaper = replace(scorer, scorecard=scorecard.under(fewer)).problem("fewer errors")
+    cheaper = replace(
+        cheaper, starts=problem.starts, lead_in=problem.lead_in, well_started=problem.well_started
+    )
+    lead_in = LeadIn(cheaper, lambda values: [values], abridged=True)
+    return replace(problem, lead_in=lead_in, well_started=True)
+
+
+def _with_fewer_errors(conditions: Conditions) -> Conditions:
+    for axis in conditions.axes:
+        if axis.key == ERROR and not conditions.paired:
+            return conditions.with_axis(replace(axis, values=axis.values[:FEWER_ERRORS]))
+    return conditions
 
 
 def final_scorer(study: Study) -> PointScorer:

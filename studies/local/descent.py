@@ -191,11 +191,11 @@ def _run_repeatedly(
 ) -> DescentResult:
     """A method can stall on a stale model or scale, so it runs afresh from its result while that gains."""
     scalarization, radius = options.scalarization, options.radius
+    window = window_for(len(problem.free))
+    first_value = max(scalarization.value(first), options.typical_value)
     for run in range(MOST_RUNS):
         limits = Constraints(problem, best)
-        stopping = StoppingRule(
-            window_for(len(problem.free)), options.precision, options.known_optima, scalarization.value(first)
-        )
+        stopping = StoppingRule(window, options.precision, options.known_optima, first_value, options.outlook)
         subproblem = Subproblem(problem, best, scalarization.samples(problem.slices), limits, stopping)
         with suppress(StopDescent):
             options.method(subproblem, radius)

@@ -4,6 +4,7 @@ Several goals become one figure by a weighted Chebyshev scalarization, which rea
 convex or not.
 """
 
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from studies.local.local_problem import Figures, Slices
 from studies.local.minimax import slsqp
-from studies.local.stopping import NONE_KNOWN, KnownOptima
+from studies.local.stopping import LENIENT, NONE_KNOWN, KnownOptima, Outlook
 from studies.local.subproblem import Method
 from studies.problem import Floats
 from studies.trial import Trial
@@ -60,6 +61,9 @@ class DescentOptions(NamedTuple):
     fallback: Method | None = None  # goes on where the method is stopped by a kink, by noise or by failures
     scalarization: Scalarization = FIRST_GOAL
     known_optima: KnownOptima = NONE_KNOWN
+    outlook: Outlook = LENIENT
+    # The value at a typical start. A descent from a better one measures its gains as if it had begun there.
+    typical_value: float = -math.inf
     radius: float = RADIUS  # the length of a first step, as a share of the ranges
     precision: float = 1e-6  # a gain under this share of the value is not worth further steps
     lowers_goal: bool = True  # or else it ends once the limits hold

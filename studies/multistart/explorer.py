@@ -5,6 +5,7 @@ an easier problem whose optima become the guesses of the next, as in a continuat
 """
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from studies.interface import Search, Task
@@ -13,7 +14,7 @@ from studies.local.options import POLISH_RADIUS, DescentOptions
 from studies.multistart.optima import Optima
 from studies.multistart.starts import GivenPoint, Hop, LocalRun, LocalRunResult, StartSelector, evaluated
 from studies.multistart.stopping import Stagnation
-from studies.multistart.tuning import tuning_for
+from studies.multistart.tuning import BRIEF, Patience, tuning_for
 from studies.problem import Floats
 from studies.space import Space, distinct
 from studies.trial import Trial
@@ -24,6 +25,7 @@ TOLERATED_LOSS = 30  # notable gains that a leader may lose in verifying before 
 
 LIFTED = 3  # the best optimum of one stage is often not the one that leads furthest
 QUICK_DESCENTS = 4
+LEAD_IN_SHARE = 0.7  # of the planned budget, at most, goes to one lead-in
 
 
 class Explorer:
@@ -35,13 +37,21 @@ class Explorer:
         self.evaluations = 0  # of its descents
         self._search = search
         self._is_main = space is search.space
-        self._tuning = tuning_for(space)
-        patience = self._tuning.patience if self._is_main else self._tuning.lead_in_patience
-        self._stagnation = Stagnation(patience, space.dimension, wanted)
-        self._selector = StartSelector(space, search.rng)
+        self._tuning = tuning_for(search)
+        self._allowance = math.inf if self._is_main else LEAD_IN_SHARE * search.planned_budget or math.inf
+        self._stagnation = Stagnation(self._patience(), space.dimension, wanted)
+        self._selector = StartSelector(search, space)
         self._guesses: list[Trial] = []
         self._open_guesses = 0  # waiting or under way
         self._pursued: Trial | None = None
+
+    def _patience(self) -> Patience:
+        """The thorough search is that of the last stage whose starts are not known to be good."""
+        main = self._search.space
+        if self.space.problem.well_started and self._search.solutions == 1:
+            return BRIEF
+        is_last = self._is_main or (main.problem.well_started and self.space is main.lead_in)
+        return self._tuning.patience if is_last else self._tuning.lead_in_patience
 
     def add_guesses(self, points: Sequence[Floats]) -> None:
         """Queue starts. The first goes first, and the others by how good they look."""
@@ -82,6 +92,8 @@ class Explorer:
         reached = bool(leaders) and self.space.reached(leaders[0])
         if self._is_main and (reached or not leaders or leaders[0].violation > 0):
             return False
+        if self.evaluations >= self._allowance:
+            return True
         return reached or (self._open_guesses == 0 and self._stagnation.settled)
 
     def run(self, tasks: Iterable[Task], until_settled: bool = False) -> None:
@@ -105,7 +117,11 @@ class Explorer:
 
     def _next_run(self, turn: int) -> LocalRun:
         options = DescentOptions(
-            fallback=nelder_mead, precision=self._tuning.precision, known_optima=self.optima.known_optima
+            fallback=nelder_mead,
+            known_optima=self.optima.known_optima,
+            outlook=self._tuning.outlook,
+            typical_value=self._stagnation.typical_value if self._tuning.from_typical_start else -math.inf,
+            precision=self._tuning.precision,
         )
         if self._guesses:
             return LocalRun(GivenPoint(self._guesses.pop(0)), options)
@@ -126,7 +142,8 @@ class LeadInChain:
         self._spaces: list[Space] = [search.space]
         while (easier := self._spaces[0].lead_in) is not None:
             self._spaces.insert(0, easier)
-        self._explorers = [Explorer(search, space, LIFTED) for space in self._spaces[:-1]]
+        self._most_lifted = max(LIFTED, search.solutions) if search.space.problem.well_started else LIFTED
+        self._explorers = [Explorer(search, space, self._most_lifted) for space in self._spaces[:-1]]
         self._lifted: list[list[Floats]] = [[] for _ in self._explorers]
         self._search = search
         self._begun = False
@@ -145,7 +162,9 @@ class LeadInChain:
                 explorer.explore()
             else:
                 explorer.sample(QUICK_DESCENTS)
-            leaders = [trial.point for trial in explorer.optima.leaders][: LIFTED if thorough else 1]
+            leaders = [trial.point for trial in explorer.optima.leaders][
+                : self._most_lifted if thorough else 1
+            ]
             fresh = [point for point in leaders if all(distinct(point, old) for old in lifted)]
             lifted += fresh
             guesses = [start for point in fresh for start in later.lift(point)]

@@ -148,10 +148,10 @@ def _best_of(evaluator: PointEvaluator, points: Floats) -> Trial:
     return min(evaluator.evaluate(points), key=lambda trial: trial.rank)
 
 
-def independent_starts(space: Space, rng: np.random.Generator) -> Iterator[RandomPoint | BestOfSample]:
+def independent_starts(search: Search, space: Space) -> Iterator[RandomPoint | BestOfSample]:
     """Starts without end that owe nothing to earlier descents."""
-    sizes = TARGET_SAMPLE_SIZES if space.has_targets else tuning_for(space).sample_sizes
-    points = (point for _ in itertools.count() for point in latin_hypercube(space, FRESH_BLOCK, rng))
+    sizes = TARGET_SAMPLE_SIZES if space.has_targets else tuning_for(search).sample_sizes
+    points = (point for _ in itertools.count() for point in latin_hypercube(space, FRESH_BLOCK, search.rng))
     for count in itertools.cycle(sizes):
         yield BestOfSample(count * space.dimension) if count else RandomPoint(next(points))
 
@@ -159,11 +159,11 @@ def independent_starts(space: Space, rng: np.random.Generator) -> Iterator[Rando
 class StartSelector:
     """Mixes independent starts with hops from the best optima."""
 
-    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+    def __init__(self, search: Search, space: Space) -> None:
         self.guided = False  # the problem came with guesses
         self._space = space
-        self._rng = rng
-        self._independent = independent_starts(space, rng)
+        self._rng = search.rng
+        self._independent = independent_starts(search, space)
         self._turns = itertools.count()
 
     def pick(self, best_first: list[Trial]) -> Start:

@@ -1,5 +1,6 @@
 """The stopping rule of the multistart: whether more descents are likely to find anything better."""
 
+import math
 import statistics
 
 from studies.multistart.starts import BestOfSample, LocalRunResult, RandomPoint
@@ -56,12 +57,17 @@ class Stagnation:
         self.restart(leaders)
         self._repeats = 0
 
+    @property
+    def typical_value(self) -> float:
+        """The median of the starts so far."""
+        return statistics.median(self._start_values) if self._start_values else -math.inf
+
     def beats(self, trial: Trial, other: Trial, times: float = 1.0) -> bool:
         """Whether a trial is better than another by so many notable gains."""
         if trial.violation or other.violation:
             return trial.violation < other.violation * (1 - times * NOTABLE)
         value = trial.rank[1]
-        spread = abs(statistics.median(self._start_values) - value) if self._start_values else abs(value)
+        spread = abs(self.typical_value - value) if self._start_values else abs(value)
         return other.rank[1] - value > times * (NOTABLE * min(abs(value), spread) + NEGLIGIBLE * spread)
 
     @property

@@ -3,9 +3,10 @@
 The values were chosen on the bundled studies and on the test problems of ``benchmarks``.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from studies.space import Space
+from studies.interface import Search
+from studies.local.stopping import LENIENT, STRICT, Outlook
 
 
 @dataclass(frozen=True)
@@ -28,22 +29,39 @@ class Tuning:
     # In turn, a start is the best of so many points for each variable; with 0 it is taken unseen.
     # Many points find narrow peaks, and few keep the starts varied.
     sample_sizes: tuple[int, ...]
+    outlook: Outlook
     precision: float  # of an exploring descent
+    from_typical_start: bool  # that precision is a share of the gain from a typical start, not its own
     refines: bool  # a last descent takes the best optima to full precision; alone, it leaves workers idle
     scan_intervals: int  # the fewest, in the scan of a single variable
     fruitless_rounds: int  # of new starts, after which a Pareto front is complete
     restarts_in_turn: bool  # side by side, they would share a small budget, and none might finish
 
 
+# Where the starts are known to lie near the best optimum, a few more descents only make sure.
+BRIEF = Patience(1, 400, repeats=2, unanimous_repeats=2, least_evaluations=0)
+
 CHEAP = Tuning(
-    patience=Patience(30, 10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500),
-    lead_in_patience=Patience(10, 4000, repeats=12, unanimous_repeats=12, least_evaluations=1500),
+    patience=Patience(20, 4000, repeats=12, unanimous_repeats=8, least_evaluations=1000),
+    lead_in_patience=Patience(10, 2000, repeats=12, unanimous_repeats=8, least_evaluations=1000),
     sample_sizes=(1, 4, 0, 12, 40),
+    outlook=STRICT,
     precision=3e-5,
+    from_typical_start=True,
     refines=True,
     scan_intervals=512,
-    fruitless_rounds=5,
+    fruitless_rounds=4,
     restarts_in_turn=False,
+)
+
+# A run of format 1 was made with these values, and its log replays only with them.
+CHEAP_OF_FORMAT_1 = replace(
+    CHEAP,
+    patience=Patience(30, 10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500),
+    lead_in_patience=Patience(10, 4000, repeats=12, unanimous_repeats=12, least_evaluations=1500),
+    outlook=LENIENT,
+    from_typical_start=False,
+    fruitless_rounds=5,
 )
 
 _FRUGAL = Patience(16, 10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
@@ -51,7 +69,9 @@ EXPENSIVE = Tuning(
     patience=_FRUGAL,
     lead_in_patience=_FRUGAL,
     sample_sizes=(2, 2, 4, 40, 12),
+    outlook=LENIENT,
     precision=1e-6,
+    from_typical_start=False,
     refines=False,
     scan_intervals=64,
     fruitless_rounds=2,
@@ -59,5 +79,7 @@ EXPENSIVE = Tuning(
 )
 
 
-def tuning_for(space: Space) -> Tuning:
-    return EXPENSIVE if space.problem.expensive else CHEAP
+def tuning_for(search: Search) -> Tuning:
+    if search.space.problem.expensive:
+        return EXPENSIVE
+    return CHEAP if search.planned_budget else CHEAP_OF_FORMAT_1

@@ -15,12 +15,12 @@ def _restart(search: Search, options: DescentOptions) -> None:
     """Descend from each of the problem's starts, and then from fresh ones without end."""
     space = search.space
     optima = Optima(search.solutions)
-    starts = itertools.chain(map(GivenPoint, space.starts), independent_starts(space, search.rng))
+    starts = itertools.chain(map(GivenPoint, space.starts), independent_starts(search, space))
     tasks = (
         LocalRun(start, options._replace(known_optima=optima.known_optima)).task(space) for start in starts
     )
     in_turn = (finished for task in tasks for finished in search.run([task]))
-    for finished in in_turn if tuning_for(space).restarts_in_turn else search.run(tasks):
+    for finished in in_turn if tuning_for(search).restarts_in_turn else search.run(tasks):
         result = finished.value.result
         optima.add(result)
         if not result.abandoned:

@@ -34,7 +34,7 @@ HOP_SIZE = 0.2
 def trace_front(search: Search, guesses: Sequence[Floats]) -> None:
     """Search until new seeds find no better branch, and propose an evenly spread set."""
     tracer = _Tracer(search, guesses)
-    patience = tuning_for(search.space).fruitless_rounds
+    patience = tuning_for(search).fruitless_rounds
     fruitless = 0
     try:
         tracer.seed_ends()
@@ -65,6 +65,7 @@ class _Tracer:
         self._filler = FrontFiller(self.front)
         self._guesses = list(guesses)
         self._rng = search.rng
+        self._outlook = tuning_for(search).outlook
 
     def seed_ends(self) -> None:
         """The ends come first, since they give the goals their scales."""
@@ -115,7 +116,12 @@ class _Tracer:
         known_optima = NONE_KNOWN if best is None else KnownOptima(scalarization.value(best))
         return LocalRun(
             start,
-            DescentOptions(scalarization=scalarization, known_optima=known_optima, precision=END_PRECISION),
+            DescentOptions(
+                scalarization=scalarization,
+                known_optima=known_optima,
+                outlook=self._outlook,
+                precision=END_PRECISION,
+            ),
         )
 
 
