@@ -1,8 +1,10 @@
 """The folder of one run. docs/run_folder.md describes its files."""
 
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from forward.errors import InputError
 from forward.paths import leaves
 from inverse_design.folders.files import damaged, locked, read_json, to_json, versions, write_whole
 from inverse_design.folders.record import StudyRecord, rename_file
+from inverse_design.reading.plausibility import tolerating_implausible
 from inverse_design.reading.units import headed
 from inverse_design.results.run import Design, DesignChoice, RunData, restore_run
 from inverse_design.results.stored import FORMAT
@@ -21,6 +24,8 @@ from inverse_design.user_solvers.scratch import Scratch
 from studies.result import Candidate
 
 FolderLike = str | os.PathLike[str] | RunData
+
+DOUBTFUL = "Do not trust this run, whose input a new study would be refused for:"
 
 
 class RunFolder:
@@ -112,7 +117,12 @@ class RunFolder:
             if written in manifest["data_files"]:
                 rename_file(tables, key.lower(), str((self.path / written).absolute()))
         source = Source(tables, Path(manifest["study_folder"]), manifest["name"], str(self.study_file))
-        return open_study(source, as_drawn)
+        with tolerating_implausible() as errors:
+            study = open_study(source, as_drawn)
+        doubts = list(dict.fromkeys(f"{DOUBTFUL} {error.problem}." for error in errors))
+        for doubt in doubts:
+            warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+        return replace(study, doubts=doubts)
 
     def runnable_study(self) -> Study:
         """The stored study without its ``over.error``. A user's solver is loaded, if it is still the same."""

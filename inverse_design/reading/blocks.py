@@ -8,6 +8,7 @@ from typing import NamedTuple
 from forward.errors import InputError
 from inverse_design.reading.layout import MARK, Layout, filled_lines, is_content, is_rule, split_cells
 from inverse_design.reading.numerals import read_numeral
+from inverse_design.reading.plausibility import refuse_implausible
 from inverse_design.reading.text import TextLine, quoted
 from inverse_design.reading.units import find_unit
 
@@ -59,7 +60,8 @@ class Blocks:
         is_certain = any(block.is_certain for block in self._later)
         if is_certain or (_begins_anew(columns[0], starts) and not _is_told_apart(columns, starts)):
             fix = "keep one in the file, or give what differs as a column of one table"
-            raise InputError("", f"holds {len(starts) - 1:,} blocks of data, {self._named()}; {fix}")
+            problem = f"holds {len(starts) - 1:,} blocks of data, {self._named()}"
+            refuse_implausible(InputError("", f"{problem}; {fix}"))
 
     def _is_heading(self, cells: list[str]) -> bool:
         is_known = not cells[0][:1].isdigit() and _shape(cells[0]) in self._first_words

@@ -18,7 +18,8 @@ def labelled(run: RunData, study: Study) -> RunData:
     """The labels follow from the study, so a result that was stored without them gets them too."""
     designs = [replace(design, unreached=_unreached(study, design)) for design in run.designs]
     names = dict.fromkeys(name for design in designs for name in design.metrics)
-    return replace(run, designs=designs, conditions=conditions_of(study, names))
+    notes = list(dict.fromkeys([*study.doubts, *run.notes]))
+    return replace(run, designs=designs, conditions=conditions_of(study, names), notes=notes)
 
 
 def conditions_of(study: Study, names: Iterable[str]) -> dict[str, str]:

@@ -12,6 +12,7 @@ from forward.errors import InputError
 from forward.metrics import Metric
 from inverse_design.reading.dropouts import find_dropouts
 from inverse_design.reading.headings import Form, parse_heading
+from inverse_design.reading.plausibility import refuse_implausible
 from inverse_design.reading.tables import Column, Table
 from inverse_design.reading.units import find_si_unit
 from inverse_design.study_file.conditions.measurements import MeasuredColumns
@@ -151,7 +152,7 @@ class _Conversion:
         if is_code.any():
             lines = self.table.lines_of(np.flatnonzero(is_code).tolist())
             problem = f"{values[is_code][0]:.10g} in {column} is an instrument's code for no reading"
-            raise self.table.error(f"{lines}: {problem}; remove the row, or begin it with #")
+            refuse_implausible(self.table.error(f"{lines}: {problem}; remove the row, or begin it with #"))
         return values
 
     def _refuse_need_of_phase(self, compared: tuple[Observed, ...], data: dict[Metric, Numbers]) -> None:

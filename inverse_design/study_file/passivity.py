@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from forward.arrays import Floats
 from forward.metrics import Metric
+from inverse_design.reading.plausibility import refuse_implausible
 from inverse_design.reading.tables import Column, Table
 from inverse_design.study_file.metrics.arithmetic import AMPLITUDE, DECIBELS, POWER, WAVE
 from inverse_design.study_file.metrics.evaluation import Derivation
@@ -42,7 +43,7 @@ def refuse_impossible(
     bounds = f"is at {'most' if per_decade > 0 else 'least'} 0 dB" if per_decade else "lies between 0 and 1"
     problem = f"{column} holds {column.values[rows[0]]:.6g}, but the size of {metric} {bounds}"
     fix = "check the column, its sign and the calibration" if is_marked else _marks(columns, per_decade > 0)
-    raise table.error(f"{table.lines_of(rows)}: {problem}; {fix}")
+    refuse_implausible(table.error(f"{table.lines_of(rows)}: {problem}; {fix}"))
 
 
 def _marks(columns: tuple[Column, ...], is_level: bool) -> str:

@@ -33,6 +33,7 @@ class Study:
     stages: Sequence[Model]  # the last is the study's own
     scorecard: Scorecard
     remarks: Sequence[Remark]
+    doubts: Sequence[str] = ()  # about a stored study's implausible input
 
     @property
     def model(self) -> Model:

@@ -5,6 +5,7 @@ import warnings
 from typing import Any
 
 from forward.errors import InputError
+from inverse_design.reading.plausibility import refuse_implausible
 from inverse_design.study_file.metrics.arithmetic import AMPLITUDE, POWER, WAVE
 from inverse_design.study_file.metrics.levels import parse_level
 from inverse_design.study_file.metrics.limits import limit_on
@@ -27,7 +28,7 @@ def check_attainable(units: MetricUnits, name: str, key: str, written: Any) -> N
     if key == ("min" if level < 0 else "max"):
         warnings.warn(f"{key} = {written} always holds: {fact}; {fix}", RuntimeWarning, stacklevel=2)
     else:
-        raise InputError("", f"{written} cannot be met: {fact}; {fix}")
+        refuse_implausible(InputError("", f"{written} cannot be met: {fact}; {fix}"))
 
 
 def _what_was_meant(written: Any, per_decade: int) -> str:

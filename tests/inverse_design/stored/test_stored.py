@@ -43,3 +43,16 @@ def test_a_comparison_opens(file):
     shutil.copytree(file.parent, "comparison")
     assert len(ComparisonFolder("comparison").result().runs) == len(json.loads(file.read_text())["runs"])
     assert inverse_design.report("comparison").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "doubt"),
+    [("unmarked_db", "mark its unit"), ("cst_blocks_headed", "3 blocks"), ("limit_in_db", "cannot be met")],
+)
+def test_a_run_of_implausible_input_opens_with_a_warning(name, doubt):
+    shutil.copytree(STORED / "format_1" / "implausible" / name, "run")
+    with pytest.warns(RuntimeWarning, match=f"Do not trust this run.*{doubt}"):
+        assert doubt in inverse_design.report("run").read_text()
+        assert inverse_design.export("run", "csv", "outline.csv").exists()
+    with pytest.raises(inverse_design.InputError, match=doubt):
+        inverse_design.run("run/study.json", out="again")
