@@ -10,6 +10,7 @@ import numpy as np
 
 from forward.arrays import Complexes, Floats
 from forward.metrics import Metric
+from forward.outputs import Output
 from forward.refinement import Accuracy
 from forward.structure import Readings, Structure
 from objectives.conditions import Condition, Conditions, Line
@@ -52,6 +53,7 @@ class Signal:
     metrics: tuple[Metric, ...]
     conditions: Conditions = field(default_factory=Conditions)
     compute: Callable[[Floats], Floats] = first_metric  # takes (conditions, metrics)
+    label: str = ""  # tells its curve from those of the demand's other signals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +88,10 @@ class Demand(ABC):
     def levels(self) -> tuple[float, ...]:
         """The values that a plot of the figure should mark."""
         return ()
+
+    def explanation(self, design: ReadablePart, accuracy: float) -> Output | None:
+        """Curves that show how the figure comes about, for a report."""
+        return None
 
     def error_gain(self, figure: float) -> float:
         """The figure's error over the error estimate of its readings, which is taken beneath any dB."""

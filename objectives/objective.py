@@ -1,7 +1,7 @@
 """The contract that every objective keeps, and what it may ask of its study."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any, ClassVar
@@ -69,6 +69,14 @@ class Setting(ABC):
     def frequency(self) -> tuple[Metric, float]:
         """A metric that is proportional to the frequency along the one band, and its value at the centre."""
         raise InputError("over", "needs a band of frequency")
+
+    def sizes(self, low: float, high: float) -> str:
+        """The sizes from ``low`` to ``high`` times the design's, as a message gives them."""
+        return f"{low:.4g} to {high:.4g} times this size"
+
+    def designs(self) -> Iterable[ReadablePart]:
+        """``design``, and then other valid ones from all over the ranges."""
+        return [self.design]
 
     def is_miss(self, name: str) -> bool:
         """Whether a name means the norm of the targets' residuals."""

@@ -11,6 +11,7 @@ from inverse_design.figures.panels.drawing import Drawing, scaled
 from inverse_design.figures.panels.graph import Graph
 from inverse_design.figures.response import response_graphs
 from inverse_design.figures.sampling import CurveSampler
+from inverse_design.figures.tables import output_panels
 from inverse_design.folders.run_folder import RunFolder
 from inverse_design.results.labels import labelled
 from inverse_design.results.run import RunData
@@ -66,10 +67,15 @@ class RunView:
         if part is not None:
             seconds = max(CURVE_SECONDS / len(self.run.designs), LEAST_CURVE_SECONDS)
             sampler = CurveSampler(self.study, part, figures, seconds)
-            return [*demand_graphs(sampler), *response_graphs(sampler)]
+            return [*demand_graphs(sampler), *self._explanations(part), *response_graphs(sampler)]
         if not (self.study.model.is_user_solver and self.study.axes and self.neighbours[design]):
             return []
         return logged_graphs(self.study, self.neighbours[design][0], figures)
+
+    def _explanations(self, part: BuiltInPart) -> list[Graph]:
+        outputs = (demand.explanation(part, self.study.accuracy) for demand in self.study.scorecard.demands)
+        panels = (panel for output in outputs if output for panel in output_panels(output))
+        return [panel for panel in panels if isinstance(panel, Graph)]
 
 
 def drawings_of(part: BuiltInPart) -> list[Drawing]:

@@ -186,7 +186,7 @@ def _plotted(metric: Metric, fixed: Condition, units: MetricUnits) -> Plotted:
 
 def _computed(demand: Demand, signal: Signal, fixed: Condition) -> Plotted:
     name = str(signal.metrics[0]) if signal.compute is first_metric else demand.name
-    return Plotted(name, signal, fixed, isinstance(demand, Target))
+    return Plotted(signal.label or name, signal, fixed, isinstance(demand, Target))
 
 
 def _label(plotted: Plotted) -> str:

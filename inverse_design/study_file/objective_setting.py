@@ -11,6 +11,7 @@ from inverse_design.study_file.measured_values import observe
 from inverse_design.study_file.metrics.arithmetic import WAVE
 from inverse_design.study_file.metrics.attainable import check_attainable
 from inverse_design.study_file.metrics.limits import limit_on
+from inverse_design.study_file.models.built_in import BuiltInPart
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.objective_tables import ObjectiveTable
 from inverse_design.study_file.source import under
@@ -68,6 +69,14 @@ class StudySetting(Setting):
         if band is not self.conditions.axes[-1]:
             raise InputError(f"over.{band.key.path}", "needs more points than any other key has values")
         return self.model.catalogue.frequency_metric(band.key), band.key.as_frequency(band.centre)
+
+    def sizes(self, low: float, high: float) -> str:
+        assert isinstance(self.design, BuiltInPart)
+        structure, scale, kappa, _ = self.design.nominal
+        return scale.size_in_words(structure.own_unit, self.model.metric_units.length_unit, kappa, low, high)
+
+    def designs(self) -> Iterator[Part]:
+        return self.parts()
 
     def is_complex(self, name: str) -> bool:
         return self.model.catalogue.kind(self._named_by(name)).kind is WAVE

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from forward.errors import InputError
 from forward.structure import OwnUnit
+from inverse_design.reading.units import Unit
 from inverse_design.study_file.values.terms import Value
 
 SPEED_OF_LIGHT = 299_792_458.0  # m/s
@@ -29,6 +30,16 @@ class Scale(NamedTuple):
                 "", f"{length} has a unit, but the structure has no physical size; {GIVE_A_SIZE}"
             )
         return length.si / self.unit
+
+    def size_in_words(
+        self, own_unit: OwnUnit, unit: Unit | None, kappa: float | None, *factors: float
+    ) -> str:
+        """One or two multiples of the structure's size, as ``period = 1.2 to 2 mm`` or ``kappa = 0.5``."""
+        if self.unit is None or unit is None:
+            key, size, symbol = "kappa", kappa or 1.0, ""
+        else:
+            key, size, symbol = own_unit.size, self.unit * own_unit.per_size / unit.si, unit.symbol
+        return f"{key} = {' to '.join(f'{factor * size:.4g}' for factor in factors)} {symbol}".strip()
 
 
 GIVE_A_SIZE = 'give it one, as with frequency = "140 GHz", or write a bare number'
