@@ -8,6 +8,7 @@ from forward.errors import InputError, suggest
 from forward.keys import Complex, Keys, Kind, Real
 
 SIGN_CONVENTION = "with our time factor exp(-iωt), loss is a positive imaginary part"
+LARGEST_FIRST_ORDER_LOSS = 0.05  # the relative error of such an estimate is about the loss itself
 
 # σ Z₀ times the structure's own unit of length. The front door converts it from S/m.
 Conductivity = Annotated[Real, Field(gt=0), Kind.CONDUCTIVITY]
@@ -78,3 +79,13 @@ def surface_resistance(wavenumber: Any, conductivity: Any) -> Any:
     With the time factor exp(-iωt), the surface impedance over Z₀ is ζ = (1 - i) Rs/Z₀.
     """
     return (wavenumber / (2 * conductivity)) ** 0.5
+
+
+def first_order_warnings(name: str, loss: float) -> tuple[str, ...]:
+    """A warning if a loss is too large to be estimated from the fields in perfect metal."""
+    if not loss > LARGEST_FIRST_ORDER_LOSS:
+        return ()
+    return (
+        f"{name} reaches {loss:.3g}, but its formula holds only under {LARGEST_FIRST_ORDER_LOSS:.0%}. "
+        "The true loss is smaller, and the other figures are off as well.",
+    )

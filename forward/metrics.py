@@ -49,3 +49,4 @@ class Quantity:
     geometric: bool = False  # known without a solve
     on_request: bool = False  # costly or seldom wanted, so reported only where a study names it
     kind: MetricKind = "number"
+    first_order: bool = False  # a loss from the fields in perfect metal, which holds only while it is small

@@ -43,6 +43,9 @@ MOST_WAVELENGTHS_DEEP = 50.0
 _MOST_ORDERS_PLOTTED = 4
 _PLOTTED_BAND = (0.9, 1.1)
 
+Profile = Sinusoid | Piecewise | Supergaussian | Fourier | Arcs | Polygon | Measured | Machined
+
+_loss = functools.partial(Quantity, kind="power", first_order=True)
 _QUANTITIES = (
     Quantity(
         "efficiency_e", "the share of the power in order m, with E along the grooves", "m", kind="power"
@@ -54,9 +57,9 @@ _QUANTITIES = (
     Quantity("axial_ratio_db", "of order 0, for an incident s wave", on_request=True, kind="db"),
     *SHAPE_QUANTITIES,
     Quantity("peak_field", "the largest surface E over the incident E, at any polarisation", on_request=True),
-    Quantity("ohmic_loss_e", "with `conductivity`: the share of the power that heats, in E", kind="power"),
-    Quantity("ohmic_loss_h", "the same in H", kind="power"),
-    Quantity("ohmic_loss", "the same in the polarisation that loses most", kind="power"),
+    _loss("ohmic_loss_e", "with `conductivity`: the share of the power that heats the metal, in E"),
+    _loss("ohmic_loss_h", "the same in H"),
+    _loss("ohmic_loss", "the same in the polarisation that loses most"),
 )
 # These need more nodes than the amplitudes, so the estimate covers them only where they are asked for.
 _OF_SURFACE = frozenset({"peak_field", *LOSSES})
@@ -74,9 +77,7 @@ class CorrugatedMirror(Grating):
     idealisations: ClassVar[Mapping[str, str]] = {"conductivity": "perfect metal"}
     can_be_scanned: ClassVar[bool] = True
 
-    profile: Sinusoid | Piecewise | Supergaussian | Fourier | Arcs | Polygon | Measured | Machined = Field(
-        discriminator="type", description="the shape of one period"
-    )
+    profile: Profile = Field(discriminator="type", description="the shape of one period")
     kappa: Real = Field(description="the period over the wavelength")
     theta_deg: Real = Field(description="the angle of incidence, from the normal")
     phi_deg: Real | None = Field(None, description="the azimuth from the plane across the grooves; default 0")

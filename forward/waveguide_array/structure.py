@@ -95,7 +95,12 @@ class WaveguideArray(Grating):
             kind="power",
         ),
         Quantity("power_p", "its part with E in that plane", index="q,s", kind="power"),
-        Quantity("ohmic_loss", "fraction that heats the metal; the powers do not hold it", kind="power"),
+        Quantity(
+            "ohmic_loss",
+            "fraction that heats the metal; the powers do not hold it",
+            kind="power",
+            first_order=True,
+        ),
         Quantity("min_feature", "the narrowest guide side or wall", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {

@@ -24,6 +24,7 @@ from inverse_design.study_file.single_part import (
     checked_accuracy,
     single_part,
     warn_if_inaccurate,
+    warn_of_figures,
     warn_past_limits,
 )
 from inverse_design.study_file.source import StudyLike, under
@@ -104,7 +105,7 @@ def solve(
 
     The solver refines until its error estimate is within ``accuracy``, by default 1e-6 (the array: 1e-4;
     thick strips: 1e-3), and warns if it cannot.
-    ``output`` asks for more: ``jones``, ``far_field``, ``poles`` or ``field``.
+    ``output`` asks for more: ``jones``, ``far_field``, ``poles``, ``field`` or ``settings``.
     ``set`` overrides keys or variables, as ``"KEY=VALUE"``, a list of such, or a mapping.
     Bad input raises ``InputError``.
     """
@@ -122,6 +123,7 @@ def solve(
             return _with_study_metrics(_answered(part, output), part, None)
         assert isinstance(part, BuiltInPart)
         solution = _with_study_metrics(_solved(part.structure(), accuracy, part), part, accuracy)
+        warn_of_figures(model, solution.metrics)
         if output is None:
             return solution
         name = output.strip().lower()

@@ -27,6 +27,7 @@ from inverse_design.study_file.single_part import (
     checked_accuracy,
     single_part,
     warn_if_inaccurate,
+    warn_of_figures,
     warn_past_limits,
 )
 from inverse_design.study_file.source import StudyLike, folded, under
@@ -105,6 +106,7 @@ def sweep(
             raise InputError("structure", f"the solver failed: {fault}") from None
     warn_if_inaccurate(float(readings.error_estimate.max()), accuracy)
     warn_past_limits(map(part.structure, checked))
+    warn_of_figures(model, dict(zip(map(str, metrics), readings.values.T, strict=True)))
     return _tabulated(model, axes, conditions, metrics, readings)
 
 

@@ -13,6 +13,7 @@ from inverse_design.results.labels import labelled
 from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.models.built_in import BuiltInModel
 from inverse_design.study_file.problem import Verified, final_scorer, with_infinities
+from inverse_design.study_file.single_part import figure_warnings
 from inverse_design.study_file.start import start_of
 from inverse_design.study_file.study import Study
 from inverse_design.user_solvers.writes import one_at_a_time_note
@@ -154,6 +155,7 @@ def _notes(study: Study, found: searched.SearchResult, designs: Sequence[Design]
     parts = [study.model.part(design.point) for design in designs]
     notes += parts[0].notes() if parts else ()
     # One design's warnings are enough: those of a whole Pareto set would differ only in their figures.
+    notes += next(filter(None, (figure_warnings(study.model, design.metrics) for design in designs)), ())
     return notes + list(next(filter(None, (part.structure().warnings() for part in parts)), ()))
 
 

@@ -2,10 +2,13 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from forward.errors import InputError
+from forward.materials import first_order_warnings
 from forward.paths import steps_of, value_at, with_value
 from forward.structure import Structure
 from inverse_design.study_file.conditions.swept import Role
@@ -53,6 +56,23 @@ def warn_past_limits(structures: Iterable[Structure | None]) -> None:
     """Give the warnings of the first structure that has any. Those of its neighbours would be alike."""
     found = (structure.warnings() for structure in structures if structure is not None)
     for message in next(filter(None, found), ()):
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def figure_warnings(model: Model, figures: Mapping[str, Any]) -> tuple[str, ...]:
+    """The warning for the largest first-order loss among figures: numbers or columns, as they are shown."""
+    units, losses = model.metric_units, []
+    for name, values in figures.items():
+        shown = units.read_as(name)
+        quantity = model.catalogue.quantity(units.unconverted(shown))
+        if quantity is not None and quantity.first_order:
+            losses.append((float(np.max(units.scale(shown).beneath(values))), quantity.name))
+    loss, name = max(losses, default=(0.0, ""))
+    return first_order_warnings(name, loss)
+
+
+def warn_of_figures(model: Model, figures: Mapping[str, Any]) -> None:
+    for message in figure_warnings(model, figures):
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 

@@ -1,5 +1,7 @@
 """The corrugated mirror through the front door: its loss, its ports, and the ``machined`` family."""
 
+import re
+
 import numpy as np
 import pytest
 import skrf
@@ -110,3 +112,16 @@ def test_an_infinite_figure_is_a_true_answer(tmp_path):
     assert design.metrics["tool_radius"] == design.searched["tool_radius"] == float("inf")
     assert inverse_design.load(run.folder).designs[0].searched == design.searched
     assert "1e+100" not in inverse_design.report(run.folder).read_text()
+
+
+def test_a_loss_too_large_for_its_formula_comes_with_a_warning():
+    # Stainless steel on Wood's resonance. The true loss is 0.87.
+    wave = {"frequency": "300 GHz", "kappa": 0.5857861, "phi_deg": 0}
+    steel = MITRE | wave | {"conductivity": 1.4e6, "profile": {"type": "sinusoid", "a": 0.1}}
+    warning = "ohmic_loss(_h)? reaches 2.7., but its formula holds only under 5%"
+    assert any(re.search(warning, note) for note in judged(steel, "ohmic_loss").notes)
+    with pytest.warns(RuntimeWarning, match=warning):
+        inverse_design.solve(steel)
+    with pytest.warns(RuntimeWarning, match=warning):
+        inverse_design.sweep(steel, {"theta_deg": [30, 45]})
+    assert not any("5%" in note for note in judged(FLAT_COPPER, "ohmic_loss").notes)
