@@ -22,11 +22,32 @@ class InputError(ValueError):
         """The same error, seen from the table that holds its key. An error in another file is unchanged."""
         if self.file:
             return self
-        return type(self)(".".join(part for part in (table, self.key) if part), self.problem)
+        return self.reworded(".".join(part for part in (table, self.key) if part), self.problem)
 
     def in_file(self, file: str) -> "InputError":
         """The same error with its file named, unless it names one already."""
-        return type(self)(self.key, self.problem, self.file or file)
+        return self.reworded(self.key, self.problem, self.file or file)
+
+    def reworded(self, key: str, problem: str, file: str = "") -> "InputError":
+        """An error of the same kind."""
+        return type(self)(key, problem, file)
+
+
+class SizeError(InputError):
+    """The structure is too large for the wave. The front door puts the limit in the user's units."""
+
+    largest_kappa: float  # the size over the wavelength
+
+    @classmethod
+    def above(cls, largest_kappa: float, cause: str) -> "SizeError":
+        error = cls("kappa", cause)
+        error.largest_kappa = largest_kappa
+        return error
+
+    def reworded(self, key: str, problem: str, file: str = "") -> InputError:
+        error = SizeError(key, problem, file)
+        error.largest_kappa = self.largest_kappa
+        return error
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -6,6 +6,7 @@ from forward.structure import Structure
 
 STRUCTURES: dict[str, str | type[Structure]] = {
     "corrugated_mirror": "forward.corrugated_mirror:CorrugatedMirror",
+    "polarizer_pair": "forward.polarizer_pair:PolarizerPair",
     "diaphragm_cascade": "forward.diaphragm_cascade:DiaphragmCascade",
     "waveguide_array": "forward.waveguide_array:WaveguideArray",
     "grooved_screen": "forward.grooved_screen:GroovedScreen",

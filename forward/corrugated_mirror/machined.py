@@ -33,6 +33,7 @@ _MARGIN = 1e-5  # by which a design keeps inside each limit, against rounding
 _STEPS_PER_WAVELENGTH = 4  # of period, in the first stage; the wave hardly resolves finer detail
 _MOST_STEPS = 8
 _FURTHER_STEPS = 2  # in the second stage
+_STEPS_OF_A_FINE_PERIOD = (1, 2)  # in each stage; such a period has room for one groove alone
 _MOST_GUESSES = 64
 _SHALLOWEST = 0.02  # of the greatest depth
 
@@ -64,9 +65,10 @@ class Machined(Family):
     def stages(self, others: Mapping[str, Any], band: tuple[float, float]) -> Sequence[Stage]:
         kappa = _WorkingPoint.parse(others).kappa
         limits = self._limits(kappa * band[0])
-        count = min(max(round(_STEPS_PER_WAVELENGTH * kappa * band[1]), 2), _MOST_STEPS)
-        coarse = StepStage(limits, count)
-        return [coarse, StepStage(limits, count + _FURTHER_STEPS, coarse)]
+        count = min(round(_STEPS_PER_WAVELENGTH * kappa * band[1]), _MOST_STEPS)
+        first, second = (count, count + _FURTHER_STEPS) if count > 2 else _STEPS_OF_A_FINE_PERIOD
+        coarse = StepStage(limits, first)
+        return [coarse, StepStage(limits, second, coarse)]
 
     def _limits(self, kappa: float) -> ShapeLimits:
         depth = self.max_depth or _PERIOD * min(DEFAULT_WAVELENGTHS_DEEP / kappa, DEFAULT_MOST_PERIODS_DEEP)
@@ -110,6 +112,9 @@ class StepStage:
         shares += [Parameter("depth", _SHALLOWEST, 1.0), Parameter("flat", 0.0, 1.0)]
         for k in range(self.count):
             shares += [Parameter(f"slope.{k}", -1.0, 1.0), Parameter(f"straight.{k}", 0.0, 1.0)]
+        if self.count == 1:  # one wall has no ties, and may as well fall from a round crest
+            held = {"radii": (0.0, 0.0), "depth": (1.0, 1.0), "flat": (0.0, 0.0), "slope.0": (-1.0, 0.0)}
+            return [Parameter(name, *held.get(name, (low, high))) for name, low, high, _ in shares]
         return shares
 
     def build(self, point: Floats) -> dict[str, Any]:
@@ -134,8 +139,8 @@ class StepStage:
         """Deep profiles, since a shallow ripple traps most other starts."""
         rng = np.random.default_rng(0)
         # A shoulder takes two further steps, so only the first walls can have one.
-        patterns = list(itertools.product([None, *range(self.count - 2)], (-1.0, 1.0)))
-        repeats = 1 if self.before else min(4 * self.count, _MOST_GUESSES // len(patterns))
+        patterns = list(itertools.product([None, *range(self.count - 2)], (-1.0, 1.0)[: self.count]))
+        repeats = 1 if self.before else min(max(8, 4 * self.count), _MOST_GUESSES // len(patterns))
         slices = np.tile(np.arange(repeats), (len(patterns), 2 * self.count + 1, 1))
         draws = (rng.permuted(slices, axis=2) + rng.random(slices.shape)) / repeats  # a Latin hypercube each
         return [
@@ -186,7 +191,8 @@ class StepStage:
                 steps += [sign * (1 - 0.1 * slope), straight if k == shoulder else min(1.0, 2 * straight)]
                 sign = sign if k == shoulder else -sign
         common = _unwarped((0.3 + 0.7 * roundness) * self._roundest(), _RADIUS_WARP)
-        return np.array([common, 0.0, 0.0, 1.0, 0.0, *steps])
+        radii = [common, 0.0, 0.0] if self.count > 1 else [0.0, common, common]
+        return np.array([*radii, 1.0, 0.0, *steps])
 
     def _roundest(self) -> float:
         """About the common share of the radii at which the turns alone fill half a period."""

@@ -42,7 +42,9 @@ def solve(
     design: DesignOption = None,
     set: Set = None,
     accuracy: Accuracy = None,
-    output: Annotated[str | None, Option(metavar="NAME", help="jones, far_field, poles or field.")] = None,
+    output: Annotated[
+        str | None, Option(metavar="NAME", help="jones, far_field, poles, field or settings.")
+    ] = None,
     out: Csv = None,
     plot: Plot = None,
     json: Json = False,

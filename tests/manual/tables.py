@@ -20,12 +20,21 @@ def table(titles, rows):
     return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)
 
 
+def is_a_mirrors(path):
+    """Whether a key of a pair's profile is listed already: on the mirror's page, or for the first mirror."""
+    place, _, inner = path.partition(".")
+    is_listed = (
+        place == "first" and f"profile.{inner}" in schema_of(structure_class("corrugated_mirror")).table
+    )
+    return is_listed or (place == "second" and bool(inner))
+
+
 def structure_tables(name):
     kind = structure_class(name)
     keys = schema_of(kind).table
     key_rows = []
     for path, key in keys.items():
-        if key.meaning and not path.endswith("*"):
+        if key.meaning and not path.endswith("*") and not is_a_mirrors(path):
             is_length = any(
                 inner.kind is Kind.LENGTH for row, inner in keys.items() if row.rstrip(".*") == path
             )

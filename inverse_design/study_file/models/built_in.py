@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forward.arrays import Complexes, Floats
-from forward.errors import InputError
+from forward.errors import InputError, SizeError
 from forward.family import Family, Stage, stages_of
 from forward.keys import Kind
 from forward.metrics import Metric
@@ -20,7 +20,7 @@ from forward.pole_tracking import resonances_along
 from forward.refinement import Accuracy
 from forward.registry import structure_class
 from forward.structure import FREQUENCY_RATIO, Readings, Structure
-from inverse_design.reading.units import heading, parse_unit
+from inverse_design.reading.units import heading
 from inverse_design.study_file.conditions.swept import ERROR, Machining, Role, Swept
 from inverse_design.study_file.metrics.units import Lengths
 from inverse_design.study_file.metrics.vocabulary import BuiltInCatalogue
@@ -33,7 +33,7 @@ from inverse_design.study_file.models.scale import (
     is_determined,
     refuse_contradictions,
 )
-from inverse_design.study_file.scans import SCAN_KEYS, read_scan
+from inverse_design.study_file.scans import SCAN_KEYS, read_profile_file
 from inverse_design.study_file.source import Source, under
 from inverse_design.study_file.values.template import Filled
 from inverse_design.study_file.values.terms import Term, Value, parse_value, reads_as_number
@@ -67,6 +67,7 @@ class BuiltInModel(Model):
 
     def configure(self, axes: Sequence[tuple[str, Axis]], limits: Mapping[str, Any]) -> None:
         super().configure(axes, limits)
+        self._axes = [axis for _, axis in axes]
         self.accuracy = self.structure_class.accuracy_for([*self.keys, *(axis.key.path for _, axis in axes)])
 
     def _lengths(self, axes: Sequence[tuple[str, Axis]]) -> Lengths:
@@ -94,7 +95,18 @@ class BuiltInModel(Model):
                 keys = self._beside_family(keys) | self.stage.build(self.stage_point(point))
             return self.structure_class.parse(keys), scale
         except InputError as error:
-            raise error.under("structure") from None
+            raise self.with_size(error.under("structure"), keys.get("kappa"), scale) from None
+
+    def with_size(self, error: InputError, kappa: Any, scale: Scale) -> InputError:
+        """The error as it is, or, if the structure is too large, with the limit at the highest frequency."""
+        if not isinstance(error, SizeError):
+            return error
+        own_unit = self.structure_class.own_unit
+        _, highest = frequency_band(self._axes, kappa, scale) or (1.0, 1.0)
+        factor = error.largest_kappa / (kappa * max(highest, 1.0))
+        size = scale.size_in_words(own_unit, self.metric_units.length_unit, kappa, factor)
+        key = own_unit.size if own_unit.size in self.keys else "kappa"
+        return InputError(f"structure.{key}", f"{error.problem}; keep it under {size}")
 
     def part(self, point: Sequence[float], machining: Machining | None = None) -> "BuiltInPart":
         return BuiltInPart(self, point, machining)
@@ -229,7 +241,7 @@ class BuiltInModel(Model):
         return None
 
     def _with_scans_read(self, keys: dict[str, Any], source: Source) -> tuple[dict[str, Any], list[Filled]]:
-        """Each scan's rows, as a slot, and the keys without those that stood beside its file name."""
+        """What each profile's file holds, as slots, and the keys without those that stood beside its name."""
         scans = []
         for path, name in list(leaves(keys)):
             steps = steps_of(path)
@@ -238,8 +250,11 @@ class BuiltInModel(Model):
                 with under(path):
                     file = source.data_file(f"structure.{path}", name)
                 with under(path.rpartition(".")[0]):
-                    rows = read_scan(file, {key: table.pop(key) for key in SCAN_KEYS if key in table})
-                scans.append(Filled(steps, rows, parse_unit("m")))
+                    beside = {key: table.pop(key) for key in SCAN_KEYS if key in table}
+                    read = read_profile_file(file, table.get("type"), beside)
+                if "file" not in read:
+                    del table["file"]
+                scans += [Filled((*steps[:-1], key), value, unit) for key, (value, unit) in read.items()]
                 keys = with_value(keys, steps[:-1], table)
         return keys, scans
 
@@ -302,7 +317,7 @@ class BuiltInPart(Part):
         try:
             readings = self._solve(built, metrics, line, accuracy)
         except InputError as error:
-            raise error.under("structure") from None
+            raise self.model.with_size(error.under("structure"), built.kappa, built.scale) from None
         if built.scale.unit is None and built.ratio == 1:
             return readings
         factors = [self.per_own_unit(metric.name, built) for metric in metrics]
@@ -415,6 +430,8 @@ class BuiltInPart(Part):
             return self.nominal
         try:
             return self._changed(condition)
+        except SizeError as error:
+            raise self.model.with_size(error, self.nominal.kappa, self.nominal.scale) from None
         except InputError as error:
             where = ", ".join(f"{key.path} = {_as_written(key, value)}" for key, value in condition)
             raise InputError(error.key, f"{error.problem} (at {where})" if where else error.problem) from None
