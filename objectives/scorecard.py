@@ -1,6 +1,6 @@
 """All demands of a study, and a design's score against them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -11,11 +11,11 @@ from forward.arrays import Floats
 from forward.metrics import Metric
 from forward.refinement import Accuracy
 from forward.structure import Readings
-from objectives.conditions import Conditions
+from objectives.conditions import Conditions, Line
 from objectives.demands import Demand, Goal, Limit, ReadablePart, Signal, Target
 from objectives.worst_case import BandCheck, Checked, Coverage
 
-_NO_CONSTRAINTS = np.empty(0)
+_EMPTY = np.empty(0)
 
 
 class ConditionGroup:
@@ -105,7 +105,7 @@ class _Plan:
         targets = [samples[place] / target.tolerance for place, target in self._targets]
         goals = [goal.scores(samples[place]) for place, goal in self._goals]
         excesses = [limit.excess(samples[place]) for place, limit in self._limits]
-        return Score(tuple(targets), tuple(goals), _joined(excesses) if excesses else _NO_CONSTRAINTS)
+        return Score(tuple(targets), tuple(goals), _joined(excesses) if excesses else _EMPTY)
 
     def figures(self, samples: Sequence[Floats]) -> dict[str, float]:
         return {demand.name: demand.figure(own) for demand, own in zip(self.demands, samples, strict=True)}
@@ -134,6 +134,17 @@ class Scorecard:
         """One evaluation: the binding demands at their samples."""
         readings = [group.read(design, accuracy) for group in self._binding.groups]
         return self._binding.score(self._binding.samples(readings))
+
+    @property
+    def reads(self) -> list[tuple[tuple[Metric, ...], Line]]:
+        """What `score` reads of a design, in order."""
+        return [(group.metrics, line) for group in self._binding.groups for line in group.lines]
+
+    def score_of(self, tables: Iterable[Floats]) -> Score:
+        """The score, given the values (conditions, metrics) of each of the `reads`."""
+        given = iter(tables)
+        values = [_joined([next(given) for _ in group.lines]) for group in self._binding.groups]
+        return self._binding.score(self._binding.samples([Readings(own, _EMPTY) for own in values]))
 
     def figures(self, design: ReadablePart, accuracy: Accuracy) -> dict[str, float]:
         """Every demand's worst case among its samples alone."""

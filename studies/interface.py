@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from studies.problem import Floats
-from studies.result import Match
+from studies.result import CoarseMatch
 from studies.space import Space
 from studies.trial import Trial
 
@@ -82,7 +82,9 @@ class Search(PointEvaluator):
 
     solutions: int  # how many distinct designs are wanted
     planned_budget: int  # the one that the run began with; it may since have been raised
-    matches: list[Match]  # space mapping adds its own, for the result
+    # What an optimizer adds to these goes into the result.
+    notes: list[str]
+    matches: list[CoarseMatch]
 
     @abstractmethod
     def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:

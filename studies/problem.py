@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -125,13 +125,20 @@ class LeadIn:
 Scorer = Callable[[Floats, Response], Outcome]
 
 
+class RowAxis(NamedTuple):
+    """What a row of a response runs along."""
+
+    name: str
+    values: Floats  # ascending
+
+
 @dataclass(frozen=True)
 class CoarseResponse:
     """A coarse model, read at the conditions of the fine one."""
 
     # An outcome with the response alone, or a failure. The values may lie somewhat beyond the box.
     at: Callable[[Floats], Outcome]
-    abscissae: Mapping[str, Floats] = field(default_factory=dict)  # ascending, of the rows that have one
+    abscissae: Mapping[str, RowAxis] = field(default_factory=dict)  # of the rows that have one
 
 
 @dataclass(frozen=True)
@@ -141,6 +148,7 @@ class CoarseModel:
     problem: "Problem"
     lift: Callable[[Floats], Floats]  # from the values of its variables to those of the fine model's
     responder: Callable[[Floats, Outcome], CoarseResponse]  # takes an evaluation, as `Problem.scorer` does
+    start: Floats | None = None  # a fine design that is tuned already, to call before the coarse optimum
 
 
 @dataclass(frozen=True)

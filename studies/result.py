@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from studies.problem import Floats, Outcome, Response, Verdict
+from studies.problem import Floats, Outcome, Response, RowAxis, Verdict
 
 Status = Literal["met", "best_found", "not_met", "interrupted"]
 
@@ -32,7 +32,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Match:
+class CoarseMatch:
     """A call of space mapping: the fine response, and that of the coarse design which is most like it."""
 
     number: int  # from 1
@@ -40,7 +40,7 @@ class Match:
     coarse_values: Floats
     fine: Response
     coarse: Response
-    abscissae: Mapping[str, Floats]
+    abscissae: Mapping[str, RowAxis]
     mismatch: float  # the norm of the rows' relative differences
 
 
@@ -61,4 +61,4 @@ class SearchResult:
     refusal: str | None = None  # why the solver cannot serve the problem, if that ended the search
     shared_file: str | None = None  # one that the solver writes, if that kept the search to one worker
     hurried: bool = False  # Ctrl-C, an outage or the time limit ended it: the solver should be called no more
-    matches: tuple[Match, ...] = ()
+    matches: tuple[CoarseMatch, ...] = ()

@@ -29,7 +29,7 @@ from studies.interface import Optimizer, Search, SearchOver, Task, TaskResult
 from studies.log import EvaluationLog
 from studies.optimizers.registry import find_optimizer
 from studies.problem import CoarseModel, Problem
-from studies.result import UNVERIFIED, Match, Progress, SearchResult, Status
+from studies.result import UNVERIFIED, CoarseMatch, Progress, SearchResult, Status
 from studies.settings import Settings, default_budget
 from studies.space import Space
 from studies.trial import Trial
@@ -101,7 +101,7 @@ class _Driver:
         self._verifier = Verifier(space, evaluator)
         self._candidates = Candidates(space, settings.solutions, budget, self._verifier)
         self._notes: list[str] = []
-        self._matches: list[Match] = []
+        self._matches: list[CoarseMatch] = []
         self._hurried = False
         budget.checkpoints = _checkpoints(space, budget.total)
         budget.on_checkpoint = self._checkpoint
@@ -169,6 +169,7 @@ class _Driver:
     def _optimize(self, optimizer: Optimizer, space: Space) -> None:
         with closing(_SearchHandle(space, self._settings, self._evaluator, self._candidates)) as handle:
             self._matches = handle.matches
+            handle.notes = self._notes
             try:
                 optimizer(handle)
             except ReplayDiverged:
@@ -201,7 +202,8 @@ class _Driver:
             )
         space = copy.copy(self._space)
         space.coarse_optimum = space.point(coarse.lift(found.designs[0].point))
-        space.starts = [space.coarse_optimum, *self._space.starts]
+        if coarse.start is None:
+            space.starts = [space.coarse_optimum, *self._space.starts]
         return space
 
     def _space_with_logged_starts(self) -> Space:

@@ -60,8 +60,8 @@ def compare(
     """
     checked_count("seeds", seeds, MOST_SEEDS)
     opened = _open_studies([studies] if isinstance(studies, str | os.PathLike | Mapping) else studies)
-    problems = {name: make_problem(study) for name, study in opened.items()}
-    chosen = _choose_optimizers(optimizers, problems)
+    chosen = _choose_optimizers(optimizers, [make_problem(study) for study in opened.values()])
+    problems = {name: make_problem(study, chosen) for name, study in opened.items()}
     budgets = {
         name: parse_settings(study.source, {"budget": budget, "workers": workers}).budget
         or EVALUATIONS * (Space(problems[name]).dimension + 1)
@@ -91,8 +91,7 @@ def _open_studies(studies: Sequence[StudyLike]) -> dict[str, Study]:
     opened: dict[str, Study] = {}
     for place, written in enumerate(studies):
         study = open_study(open_source(written))
-        with study.source.blamed():
-            study.model.check()
+        study.check_solvers()
         name = study.source.name or f"{study.model.type_name}-{StudyRecord.of(study, {}).digest()}"
         opened[f"{name}-{place}" if name in opened else name] = study
     if not opened:
@@ -100,13 +99,11 @@ def _open_studies(studies: Sequence[StudyLike]) -> dict[str, Study]:
     return opened
 
 
-def _choose_optimizers(
-    written: str | Sequence[Any] | None, problems: Mapping[str, Problem]
-) -> dict[str, Any]:
+def _choose_optimizers(written: str | Sequence[Any] | None, problems: Sequence[Problem]) -> dict[str, Any]:
     """Each optimizer under the name that tables show, and in a form that workers know too."""
     if written is None:
-        has_front = any(len(problem.goals) > 1 for problem in problems.values())
-        has_coarse_models = all(problem.coarse for problem in problems.values())
+        has_front = any(len(problem.goals) > 1 for problem in problems)
+        has_coarse_models = all(problem.coarse for problem in problems)
         written = [
             name
             for name, entry in OPTIMIZERS.items()
@@ -121,7 +118,7 @@ def _choose_optimizers(
             optimizer, optimizer
         )
         with search_errors():
-            for problem in problems.values():
+            for problem in problems:
                 find_optimizer(optimizer, problem)
     if not chosen:
         raise InputError("optimizers", "is empty; name at least one, or leave it out")

@@ -74,9 +74,8 @@ def run(
     opened = open_study(source)
     overrides = {"optimizer": optimizer, "budget": budget, "seed": seed, "workers": workers}
     settings = parse_settings(source, overrides | {"solutions": solutions, "time_limit": time_limit}, cluster)
-    with source.blamed():
-        opened.model.check()
-    problem = make_problem(opened)
+    opened.check_solvers()
+    problem = make_problem(opened, [settings.optimizer])
     settings = replace(settings, budget=settings.budget or default_budget(problem, settings.solutions))
     record = StudyRecord.of(opened, search_table(settings))
     folder = RunFolder(out or RUNS / f"{opened.model.type_name}-{record.digest()}")

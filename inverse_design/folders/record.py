@@ -36,6 +36,7 @@ class StudyRecord:
     variables: list[str]  # in the order of the log's points
     solver_hash: str | None
     copies: Mapping[str, bytes]  # of the data files, by their names in ``tables``
+    coarse_hash: str | None = None
 
     @classmethod
     def of(cls, study: Study, search: Mapping[str, Any]) -> "StudyRecord":
@@ -46,8 +47,8 @@ class StudyRecord:
             name = f"{DATA}/{hashlib.sha256(content).hexdigest()[:16]}{path.suffix.lower()}"
             copies[name] = content
             rename_file(tables, key, name)
-        solver_hash = study.model.fingerprint() if isinstance(study.model, UserModel) else None
-        return cls(tables, [variable.name for variable in study.model.box()], solver_hash, copies)
+        names = [variable.name for variable in study.model.box()]
+        return cls(tables, names, _solver_hash(study), copies, _solver_hash(study.coarse))
 
     def digest(self) -> str:
         """A short name for what may not change when a run goes on."""
@@ -76,6 +77,8 @@ class StudyRecord:
         if self.solver_hash != stored.solver_hash:
             solver_key = USER_SOLVER_TYPES[ours["structure.type"][0]]
             return f"structure.{solver_key}", "the solver's code, or a file that it is given, has changed"
+        if self.coarse_hash != stored.coarse_hash:
+            return "coarse", "its solver's code, or a file that it is given, has changed"
         if self.variables != stored.variables:
             return "structure", f"its ranges stood in another order ({', '.join(stored.variables)})"
         return None
@@ -89,6 +92,10 @@ class StudyRecord:
             is_passed_on = self.solver_hash is not None and path.lower() != "structure.type"
             keys[path.lower()] = (written if is_passed_on else _meaning(written), written)
         return {key: value for key, value in keys.items() if key not in ADJUSTABLE}
+
+
+def _solver_hash(study: Study | None) -> str | None:
+    return study.model.fingerprint() if study and isinstance(study.model, UserModel) else None
 
 
 def rename_file(table: Any, key: str, name: str) -> None:

@@ -61,6 +61,7 @@ class RunFolder:
                 "variables": record.variables,
                 "data_files": list(record.copies),
                 "solver_hash": record.solver_hash,
+                "coarse_hash": record.coarse_hash,
                 "planned_budget": planned,
                 "versions": versions(),
             }
@@ -187,7 +188,11 @@ class RunFolder:
         elif self.has_evaluations():
             manifest = self.manifest()
             stored = StudyRecord(
-                read_json(self.study_file), manifest["variables"], manifest["solver_hash"], {}
+                read_json(self.study_file),
+                manifest["variables"],
+                manifest["solver_hash"],
+                {},
+                manifest.get("coarse_hash"),
             )
             record.refuse_difference_from(stored, self.path, source.label)
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,18 +12,22 @@ from forward.arrays import Floats
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.refinement import DRAFT, Accuracy
+from inverse_design.study_file.coarse_model import coarse_model
 from inverse_design.study_file.conditions.swept import ERROR
 from inverse_design.study_file.metrics.evaluation import FormulaFault
 from inverse_design.study_file.models.model import Model, Part, ValueWithUnit
 from inverse_design.study_file.points import first_points
+from inverse_design.study_file.response import ResponsePlan
 from inverse_design.study_file.start import start_of
 from inverse_design.study_file.study import Study
+from inverse_design.study_file.wide_band import at_no_cost
 from inverse_design.user_solvers import LikelyMistake, Refusal, SolverFault
 from objectives import demands
-from objectives.conditions import Conditions, Line
+from objectives.conditions import Axis, Conditions, Line
 from objectives.scorecard import Judgement, Score, Scorecard
 from objectives.worst_case import Coverage
-from studies.problem import Cause, GoalSpec, LeadIn, Outcome, Problem, Verdict
+from studies.optimizers.registry import models_response
+from studies.problem import Cause, GoalSpec, LeadIn, Outcome, Problem, Response, Scorer, Verdict
 
 FINEST_ACCURACY = 1e-12  # a level at a null would need more than any solver has
 FEWER_ERRORS = 6
@@ -55,13 +59,21 @@ class PointScorer:
     remarks: tuple[demands.Remark, ...]
     accuracy: Accuracy
     final_accuracy: float
+    keeps_response: bool = False  # for an optimizer that models it
+    is_mapped: bool = False  # the study has a coarse model
+    wide_band: Axis | None = None
 
     def evaluate(self, point: Floats, answers: bytes | None = None) -> Outcome:
         """``answers`` are those that a user's solver gave at this point before."""
         part = self._part(point, answers)
         try:
-            scorecard = self.scorecard.sampled_by(part) if part.calls else self.scorecard
-            return _outcome(part, scorecard.score(part, self.accuracy))
+            if not self.keeps_response:
+                return _outcome(part, self.scorecard.score(part, self.accuracy))
+            plan = self._plan(part)
+            response, score = plan.measure(part, self.accuracy)
+            is_finite = all(np.isfinite(row).all() for row in response.values())
+            is_wanted = is_finite and (self.is_mapped or plan.is_beneath_the_score(response))
+            return replace(_outcome(part, score), response=response if is_wanted else {})
         except (InputError, SolverFault) as error:
             return _failed(part, error)
 
@@ -84,6 +96,25 @@ class PointScorer:
         name = f"{self.model.stage_name} fine {hashlib.sha256(samples.encode()).hexdigest()[:8]}".strip()
         return Verdict(_outcome(part, judgement.score), refined.problem(name), verified)
 
+    def plan_of(self, point: Floats, outcome: Outcome) -> ResponsePlan:
+        """How an evaluation's response was measured. The solver is not called again."""
+        part = self.model.part(point.tolist())
+        if outcome.answers and part.calls:
+            part.calls.recall(outcome.answers)
+        return self._plan(part)
+
+    def scorer(self, point: Floats, outcome: Outcome) -> Scorer:
+        """Scores any response like that of an evaluation."""
+        plan = self.plan_of(point, outcome)
+
+        def score(values: Floats, response: Response) -> Outcome:
+            try:
+                return Outcome(*plan.score(self.model.part(values.tolist()), response))
+            except InputError as error:
+                return Outcome(failure=str(error))
+
+        return score
+
     def problem(self, name: str) -> Problem:
         return Problem(
             variables=self.model.box(),
@@ -91,7 +122,8 @@ class PointScorer:
             goals=tuple(map(_minimised, self.scorecard.goals)),
             has_targets=bool(self.scorecard.targets),
             verify=self.verify,
-            expensive=self.model.is_user_solver,
+            scorer=self.scorer if self.keeps_response else None,
+            expensive=self.model.is_user_solver or self.is_mapped,
             noisy=self.model.is_user_solver,
             may_crash=self.model.is_user_solver,
             in_caller=self.model.in_caller,
@@ -119,6 +151,16 @@ class PointScorer:
             if finer >= FINEST_ACCURACY:
                 return replace(self, final_accuracy=finer).figures(part, metrics)
         return figures, estimate, judgement
+
+    def _plan(self, part: Part) -> ResponsePlan:
+        scorecard = self.scorecard.sampled_by(part)
+        if not self.is_mapped:
+            return ResponsePlan.of(scorecard)
+        band = self.wide_band
+        lines = [line for _, line in scorecard.reads if band and line.key and line.key.path == band.key.path]
+        return ResponsePlan.joined(
+            scorecard, at_no_cost(part, band, lines[0].fixed) if band and lines else None
+        )
 
     def _part(self, point: Floats, answers: bytes | None) -> Part:
         part = self.model.part(point.tolist())
@@ -157,15 +199,23 @@ def _failed(part: Part, error: InputError | SolverFault) -> Outcome:
     )
 
 
-def make_problem(study: Study) -> Problem:
-    """The study's own problem, with each earlier stage as the lead-in of the next."""
+def make_problem(study: Study, optimizers: Iterable[Any] = ()) -> Problem:
+    """The study's own problem, with each earlier stage as the lead-in of the next.
+
+    Its outcomes carry their response if it is expensive, or if one of these optimizers models that.
+    """
     problem = None
     for model in study.stages:
         scorer = replace(final_scorer(study), model=model, accuracy=DRAFT)
+        if model is study.model and any(map(models_response, optimizers)):
+            scorer = replace(scorer, keeps_response=True)
         lead_in = None if problem is None else LeadIn(problem, model.lift)
         own = scorer.problem("" if model is study.model else model.stage_name)
         problem = replace(own, starts=tuple(first_points(model)), lead_in=lead_in)
     assert problem is not None
+    if study.coarse is not None:
+        coarse = coarse_model(study, study.coarse.model, make_problem(study.coarse), scorer.plan_of)
+        problem = replace(problem, coarse=coarse)
     if (start := start_of(study)) is None:
         return _led_by_fewer_errors(problem, scorer)
     # The earlier stages serve only to find a start.
@@ -197,4 +247,14 @@ def _with_fewer_errors(conditions: Conditions) -> Conditions:
 
 def final_scorer(study: Study) -> PointScorer:
     """Scores points at the accuracy of the reported figures."""
-    return PointScorer(study.model, study.scorecard, tuple(study.remarks), study.accuracy, study.accuracy)
+    is_mapped = study.coarse is not None
+    return PointScorer(
+        study.model,
+        study.scorecard,
+        tuple(study.remarks),
+        study.accuracy,
+        study.accuracy,
+        keeps_response=study.model.is_user_solver or is_mapped,
+        is_mapped=is_mapped,
+        wide_band=study.wide_band,
+    )

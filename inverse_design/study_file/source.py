@@ -12,7 +12,18 @@ from inverse_design.reading.documents import checked_copy, read_document
 
 StudyLike = str | os.PathLike[str] | Mapping[str, Any]
 
-TABLES = ("structure", "solver", "variables", "metrics", "objective", "constraint", "search", "start")
+TABLES = (
+    "structure",
+    "solver",
+    "variables",
+    "metrics",
+    "objective",
+    "constraint",
+    "search",
+    "start",
+    "coarse",
+    "coarse_solver",
+)
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -26,6 +37,7 @@ class Source:
     name: str = ""  # of its file, without the suffix
     label: str = ""  # the file as the user named it
     files: dict[str, Path] = field(default_factory=dict)  # the data files that were read, by their key
+    is_coarse: bool = False  # its structure is the [coarse] of another study, and may leave variables unused
 
     def data_file(self, key: str, name: Any) -> Path:
         """The path that a key names. It is remembered, so that a run folder can keep a copy."""

@@ -50,7 +50,7 @@ def _start(model: Model, given: dict[str, Any]) -> Start:
     if not any(variable.name in given for variable in box):
         theirs = ", ".join(list(given)[:6]) or "none"
         raise InputError("", f"has no variable of this study (it has {theirs}); give them the same names")
-    point, notes = _usual_point(model), []
+    point, notes = usual_point(model), []
     for place, variable in enumerate(box):
         if variable.name in given:
             unit = units.get(variable.name)
@@ -70,7 +70,8 @@ def _units(model: Model) -> dict[str, Unit | None]:
     return {each.name: each.unit for each in model.template.ranges}
 
 
-def _usual_point(model: Model) -> Floats:
+def usual_point(model: Model) -> Floats:
+    """Each range at its ``start`` or in its middle, and a family at its first guess."""
     of_family = [variable.value_at(0.5) for variable in model.box()[len(model.template.ranges) :]]
     return np.concatenate([model.template.centre(), [*model.guesses(), of_family][0]])
 

@@ -7,6 +7,12 @@ from typing import Any
 
 from forward.errors import InputError
 from forward.registry import STRUCTURES
+from inverse_design.study_file.coarse_table import (
+    as_written,
+    coarse_source,
+    in_coarse_model,
+    refuse_unshared_ranges,
+)
 from inverse_design.study_file.conditions.swept import ERROR
 from inverse_design.study_file.demands import make_demands
 from inverse_design.study_file.models.built_in import BuiltInModel
@@ -16,6 +22,7 @@ from inverse_design.study_file.objective_tables import ObjectiveTable, parse_obj
 from inverse_design.study_file.points import valid_parts
 from inverse_design.study_file.source import Source, type_of, under
 from inverse_design.study_file.values.variables import Variables
+from inverse_design.study_file.wide_band import wide_band
 from objectives.conditions import Axis, Conditions
 from objectives.demands import Remark
 from objectives.scorecard import Scorecard
@@ -34,6 +41,8 @@ class Study:
     scorecard: Scorecard
     remarks: Sequence[Remark]
     doubts: Sequence[str] = ()  # about a stored study's implausible input
+    coarse: "Study | None" = None  # the same, with the cheap structure
+    wide_band: Axis | None = None  # over which the two are compared
 
     @property
     def model(self) -> Model:
@@ -54,6 +63,14 @@ class Study:
     def axes(self) -> list[Axis]:
         return [axis for conditions in self.scorecard.conditions for axis in conditions.axes]
 
+    def check_solvers(self) -> None:
+        """Refuse a solver that cannot be found or loaded. This may run the user's code."""
+        with self.source.blamed():
+            self.model.check()
+            if self.coarse is not None:
+                with in_coarse_model():
+                    self.coarse.model.check()
+
 
 def open_model(source: Source) -> Model:
     """The study's structure, not yet configured."""
@@ -61,7 +78,7 @@ def open_model(source: Source) -> Model:
         type_name = type_of(source.tables["structure"], [*STRUCTURES, *USER_SOLVER_TYPES])
     if "solver" in source.tables and type_name not in USER_SOLVER_TYPES:
         raise InputError("solver", f"is for a solver of your own, and {type_name} is ours; remove it")
-    variables = Variables(source.tables.get("variables", {}))
+    variables = Variables(source.tables.get("variables", {}), uses_all=not source.is_coarse)
     model = (UserModel if type_name in USER_SOLVER_TYPES else BuiltInModel)(type_name, source, variables)
     model.name_metrics(source.tables.get("metrics", {}))
     return model
@@ -98,7 +115,22 @@ def open_study(source: Source, as_drawn: bool = False) -> Study:
         demands, remarks = make_demands(tables, stages[-1], partial(valid_parts, stages[-1], tables))
         scorecard = Scorecard(demands)
         model.expect(scorecard.conditions, demands)
-        return Study(source, stages, scorecard, remarks)
+        study = Study(source, stages, scorecard, remarks)
+        cheap = coarse_source(source)
+        return study if cheap is None else _with_coarse(study, cheap, as_drawn)
+
+
+def _with_coarse(study: Study, source: Source, as_drawn: bool) -> Study:
+    if len(study.scorecard.goals) > 1:
+        raise InputError("coarse", "serves one goal, not a Pareto set; make the other goals constraints")
+    with in_coarse_model():
+        coarse = open_study(source, as_drawn)
+    refuse_unshared_ranges(study.model, coarse.model)
+    study.source.files.update({as_written(key): path for key, path in source.files.items()})
+    band = wide_band(study.model, coarse.model, study.axes)
+    if band is not None:
+        study.model.expect([Conditions((band,))])
+    return replace(study, coarse=coarse, wide_band=band)
 
 
 def _without_errors(conditions: Conditions) -> Conditions:

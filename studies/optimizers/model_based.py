@@ -38,7 +38,7 @@ def space_mapping(search: Search) -> None:
     """
     space, coarse = search.space, search.space.problem.coarse
     assert coarse is not None and space.coarse_optimum is not None
-    trials = mapping.space_mapping(search, coarse, space.coarse_optimum, search.matches.append)
+    trials = mapping.space_mapping(search, coarse, space.coarse_optimum)
     best = method.trust_region(search, trials, radius=method.radius_among(trials)).trial
     if not best.failed:
         best = search.verify(best)

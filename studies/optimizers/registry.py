@@ -17,7 +17,7 @@ class Entry:
 
     home: str | Callable[..., Any]  # "module:function", or a plug-in's function
     several_goals: bool = False  # it can search for a Pareto set
-    models_response: bool = False  # so a cheap problem, too, should give it one
+    models_response: bool = False
     needs_coarse_model: bool = False
 
     def load(self) -> Callable[..., Any]:
@@ -42,6 +42,11 @@ OPTIMIZERS: dict[str, Entry] = {
 # The local method with which verification polishes a design: polish(evaluator, start).
 POLISH = Entry("studies.local.descent:polish")
 _ANY_SAMPLER = Entry("studies.optimizers.user_sampler:with_sampler")
+
+
+def models_response(choice: object) -> bool:
+    """Whether the optimizer of this name works on the response even where that is cheap."""
+    return isinstance(choice, str) and choice in OPTIMIZERS and OPTIMIZERS[choice].models_response
 
 
 def find_optimizer(choice: object, problem: Problem) -> Optimizer:

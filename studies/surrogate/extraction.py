@@ -7,7 +7,17 @@ from functools import partial
 import numpy as np
 
 from studies.local.options import DescentOptions
-from studies.problem import CoarseResponse, Floats, GoalSpec, Numbers, Outcome, Problem, Response, Variable
+from studies.problem import (
+    CoarseResponse,
+    Floats,
+    GoalSpec,
+    Numbers,
+    Outcome,
+    Problem,
+    Response,
+    RowAxis,
+    Variable,
+)
 from studies.sampling import even_draws
 from studies.space import Space
 from studies.surrogate.step import descend_on_model
@@ -100,7 +110,7 @@ class Extractor:
         moves = SCATTER_REACH * even_draws(SCATTERED, len(prediction)) * self._space.movable
         points = (prediction + moves).clip(-BEYOND_THE_CUBE, 1 + BEYOND_THE_CUBE)
         misfits = (self._misfit(fine, prediction, point) for point in points)
-        norms = [math.inf if each.failure else np.linalg.norm(each.goals[0]) for each in misfits]
+        norms = [math.inf if each.failure else float(np.linalg.norm(each.goals[0])) for each in misfits]
         return points[np.argsort(norms, kind="stable")[:MOST_RESTARTS]]
 
     def _misfit(self, fine: Response, prediction: Floats, point: Floats) -> Outcome:
@@ -126,18 +136,21 @@ def mismatch(response: Response, reference: Response) -> float:
 
 
 def _differences(response: Response, reference: Response) -> Numbers:
+    # A real row, such as a length, may differ between the models however well they are matched.
+    reference = {name: row for name, row in reference.items() if np.iscomplexobj(row)} or reference
     sizes = np.array([np.linalg.norm(row) for row in reference.values()])
     sizes = np.maximum(sizes, WEAKEST_ROW * np.linalg.norm(sizes) or 1.0)
     rows = zip(reference.items(), sizes, strict=True)
     return np.concatenate([(response[name] - row) / size for (name, row), size in rows])
 
 
-def _phase(products: Numbers, abscissa: Floats | None) -> Numbers:
+def _phase(products: Numbers, along: RowAxis | None) -> Numbers:
     """e^{iφ} for a row's products c* f. Along an abscissa, φ's slope is fitted to the turns between them."""
     if not np.iscomplexobj(products) or len(products) == 1:  # the phase of a lone number is all information
         return np.ones(1)
     delay: Numbers = np.ones(1)
-    if abscissa is not None:
+    if along is not None:
+        abscissa = along.values
         turns, spacings = products[:-1].conj() * products[1:], np.diff(abscissa)
         weights = np.abs(turns) * spacings
         delay = np.exp(

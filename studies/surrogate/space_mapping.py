@@ -4,14 +4,13 @@ After Bandler and others: aggressive space mapping (1995), and output space mapp
 that answers like the fine one at x + h is taken to be z + B h, and B follows Broyden's update.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from studies.interface import PointEvaluator
+from studies.interface import Search
 from studies.problem import CoarseModel, Floats, Outcome
-from studies.result import Match
+from studies.result import CoarseMatch
 from studies.surrogate.extraction import Extraction, Extractor, mismatch, times
 from studies.surrogate.step import Merit, best_step, radii_of
 from studies.trial import Trial, judge
@@ -25,25 +24,27 @@ MOST_CALLS = 25
 LEAST_GAIN = 1e-3  # of the merit
 SHORTEST_STEP = 1e-6
 
+NOT_BEGUN = "Space mapping could not begin, since {}. The search went on with trust-region."
+
 
 @dataclass(frozen=True)
-class _Call:
+class _MappedTrial:
     """A trial of the fine model, and its extraction."""
 
     trial: Trial
     extraction: Extraction
 
 
-def space_mapping(
-    evaluator: PointEvaluator, coarse: CoarseModel, optimum: Floats, on_match: Callable[[Match], None]
-) -> list[Trial]:
+def space_mapping(search: Search, coarse: CoarseModel, optimum: Floats) -> list[Trial]:
     """The fine model's trials, from the coarse optimum on, until one does all that is asked or gains end."""
-    first = evaluator.evaluate_one(optimum)
+    first = search.evaluate_one(optimum if coarse.start is None else search.space.point(coarse.start))
     if not first.outcome.response:
+        search.notes.append(NOT_BEGUN.format("the first evaluation failed"))
         return [first]
-    mapping = _Mapping(evaluator, coarse, first, on_match)
-    call = mapping.extract(first, None)
-    if call is not None:
+    mapping = _Mapping(search, coarse, optimum, first)
+    if mapping.ideal.failure is not None:
+        search.notes.append(NOT_BEGUN.format(f"the coarse model failed ({mapping.ideal.failure})"))
+    elif (call := mapping.extract(first, None)) is not None:
         mapping.correct(mapping.approach(call))
     return mapping.trials
 
@@ -51,24 +52,21 @@ def space_mapping(
 class _Mapping:
     """The fine model's trials, and the matrix B."""
 
-    def __init__(
-        self, evaluator: PointEvaluator, coarse: CoarseModel, first: Trial, on_match: Callable[[Match], None]
-    ) -> None:
+    def __init__(self, search: Search, coarse: CoarseModel, optimum: Floats, first: Trial) -> None:
         self.trials = [first]
-        self._evaluator = evaluator
-        self._space = space = evaluator.space
-        self._on_match = on_match
+        self._search = search
+        self._space = space = search.space
         assert space.problem.scorer is not None
         self._score = space.problem.scorer(space.values(first.point), first.outcome)
         self._coarse = coarse.responder(space.values(first.point), first.outcome)
         self._noisy = coarse.problem.noisy
         self._extractor = Extractor(space, self._coarse, self._noisy)
-        self._optimum = first.point
-        self._ideal = self._extractor.respond(first.point).response
+        self._optimum = optimum
+        self.ideal = self._extractor.respond(optimum)
         self._slopes = np.eye(space.dimension)
         self._merit = Merit()
 
-    def approach(self, call: _Call) -> _Call:
+    def approach(self, call: _MappedTrial) -> _MappedTrial:
         """Aggressive steps, h = B⁻¹ (z* − z), until the response is near that of the coarse optimum z*.
 
         One detuned part is about as bad as another, so a gain here is a z that is nearer to z*.
@@ -87,7 +85,7 @@ class _Mapping:
                 nearest, setbacks = call, 0
         return call
 
-    def correct(self, call: _Call) -> None:
+    def correct(self, call: _MappedTrial) -> None:
         """Steps to the optimum of c(z + B h) + d, where d is what the extraction left unmatched.
 
         A step that loses is taken back, and the next may be half as long.
@@ -107,12 +105,12 @@ class _Mapping:
             else:
                 radius, setbacks = length / 2, setbacks + 1
 
-    def extract(self, trial: Trial, origin: _Call | None) -> _Call | None:
+    def extract(self, trial: Trial, origin: _MappedTrial | None) -> _MappedTrial | None:
         """Find a trial's coarse design, and update B by the step from an origin. None if a model failed."""
         space, fine = self._space, trial.outcome.response
-        if not (fine and self._ideal):
+        if not fine:
             return None
-        prediction = trial.point if origin is None else self._mapped(origin, trial.point)
+        prediction = self._optimum if origin is None else self._mapped(origin, trial.point)
         expected = USUAL_MISMATCH * origin.extraction.mismatch if origin and self._is_near(origin) else 0.0
         found = self._extractor.extract(fine, prediction, expected)
         if found is None:
@@ -121,16 +119,18 @@ class _Mapping:
             step = trial.point - origin.trial.point
             self._slopes += np.outer(found.point - prediction, step) / (step @ step)
         values = space.values(trial.point), space.values_beyond(found.point)
-        self._on_match(
-            Match(len(self.trials), *values, fine, found.response, self._coarse.abscissae, found.mismatch)
+        self._search.matches.append(
+            CoarseMatch(
+                len(self.trials), *values, fine, found.response, self._coarse.abscissae, found.mismatch
+            )
         )
-        return _Call(trial, found)
+        return _MappedTrial(trial, found)
 
-    def _call(self, point: Floats, origin: _Call) -> _Call | None:
-        self.trials.append(self._evaluator.evaluate_one(point))
+    def _call(self, point: Floats, origin: _MappedTrial) -> _MappedTrial | None:
+        self.trials.append(self._search.evaluate_one(point))
         return self.extract(self.trials[-1], origin)
 
-    def _best_step(self, call: _Call, radius: float, errors: Floats) -> Trial:
+    def _best_step(self, call: _MappedTrial, radius: float, errors: Floats) -> Trial:
         """The prediction at the best point, which keeps inside each constraint by its likely error."""
         centre = call.trial.point
 
@@ -146,7 +146,7 @@ class _Mapping:
             point = best_point(errors * np.abs(point - centre).max())
         return judge(point, self._predict(call, point, no_margins), self._space.goals)
 
-    def _predict(self, call: _Call, point: Floats, margins: Floats) -> Outcome:
+    def _predict(self, call: _MappedTrial, point: Floats, margins: Floats) -> Outcome:
         fine, extraction = call.trial.outcome.response, call.extraction
         outcome = self._extractor.respond(self._mapped(call, point))
         if outcome.failure is None:
@@ -166,14 +166,14 @@ class _Mapping:
         is_reached = any(map(self._space.reached, self.trials))
         return is_reached or setbacks >= MOST_SETBACKS or len(self.trials) >= MOST_CALLS
 
-    def _mapped(self, origin: _Call, point: Floats) -> Floats:
+    def _mapped(self, origin: _MappedTrial, point: Floats) -> Floats:
         return origin.extraction.point + self._slopes @ (point - origin.trial.point)
 
-    def _is_near(self, call: _Call) -> bool:
+    def _is_near(self, call: _MappedTrial) -> bool:
         extraction = call.extraction
-        return mismatch(extraction.response, times(extraction.phases, self._ideal)) < NEAR_MISMATCH
+        return mismatch(extraction.response, times(extraction.phases, self.ideal.response)) < NEAR_MISMATCH
 
-    def _distance(self, call: _Call) -> float:
+    def _distance(self, call: _MappedTrial) -> float:
         return float(np.linalg.norm(call.extraction.point - self._optimum))
 
     def _is_known(self, point: Floats) -> bool:

@@ -22,7 +22,8 @@ from inverse_design.study_file.values.terms import (
 class Variables:
     """Named terms, in an order in which each formula follows what it uses."""
 
-    def __init__(self, table: Mapping[str, Any]) -> None:
+    def __init__(self, table: Mapping[str, Any], uses_all: bool = True) -> None:
+        self._uses_all = uses_all
         self.ranges: list[Range] = []
         self.terms: dict[str, Term] = {}
         self._written = table
@@ -56,13 +57,13 @@ class Variables:
         """A metric's formula uses this name."""
         self._used.add(name)
 
+    def unused_ranges(self) -> list[Range]:
+        return [variable for variable in self.ranges if variable.name not in self._used]
+
     def refuse_unused_ranges(self) -> None:
-        for variable in self.ranges:
-            if variable.name not in self._used:
-                problem = (
-                    f'is a range that no formula uses; write "= {variable.name}" for a key, or remove it'
-                )
-                raise InputError(f"variables.{variable.name}", problem)
+        for variable in self.unused_ranges() if self._uses_all else ():
+            problem = f'is a range that no formula uses; write "= {variable.name}" for a key, or remove it'
+            raise InputError(f"variables.{variable.name}", problem)
 
     def at(self, point: Sequence[float], changed: Mapping[str, float]) -> dict[str, float]:
         """The value of each name, in SI. A condition may have changed some."""
