@@ -41,6 +41,12 @@ def first_metric(values: Floats) -> Floats:
     return values[:, 0]
 
 
+def bounds_in_words(low: float | None, high: float | None) -> str:
+    if low is not None and high is not None:
+        return f"{low:g} to {high:g}"
+    return f"≥ {low:g}" if high is None else f"≤ {high:g}"
+
+
 def wrapped(difference: Floats, period: float | None) -> Floats:
     """The difference of two phases by the shorter way round; without a period, the difference itself."""
     return difference if period is None else (difference + period / 2) % period - period / 2
@@ -212,9 +218,7 @@ class Limit(Demand):
         return float(samples[np.abs(samples - (self.low + self.high) / 2).argmax()])
 
     def wanted(self) -> str:
-        if self.low is not None and self.high is not None:
-            return f"{self.low:g} to {self.high:g}"
-        return f"≥ {self.low:g}" if self.high is None else f"≤ {self.high:g}"
+        return bounds_in_words(self.low, self.high)
 
     def holds(self, figure: float) -> bool | None:
         return (self.low is None or figure >= self.low) and (self.high is None or figure <= self.high)

@@ -51,7 +51,7 @@ def _solution(solution: "Solution") -> None:
     rows = [(heading(name, units.get(name, "")), value) for name, value in solution.metrics.items()]
     print_columns(["metric", "value"], [*rows, ("error estimate", estimate(solution.error_estimate))])
     for name, output in solution.to_dict().items():
-        if isinstance(output, dict):
+        if isinstance(output, dict) and name != "metrics":  # those are printed above
             print(f"\n{name}:")
             titles = names_in(output["summary"])
             if titles:
@@ -103,6 +103,8 @@ def _standing(row: Any, undecided: str) -> list[Any]:
 
 
 def _tolerance(tolerance: "Tolerance") -> None:
+    from objectives.demands import bounds_in_words
+
     print(f"Design {tolerance.design}: {len(tolerance.samples):,} parts, erring by ± {tolerance.error}.\n")
     effects = tolerance.sensitivities[tolerance.sensitivities["effect"] > 0]
     rows = []
@@ -113,7 +115,8 @@ def _tolerance(tolerance: "Tolerance") -> None:
     print_columns(["metric", "nominal", "std", "5%", "median", "95%", "most sensitive to"], rows)
     if tolerance.yield_fraction is not None and tolerance.yield_interval is not None:
         limits = ", ".join(
-            f"{name} in {figure(low)}:{figure(high)}" for name, (low, high) in tolerance.limits.items()
+            f"{name} {bounds_in_words(*bounds)} {tolerance.units.get(name, '')}".strip()
+            for name, bounds in tolerance.limits.items()
         )
         least, most = tolerance.yield_interval
         interval = f"95% confidence: {least:.1%} to {most:.1%}"

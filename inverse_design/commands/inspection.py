@@ -22,6 +22,7 @@ from inverse_design.study_file.problem import final_scorer
 from inverse_design.study_file.scans import SCAN_KEYS, read_scan
 from inverse_design.study_file.source import folded, under
 from inverse_design.study_file.study import Study
+from objectives.demands import bounds_in_words
 
 ScanLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -57,7 +58,7 @@ def inspect_scan(study: Study, design: int, drawn: Part, scan: ScanLike, limits:
     nominal, _, _ = scorer.figures(drawn, metrics)
     scanned, estimate, _ = scorer.figures(made, metrics)
 
-    wanted = wanted_figures(study) | {name: _span(*bounds) for name, bounds in limits.items()}
+    wanted = wanted_figures(study) | {name: bounds_in_words(*bounds) for name, bounds in limits.items()}
     values = unwrapped(study.model, nominal, np.array([scanned[name] for name in nominal]))
     table = pd.DataFrame({"metric": list(nominal), "nominal": list(nominal.values()), "scanned": values})
     missed = _missed(study, scanned, limits)
@@ -96,12 +97,6 @@ def _missed(study: Study, figures: Mapping[str, float], limits: Limits) -> list[
     row = pd.DataFrame([figures])
     missed += [name for name in limits if not good_parts(study.model, row, {name: limits[name]})]
     return list(dict.fromkeys(missed))
-
-
-def _span(low: float | None, high: float | None) -> str:
-    if low is not None and high is not None:
-        return f"{low:g} to {high:g}"
-    return f"≥ {low:g}" if high is None else f"≤ {high:g}"
 
 
 def _surface(drawn: BuiltInPart, made: ScannedPart) -> dict[str, Any]:

@@ -42,6 +42,7 @@ from inverse_design.study_file.values.terms import Value
 from inverse_design.user_solvers import SolverFault
 from inverse_design.user_solvers.writes import one_at_a_time_note
 from objectives.conditions import Conditions
+from objectives.demands import Limit
 from studies.monte_carlo import share_interval, simulate
 
 MOST_SAMPLES = 1_000_000
@@ -80,6 +81,7 @@ def tolerance(
     Or else judge the one mirror that was made, from its ``scan``: a file, or the keys of a measured profile.
 
     ``limit`` says what a good part is: ``"METRIC=MIN:MAX"``, a list of such, or ``{metric: (min, max)}``.
+    Without it, a mask's own limits say so.
     The result is also kept in the folder, for the report. For a user's own solver, the machined lengths are
     the study's variables, and that solver is called. Bad input raises ``InputError``.
     """
@@ -99,6 +101,10 @@ def tolerance(
         inspection = inspect_scan(study, design, drawn, scan, limits)
         write_whole(stored.scan_file(design), to_json(inspection.to_dict()))
         return inspection
+    if study.is_mask and not limits:
+        limits = {
+            each.name: [each.low, each.high] for each in study.scorecard.demands if isinstance(each, Limit)
+        }
     with under("error"):
         peak = parse_peak(error)
         drawn.refuse_peak(peak)

@@ -54,6 +54,9 @@ def test_the_bundled_filter_meets_its_mask():
     assert metrics["margin"] == pytest.approx(-20 - max(metrics["s11"], metrics["s21"]))
     assert metrics["margin"] > 5
     assert run.designs[0].error_estimate <= 1e-6
+    analysis = inverse_design.tolerance(run, "20 um", samples=12, workers=1)
+    assert analysis.limits == {"s11": [None, -20], "s21": [None, -20]}
+    assert 0 < analysis.yield_fraction == (analysis.samples["margin"] >= 0).mean() < 1
 
 
 def bandwidth_of(solver, over, **keys):
