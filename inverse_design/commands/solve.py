@@ -186,7 +186,7 @@ def _with_study_metrics(solution: Solution, part: Part, accuracy: float | None) 
     if not metrics:
         return solution
     try:
-        values, estimate = part.report(metrics, Line(), checked_accuracy(accuracy, part.model.accuracy))
+        values, estimate, _ = part.report(metrics, Line(), checked_accuracy(accuracy, part.model.accuracy))
     except SolverFault as fault:
         raise InputError("structure", f"the solver failed: {fault}") from None
     added = dict(zip(map(str, metrics), values[0].tolist(), strict=True))

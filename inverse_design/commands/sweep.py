@@ -12,7 +12,6 @@ import numpy as np
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.paths import leaves
-from forward.structure import Readings
 from inverse_design.folders.designs import open_structure
 from inverse_design.progress import ProgressMeter
 from inverse_design.reading.documents import checked_copy
@@ -20,7 +19,7 @@ from inverse_design.results.run import DesignChoice, RunData
 from inverse_design.study_file.conditions.over import BAND_KEYS, listed_axis, product, spaced_axis
 from inverse_design.study_file.conditions.swept import ERROR, Role
 from inverse_design.study_file.models.built_in import BuiltInPart
-from inverse_design.study_file.models.model import Model, Part
+from inverse_design.study_file.models.model import Model, Part, Reported
 from inverse_design.study_file.objective_tables import ObjectiveTable, parse_objective_tables
 from inverse_design.study_file.overrides import Overrides
 from inverse_design.study_file.single_part import (
@@ -35,7 +34,6 @@ from inverse_design.study_file.study import open_model
 from inverse_design.study_file.values.terms import Value, is_number
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Axis, Conditions, Line
-from objectives.scorecard import join_readings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +102,7 @@ def sweep(
             readings = _read(part, metrics, conditions, accuracy)
         except SolverFault as fault:
             raise InputError("structure", f"the solver failed: {fault}") from None
-    warn_if_inaccurate(float(readings.error_estimate.max()), accuracy)
+    warn_if_inaccurate(readings.solver_error, accuracy)
     warn_past_limits(map(part.structure, checked))
     warn_of_figures(model, dict(zip(map(str, metrics), readings.values.T, strict=True)))
     return _tabulated(model, axes, conditions, metrics, readings)
@@ -175,12 +173,12 @@ def _thinned(conditions: Conditions) -> Iterator[Line]:
         yield from map(Line, line.conditions())
 
 
-def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accuracy: float) -> Readings:
+def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accuracy: float) -> Reported:
     if len(conditions) * len(metrics) > MOST_CELLS:
         raise InputError(
             "over", f"makes a table of over {MOST_CELLS:,} numbers, which is the limit; use fewer points"
         )
-    pieces: list[Readings] = []
+    pieces: list[Reported] = []
     done = 0
     with ProgressMeter("points") as meter:
         for line in conditions.lines():
@@ -188,7 +186,8 @@ def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accurac
                 pieces.append(part.report(metrics, piece, accuracy))
                 done += len(pieces[-1].values)
                 meter(done, len(conditions))
-    return join_readings(pieces)
+    values, estimates, solver_errors = zip(*pieces, strict=True)
+    return Reported(np.concatenate(values), np.concatenate(estimates), max(solver_errors))
 
 
 def _pieces(line: Line) -> Iterator[Line]:
@@ -203,7 +202,7 @@ def _pieces(line: Line) -> Iterator[Line]:
 
 
 def _tabulated(
-    model: Model, axes: Sequence[Axis], conditions: Conditions, metrics: Sequence[Metric], readings: Readings
+    model: Model, axes: Sequence[Axis], conditions: Conditions, metrics: Sequence[Metric], readings: Reported
 ) -> Sweep:
     """The table, with the first key changing slowest, whichever the solver batched."""
     import pandas as pd

@@ -13,7 +13,8 @@ DECIBELS_BELOW_MARKS = 20
 
 def decibel_floor(marks: Sequence[float]) -> float:
     """Where a graph in dB ends below, so that a null does not flatten the rest."""
-    lowest = min([-LEAST_DECIBEL_RANGE, *(mark - DECIBELS_BELOW_MARKS for mark in marks)])
+    below_marks = [mark - DECIBELS_BELOW_MARKS for mark in marks if math.isfinite(mark)]
+    lowest = min([-LEAST_DECIBEL_RANGE, *below_marks])
     return 10.0 * math.floor(lowest / 10)
 
 

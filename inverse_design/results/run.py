@@ -77,7 +77,8 @@ class RunData:
         if text in map(str, range(len(self.designs))):
             return int(text)
         what = "knee, which only a Pareto set has" if text == "knee" else f"design {text[:40]}"
-        fix = f"choose 0 to {len(self.designs) - 1}" + (", or knee" if self.pareto else "")
+        last = len(self.designs) - 1
+        fix = "choose 0" + (f" to {last}" if last else "") + (", or knee" if self.pareto else "")
         raise InputError("design", f"there is no {what}; {fix}", str(self.folder))
 
     def to_dict(self) -> dict[str, Any]:

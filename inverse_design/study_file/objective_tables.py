@@ -1,5 +1,6 @@
 """The ``[[objective]]`` and ``[[constraint]]`` tables, parsed."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ from objectives.registry import OBJECTIVES
 MOST_TABLES = 200
 # The keys whose text is a name of the user's, and so keeps its letter case.
 NAMING_KEYS = ("metric", "data", "columns", "sheet")
+_TO_ONE = re.compile(r"\s*:\s*1\s*$")  # as in a VSWR of 1.5:1
 
 
 @dataclass(frozen=True)
@@ -99,5 +101,7 @@ def _ratios(kind: type[Objective], keys: Mapping[str, Any]) -> dict[str, Written
 def _tidied(key: str, written: Any) -> Any:
     if is_range(written) and key != "columns":
         raise InputError(key, "must be one value; only the structure's numbers may be ranges")
+    if key in NAMING_KEYS:
+        return written
     with under(key):
-        return written if key in NAMING_KEYS else tidied(written)
+        return tidied(_TO_ONE.sub("", written) if isinstance(written, str) else written)

@@ -1,5 +1,6 @@
 """A study with some of its numbers replaced: by ``--set``, or by those of a design."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -25,6 +26,7 @@ Overrides = str | Sequence[str] | Mapping[str, Any]
 
 # Each of these keys says all that the other would, so setting one drops the other.
 ALTERNATIVES = {"frequency": "wavelength", "wavelength": "frequency"}
+_RANGE_KEY = re.compile(r"\.(min|max|start|step|scale|choices\.\d+)$")
 
 
 def overridden(source: Source, overrides: Overrides | None) -> Source:
@@ -84,7 +86,8 @@ def _with_override(tables: dict[str, Any], model: Model, name: str, value: Any) 
     old = value_at(structure, steps)
     path = ".".join(map(str, steps))
     if old is None:
-        _refuse_unknown(model, path, [*variables, *(known for known, _ in leaves(structure))])
+        written = [_RANGE_KEY.sub("", known) for known, _ in leaves(structure)]
+        _refuse_unknown(model, path, [*variables, *written])
     if not model.is_user_solver:
         structure = {key: each for key, each in structure.items() if _folded(key) != ALTERNATIVES.get(path)}
     elif model.is_range(old) and (is_number(value) or reads_as_number(value)):

@@ -137,7 +137,7 @@ class PointScorer:
         others = [metric for metric in dict.fromkeys(metrics) if str(metric) not in judgement.figures]
         if not others:
             return dict(judgement.figures), judgement.error_estimate, judgement
-        values, estimates = part.report(others, Line(), self.final_accuracy)
+        values, estimates, _ = part.report(others, Line(), self.final_accuracy)
         figures = judgement.figures | dict(zip(map(str, others), values[0].tolist(), strict=True))
         return figures, max(judgement.error_estimate, float(estimates[0])), judgement
 

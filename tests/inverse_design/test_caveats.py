@@ -121,6 +121,9 @@ def limited(metric, **limits):
         ("s11", {"max": -20}, '"-20 dB", which is 0.1'),
         ("transmitted[1]", {"min": "3 dB"}, '"-3 dB"'),
         ("reflected[1] / transmitted[1]", {"max": -10}, "never negative"),
+        ("db(s21)", {"min": 3}, 'never above 0 dB; write "-3 dB"'),
+        ("insertion_loss", {"max": "-1 dB"}, 'never below 0 dB; write "1 dB"'),
+        ("s11", {"max": "-20 dBm"}, "write dB alone"),
     ],
 )
 def test_a_limit_that_no_power_can_have_is_refused_at_once(metric, limits, words):
@@ -136,6 +139,8 @@ def test_a_value_that_no_power_can_have_is_refused_too():
 def test_a_limit_that_every_power_keeps_is_warned_of():
     with pytest.warns(RuntimeWarning, match=r"min = -20.* always holds"):
         opened(limited("transmitted[1]", min=-20))
+    with pytest.warns(RuntimeWarning, match='always holds: return_loss .* write "20 dB"'):
+        opened(limited("return_loss", min="-20 dB"))
 
 
 def test_a_phase_may_be_negative_and_a_ratio_of_powers_large():

@@ -3,6 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
+from forward.errors import InputError
 from inverse_design.reading.units import BARE, Powers, Unit
 from inverse_design.study_file.values.terms import parse_value
 from objectives.scales import Decibels
@@ -10,6 +11,7 @@ from objectives.scales import Decibels
 DB, PERCENT = "dB", "%"
 
 _RATIO = re.compile(r"(?P<number>.*\d\.?)\s*(?P<unit>db|%|percent)\s*", re.IGNORECASE | re.DOTALL)
+_REFERRED_DB = re.compile(r"\d\.?\s*(db[a-z]{1,2})\s*$", re.IGNORECASE)
 _PER_UNIT = re.compile(r"(?:\s1)?\s*/\s*")
 _EXPONENT = re.compile(r"(?<=[^\W\d])\s*(?:\^(?P<power>-?\d)|(?P<raised>⁻¹|²|³))\s*$")
 _RAISED = {"⁻¹": -1, "²": 2, "³": 3}
@@ -39,6 +41,8 @@ def parse_level(written: Any) -> WrittenLevel:
         ratio = DB if found["unit"].lower() == "db" else PERCENT
         if (value := parse_value(found["number"].rstrip("."))).unit is None:
             return WrittenLevel(value.number, ratio=ratio)
+    if found := _REFERRED_DB.search(written):
+        raise InputError("", f'{found[1]} is no unit here; write dB alone, as in "-20 dB"')
     exponent = 1
     if found := _EXPONENT.search(written):
         exponent = _RAISED.get(found["raised"]) or int(found["power"])

@@ -54,6 +54,14 @@ class Measured(NamedTuple):
     error_estimate: Floats
 
 
+class Reported(NamedTuple):
+    """Metrics along a line, as a user is shown them."""
+
+    values: Floats  # (conditions, metrics)
+    error_estimate: Floats
+    solver_error: float  # the largest estimate before a formula or a level in dB magnified it
+
+
 class Part(ABC):
     """A model at one point. It is the ``ReadablePart`` that objectives read."""
 
@@ -68,7 +76,7 @@ class Part(ABC):
             estimate = self._derivation(line, columns).errors(metrics, estimate)
         return Readings(self.derive(metrics, line, columns), estimate)
 
-    def report(self, metrics: Sequence[Metric], line: Line, accuracy: float) -> Readings:
+    def report(self, metrics: Sequence[Metric], line: Line, accuracy: float) -> Reported:
         """As ``read``, but in dB or % where the study's limits are, and NaN where a formula has no value."""
         units = self.model.metric_units
         shown = [units.shown(metric) for metric in metrics]
@@ -76,8 +84,8 @@ class Part(ABC):
         derivation = self._derivation(line, columns)
         values = [derivation.real(metric) for metric in shown]
         gains = [units.scale(metric).error_gain(own) for metric, own in zip(shown, values, strict=True)]
-        estimate = derivation.errors(shown, estimate) * np.fmax.reduce(gains, initial=1.0)
-        return Readings(np.column_stack(values), estimate)
+        magnified = derivation.errors(shown, estimate) * np.fmax.reduce(gains, initial=1.0)
+        return Reported(np.column_stack(values), magnified, float(estimate.max()))
 
     @abstractmethod
     def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:

@@ -6,6 +6,7 @@ import pytest
 
 import inverse_design
 from forward.errors import InputError
+from inverse_design.cli.display import print_text
 from tests.samples import IRISES, SINUSOID, STRIPS, between, changed, minimize, opened
 
 TUNABLE = changed(IRISES, gaps=[between("17 mm", "19 mm")])
@@ -97,6 +98,24 @@ def test_a_tolerance_analysis_takes_formulas_and_decibels():
 def test_a_limit_in_the_wrong_kind_of_unit_is_refused(metric, limit, message):
     with pytest.raises(InputError, match=f"constraint.0.max: .* has the wrong kind of unit: .*{message}"):
         opened({"structure": IRISES, "constraint": {"metric": metric, "max": limit}})
+
+
+def test_a_solution_in_decibels_is_printed(capsys, power):
+    print_text(inverse_design.solve({"structure": IRISES, "metrics": {"summary": "db(s21)"}}))
+    line = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("summary [dB]"))
+    assert float(line.split()[-1]) == pytest.approx(10 * math.log10(power), abs=1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sweep_through_a_null_states_its_larger_error_and_does_not_warn():
+    study = {"structure": IRISES, "metrics": {"level": "db(s11)"}}
+    table = inverse_design.sweep(study, "frequency=9GHz:11GHz:401").table
+    assert table["error_estimate"].max() > 1e-6
+
+
+def test_a_vswr_may_be_written_to_one():
+    study = opened({"structure": IRISES, "constraint": {"metric": "VSWR", "max": "1.5:1"}})
+    assert study.scorecard.demands[-1].high == 1.5
 
 
 def test_a_delay_needs_a_physical_size():
