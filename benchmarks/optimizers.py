@@ -25,7 +25,7 @@ GOOD_ENOUGH = {"mirror_coupler": None, "converter_te1_te5": 0.938, "transformer"
 
 
 def main(folder: Path) -> None:
-    columns = {name: _standings(name, folder / name) for name in GOOD_ENOUGH}
+    columns = {name: _ranking(name, folder / name) for name in GOOD_ENOUGH}
     print(
         f"| optimizer | {' | '.join(f'`{name}`' for name in columns)} |\n" + "|---" * (len(columns) + 1) + "|"
     )
@@ -42,28 +42,28 @@ def _study(name: str) -> dict[str, Any]:
     return study
 
 
-def _standings(name: str, folder: Path) -> dict[str, RankedOptimizer]:
-    """``compare`` keeps budgets equal, so it runs once for each, and the heats are then ranked together."""
-    study, heats = _study(name), []
+def _ranking(name: str, folder: Path) -> dict[str, RankedOptimizer]:
+    """``compare`` keeps budgets equal, so it runs once for each, and the runs are then ranked together."""
+    study, runs = _study(name), []
     for budget in dict.fromkeys(BUDGETS.values()):
         optimizers = [optimizer for optimizer in BUDGETS if BUDGETS[optimizer] == budget]
         result = inverse_design.compare(study, optimizers=optimizers, seeds=SEEDS, budget=budget, out=folder)
-        entries = (
+        cases = (
             BenchmarkCase(run.study, run.optimizer, run.seed, budget) for run in result.runs.itertuples()
         )
-        heats += map(ComparisonFolder(folder).heat, entries)
-    mark = SuccessCriterion(make_problem(open_study(open_source(study))), heats)
-    return {standing.performance.optimizer: standing for standing in rank(heats, mark)}
+        runs += map(ComparisonFolder(folder).stored_run, cases)
+    criterion = SuccessCriterion(make_problem(open_study(open_source(study))), runs)
+    return {ranked.performance.optimizer: ranked for ranked in rank(runs, criterion)}
 
 
-def _cell(standing: RankedOptimizer) -> str:
-    showing = standing.performance
-    successes = f"{showing.succeeded.sum():.0f}/{SEEDS}"
-    if math.isinf(showing.expected_time):
+def _cell(ranked: RankedOptimizer) -> str:
+    performance = ranked.performance
+    successes = f"{performance.succeeded.sum():.0f}/{SEEDS}"
+    if math.isinf(performance.expected_time):
         return successes
-    low, high = (f"{end:,.0f}" if math.isfinite(end) else "∞" for end in showing.expected_time_interval())
-    time = f"{showing.expected_time:,.0f}"
-    return f"{successes}, {f'**{time}**' if standing.within_noise else time} ({low} to {high})"
+    low, high = (f"{end:,.0f}" if math.isfinite(end) else "∞" for end in performance.expected_time_interval())
+    time = f"{performance.expected_time:,.0f}"
+    return f"{successes}, {f'**{time}**' if ranked.within_noise else time} ({low} to {high})"
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ class InputError(ValueError):
 
 
 class SizeError(InputError):
-    """The structure is too large for the wave. The front door puts the limit in the user's units."""
+    """The structure is too large for the wave. ``inverse_design`` puts the limit in the user's units."""
 
     largest_kappa: float  # the size over the wavelength
 

@@ -16,7 +16,7 @@ from forward.errors import InputError, suggest
 
 
 class Kind(enum.Enum):
-    """What the front door must know about a key to convert it."""
+    """What must be known about a key to convert its unit."""
 
     PLAIN = enum.auto()
     WHOLE = enum.auto()

@@ -10,7 +10,7 @@ from forward.keys import Complex, Keys, Kind, Real
 SIGN_CONVENTION = "with our time factor exp(-iωt), loss is a positive imaginary part"
 LARGEST_FIRST_ORDER_LOSS = 0.05  # the relative error of such an estimate is about the loss itself
 
-# σ Z₀ times the structure's own unit of length. The front door converts it from S/m.
+# σ Z₀ times the structure's own unit of length. ``inverse_design`` converts it from S/m.
 Conductivity = Annotated[Real, Field(gt=0), Kind.CONDUCTIVITY]
 
 # In S/m, for the smooth bulk metal at room temperature. The alloys' values are typical ones.

@@ -1,4 +1,4 @@
-"""What a structure offers beside its metrics, as data that the front door prints, plots and exports."""
+"""What a structure offers beside its metrics, as data to print, plot and export."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -75,7 +75,7 @@ def _comparison(comparison: "Comparison") -> None:
         figure_title = "median " + heading(study["figure"], study["unit"])
         titles = ["rank", "optimizer", "success", "ERT", "95% interval", figure_title, "seconds", ""]
         ranking = comparison.table[comparison.table["study"] == name]
-        print_columns(titles, [_standing(row, undecided) for row in ranking.itertuples()])
+        print_columns(titles, [_ranking_row(row, undecided) for row in ranking.itertuples()])
         basis = "ERT" if study["ranked_by"] == "ert" else f"the {figure_title}"
         print(f"\nRanked by {basis}. ERT is the expected running time, in evaluations.\n")
     if too_few_seeds(comparison) and comparison.table["optimizer"].nunique() > 1:
@@ -85,7 +85,7 @@ def _comparison(comparison: "Comparison") -> None:
     print(f"Saved in {comparison.folder}")
 
 
-def _standing(row: Any, undecided: str) -> list[Any]:
+def _ranking_row(row: Any, undecided: str) -> list[Any]:
     ert, low, high = (
         f"{count:,.0f}" if math.isfinite(count) else "∞" for count in (row.ert, row.ert_low, row.ert_high)
     )

@@ -67,7 +67,7 @@ def compare(
         or EVALUATIONS * (Space(problems[name]).dimension + 1)
         for name, study in opened.items()
     }
-    entries = [
+    cases = [
         BenchmarkCase(name, each, seed, budgets[name])
         for name in opened
         for seed in range(seeds)
@@ -75,13 +75,13 @@ def compare(
     ]
     folder = ComparisonFolder(out or RUNS / "-".join(["compare", *opened])[:100])
     with folder.claimed({name: StudyRecord.of(study, {}) for name, study in opened.items()}):
-        work = f"{len(entries):,} runs of up to {max(budgets.values()):,} evaluations"
+        work = f"{len(cases):,} runs of up to {max(budgets.values()):,} evaluations"
         LOGGER.info(f"Comparing into {folder.path}: {work}.")
-        logs = folder.heats.absolute() if cluster is None else None
-        heats = _heats(
-            folder, Benchmark(problems, chosen, logs, isolate=workers is None), entries, workers, cluster
+        logs = folder.runs_path.absolute() if cluster is None else None
+        runs = _run_missing(
+            folder, Benchmark(problems, chosen, logs, isolate=workers is None), cases, workers, cluster
         )
-        comparison = Comparison(**vars(make_comparison(opened, problems, heats, folder.path)))
+        comparison = Comparison(**vars(make_comparison(opened, problems, runs, folder.path)))
         folder.save(comparison)
         comparison.plot(folder.plot_file)
     return comparison
@@ -125,19 +125,19 @@ def _choose_optimizers(written: str | Sequence[Any] | None, problems: Sequence[P
     return chosen
 
 
-def _heats(
+def _run_missing(
     folder: ComparisonFolder,
-    field: Benchmark,
-    entries: Sequence[BenchmarkCase],
+    benchmark: Benchmark,
+    cases: Sequence[BenchmarkCase],
     workers: int | None,
     cluster: str | None,
 ) -> list[BenchmarkRun]:
-    done = {entry: heat for entry in entries if (heat := folder.heat(entry)) is not None}
+    done = {case: run for case in cases if (run := folder.stored_run(case)) is not None}
     with ProgressMeter("runs") as meter, search_errors():
-        for heat in run_benchmark(field, [entry for entry in entries if entry not in done], workers, cluster):
-            folder.keep(heat)
-            done[heat.entry] = heat
-            meter(len(done), len(entries))
-    for shared in field.written_files()[:1] if workers is None and cluster is None else ():
+        for run in run_benchmark(benchmark, [case for case in cases if case not in done], workers, cluster):
+            folder.keep(run)
+            done[run.case] = run
+            meter(len(done), len(cases))
+    for shared in benchmark.written_files()[:1] if workers is None and cluster is None else ():
         LOGGER.info(one_at_a_time_note(shared))
-    return [done[entry] for entry in entries]
+    return [done[case] for case in cases]

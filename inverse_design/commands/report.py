@@ -34,7 +34,7 @@ def report(folder: FolderLike | ComparisonData) -> Path:
     comparison = ComparisonFolder(run.path)
     if comparison.result_file.is_file():
         page = comparison_page(comparison.result())
-    elif comparison.heats.is_dir():
+    elif comparison.runs_path.is_dir():
         raise InputError(
             "", "holds a comparison that is not finished; run compare again on it", str(run.path)
         )

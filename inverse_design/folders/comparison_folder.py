@@ -21,7 +21,7 @@ class ComparisonFolder:
         self.result_file = self.path / "comparison.json"
         self.plot_file = self.path / "comparison.png"
         self.report_file = self.path / "report.html"
-        self.heats = self.path / "heats"
+        self.runs_path = self.path / "heats"
 
     @contextmanager
     def claimed(self, records: Mapping[str, StudyRecord]) -> Iterator[None]:
@@ -33,28 +33,28 @@ class ComparisonFolder:
                 self._keep_study(name, record)
             yield
 
-    def heat(self, entry: BenchmarkCase) -> BenchmarkRun | None:
-        """A heat that was finished before."""
+    def stored_run(self, case: BenchmarkCase) -> BenchmarkRun | None:
+        """A run that was finished before."""
         with suppress(InputError, KeyError, TypeError, ValueError):  # then it is run again, from its log
-            stored = read_json(self._heat_file(entry))
-            if stored["budget"] == entry.budget:
+            stored = read_json(self._run_file(case))
+            if stored["budget"] == case.budget:
                 *steps, final = (
                     Snapshot(count, number_or_infinite(miss), scores)
                     for count, miss, scores in stored["steps"]
                 )
                 seconds = math.nan if stored["seconds"] is None else stored["seconds"]
-                return BenchmarkRun(entry, seconds, steps, final, stored["failure"])
+                return BenchmarkRun(case, seconds, steps, final, stored["failure"])
         return None
 
-    def keep(self, heat: BenchmarkRun) -> None:
-        steps = [list(step) for step in (*heat.steps, heat.final)]
+    def keep(self, run: BenchmarkRun) -> None:
+        steps = [list(step) for step in (*run.steps, run.final)]
         stored = {
-            "budget": heat.entry.budget,
-            "seconds": heat.seconds,
-            "failure": heat.failure,
+            "budget": run.case.budget,
+            "seconds": run.seconds,
+            "failure": run.failure,
             "steps": steps,
         }
-        write_whole(self._heat_file(heat.entry), to_json({"format": FORMAT, **stored}))
+        write_whole(self._run_file(run.case), to_json({"format": FORMAT, **stored}))
 
     def save(self, comparison: ComparisonData) -> None:
         write_whole(self.result_file, to_json(comparison.to_dict()))
@@ -68,11 +68,11 @@ class ComparisonFolder:
         except (KeyError, TypeError, ValueError):
             raise damaged(self.result_file) from None
 
-    def _heat_file(self, entry: BenchmarkCase) -> Path:
-        return self.heats / entry.problem / f"{entry.optimizer}-{entry.seed}.json"
+    def _run_file(self, case: BenchmarkCase) -> Path:
+        return self.runs_path / case.problem / f"{case.optimizer}-{case.seed}.json"
 
     def _keep_study(self, name: str, record: StudyRecord) -> None:
-        file = self.heats / name / "study.json"
+        file = self.runs_path / name / "study.json"
         if file.exists():
             stored = read_json(file)
             try:

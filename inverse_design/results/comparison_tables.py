@@ -1,4 +1,4 @@
-"""From the heats of a comparison to the tables that a user reads."""
+"""From the runs of a comparison to the tables that a user reads."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -18,18 +18,16 @@ from studies.space import Space
 
 
 def make_comparison(
-    studies: Mapping[str, Study], problems: Mapping[str, Problem], heats: Sequence[BenchmarkRun], folder: Path
+    studies: Mapping[str, Study], problems: Mapping[str, Problem], runs: Sequence[BenchmarkRun], folder: Path
 ) -> ComparisonData:
     by_study = [
-        _StudyTables(
-            name, studies[name], problems[name], [heat for heat in heats if heat.entry.problem == name]
-        )
+        _StudyTables(name, studies[name], problems[name], [run for run in runs if run.case.problem == name])
         for name in studies
     ]
     return ComparisonData(
         studies={tables.name: tables.description() for tables in by_study},
         table=pd.DataFrame([row for tables in by_study for row in tables.ranking()]),
-        runs=pd.DataFrame([row for tables in by_study for row in tables.runs()]),
+        runs=pd.DataFrame([row for tables in by_study for row in tables.run_rows()]),
         convergence=pd.concat([curve for tables in by_study for curve in tables.curves()], ignore_index=True),
         profiles=_profiles(by_study),
         folder=folder,
@@ -37,32 +35,32 @@ def make_comparison(
 
 
 class _StudyTables:
-    """One study's heats, with figures as the user reads them."""
+    """One study's runs, with figures as the user reads them."""
 
-    def __init__(self, name: str, study: Study, problem: Problem, heats: Sequence[BenchmarkRun]) -> None:
+    def __init__(self, name: str, study: Study, problem: Problem, runs: Sequence[BenchmarkRun]) -> None:
         self.name = name
         self.study = study
-        self.heats = heats
-        self.mark = SuccessCriterion(problem, heats)
+        self.runs = runs
+        self.criterion = SuccessCriterion(problem, runs)
         self.gradient_cost = Space(problem).dimension + 1
-        self.optimizers = list(dict.fromkeys(heat.entry.optimizer for heat in heats))
+        self.optimizers = list(dict.fromkeys(run.case.optimizer for run in runs))
         self.goals = study.scorecard.goals
         self.sign = -1.0 if len(self.goals) > 1 else self.goals[0].sign if self.goals else 1.0
 
-    def heats_of(self, optimizer: str) -> list[BenchmarkRun]:
-        return [heat for heat in self.heats if heat.entry.optimizer == optimizer]
+    def runs_of(self, optimizer: str) -> list[BenchmarkRun]:
+        return [run for run in self.runs if run.case.optimizer == optimizer]
 
     def description(self) -> dict[str, Any]:
         figure = "hypervolume" if len(self.goals) > 1 else self.goals[0].name if self.goals else "violation"
-        reference = self.mark.reference
+        reference = self.criterion.reference
         return {
-            "budget": max(heat.entry.budget for heat in self.heats),
+            "budget": max(run.case.budget for run in self.runs),
             "figure": figure,
             "unit": self.study.model.metric_units.unit_of(figure) if len(self.goals) == 1 else "",
             "higher_is_better": self.sign < 0,
             "success": self._success(figure),
-            "ranked_by": "ert" if self.mark.ranks_by_time else "best",
-            "level": float(self._shown(self.mark.level)),
+            "ranked_by": "ert" if self.criterion.ranks_by_time else "best",
+            "level": float(self._shown(self.criterion.level)),
             "reference": None
             if reference is None
             else [float(goal.value_of(each)) for goal, each in zip(self.goals, reference, strict=True)],
@@ -70,44 +68,44 @@ class _StudyTables:
 
     def ranking(self) -> list[dict[str, Any]]:
         rows = []
-        for standing in rank(self.heats, self.mark):
-            showing = standing.performance
-            low, high = showing.expected_time_interval()
+        for ranked in rank(self.runs, self.criterion):
+            performance = ranked.performance
+            low, high = performance.expected_time_interval()
             rows.append(
                 {
                     "study": self.name,
-                    "optimizer": showing.optimizer,
-                    "rank": standing.rank,
-                    "within_noise": standing.within_noise,
-                    "success_rate": float(showing.succeeded.mean()),
-                    "ert": showing.expected_time,
+                    "optimizer": performance.optimizer,
+                    "rank": ranked.rank,
+                    "within_noise": ranked.within_noise,
+                    "success_rate": float(performance.succeeded.mean()),
+                    "ert": performance.expected_time,
                     "ert_low": low,
                     "ert_high": high,
-                    "best": float(self._shown(showing.median_final)),
-                    "seconds": float(np.median(showing.seconds)),
+                    "best": float(self._shown(performance.median_final)),
+                    "seconds": float(np.median(performance.seconds)),
                 }
             )
         return rows
 
-    def runs(self) -> list[dict[str, Any]]:
+    def run_rows(self) -> list[dict[str, Any]]:
         return [
             {
                 "study": self.name,
-                "optimizer": heat.entry.optimizer,
-                "seed": heat.entry.seed,
-                "success": math.isfinite(self.mark.time_to_success(heat)),
-                "evaluations": heat.final.evaluations,
-                "best": float(self._shown(self.mark.curves[heat.entry].final)),
-                "seconds": heat.seconds,
-                "failure": heat.failure or "",
+                "optimizer": run.case.optimizer,
+                "seed": run.case.seed,
+                "success": math.isfinite(self.criterion.time_to_success(run)),
+                "evaluations": run.final.evaluations,
+                "best": float(self._shown(self.criterion.curves[run.case].final)),
+                "seconds": run.seconds,
+                "failure": run.failure or "",
             }
-            for heat in self.heats
+            for run in self.runs
         ]
 
     def curves(self) -> list[pd.DataFrame]:
         curves = []
         for optimizer in self.optimizers:
-            counts, quartiles = convergence(self.heats_of(optimizer), self.mark)
+            counts, quartiles = convergence(self.runs_of(optimizer), self.criterion)
             low, median, high = self._shown(quartiles)[:: int(self.sign)]
             columns = {"evaluations": counts.astype(int), "low": low, "median": median, "high": high}
             curves.append(pd.DataFrame({"study": self.name, "optimizer": optimizer, **columns}))
@@ -120,7 +118,7 @@ class _StudyTables:
         return np.where(np.isfinite(figures), shown, np.nan)
 
     def _success(self, figure: str) -> str:
-        if not self.mark.is_open:
+        if not self.criterion.is_open:
             enough = [
                 f"{goal.name} {'≥' if goal.maximise else '≤'} {goal.good_enough:g}" for goal in self.goals
             ]
@@ -131,13 +129,13 @@ class _StudyTables:
 
 
 def _profiles(by_study: Sequence[_StudyTables]) -> pd.DataFrame:
-    longest = max(heat.entry.budget / tables.gradient_cost for tables in by_study for heat in tables.heats)
+    longest = max(run.case.budget / tables.gradient_cost for tables in by_study for run in tables.runs)
     profiles = []
     for optimizer in by_study[0].optimizers:
         costs = [
-            tables.mark.time_to_level(heat) / tables.gradient_cost
+            tables.criterion.time_to_level(run) / tables.gradient_cost
             for tables in by_study
-            for heat in tables.heats_of(optimizer)
+            for run in tables.runs_of(optimizer)
         ]
         corners, solved = data_profile(costs, longest)
         profiles.append(pd.DataFrame({"optimizer": optimizer, "cost": corners, "solved": solved}))

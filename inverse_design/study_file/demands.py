@@ -113,10 +113,10 @@ def _named_apart(demands: Sequence[tuple[str, Demand]], targets: int, units: Met
     namesakes = defaultdict(list)
     for (_, demand), name in zip(demands, names, strict=True):
         namesakes[name].append(demand)
-    keepers = {name: min(group, key=weight) for name, group in namesakes.items()}
+    owners = {name: min(group, key=weight) for name, group in namesakes.items()}
     named = []
     for (table, demand), name, metric in zip(demands, names, metrics, strict=True):
-        named.append(replace(demand, name=name if _same_figure(demand, keepers[name]) else f"{name}@{table}"))
+        named.append(replace(demand, name=name if _same_figure(demand, owners[name]) else f"{name}@{table}"))
         units.note_figure(named[-1].name, metric)
     return named
 

@@ -36,7 +36,7 @@ class Performance:
             optimizer,
             np.isfinite(times).astype(float),
             np.minimum(times, [run.final.evaluations for run in runs]),
-            np.array([criterion.curves[run.entry].final for run in runs]),
+            np.array([criterion.curves[run.case].final for run in runs]),
             np.array([run.seconds for run in runs]),
         )
 
@@ -66,9 +66,9 @@ class RankedOptimizer:
 
 def rank(runs: Sequence[BenchmarkRun], criterion: SuccessCriterion) -> list[RankedOptimizer]:
     """By expected running time or, where that says too little, by the median final figure."""
-    names = dict.fromkeys(run.entry.optimizer for run in runs)
+    names = dict.fromkeys(run.case.optimizer for run in runs)
     performances = [
-        Performance.of(name, [h for h in runs if h.entry.optimizer == name], criterion) for name in names
+        Performance.of(name, [run for run in runs if run.case.optimizer == name], criterion) for name in names
     ]
 
     def merit(performance: Performance) -> tuple[float, float]:
@@ -91,8 +91,8 @@ def rank(runs: Sequence[BenchmarkRun], criterion: SuccessCriterion) -> list[Rank
 
 def convergence(runs: Sequence[BenchmarkRun], criterion: SuccessCriterion) -> tuple[Floats, Floats]:
     """Counts of evaluations, and at each the quartiles (3, counts) of the best figure over the seeds."""
-    counts = np.unique(np.geomspace(1, max(run.entry.budget for run in runs), CURVE_POINTS).round())
-    figures = [criterion.curves[run.entry].at(counts) for run in runs]
+    counts = np.unique(np.geomspace(1, max(run.case.budget for run in runs), CURVE_POINTS).round())
+    figures = [criterion.curves[run.case].at(counts) for run in runs]
     return counts, np.quantile(figures, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
 
 

@@ -45,7 +45,7 @@ class Snapshot(NamedTuple):
 class BenchmarkRun:
     """What came of a case."""
 
-    entry: BenchmarkCase
+    case: BenchmarkCase
     seconds: float
     steps: list[Snapshot]  # on the search's word
     final: Snapshot  # by the finer solves, with all evaluations that were made
@@ -68,29 +68,29 @@ class Benchmark:
 
 
 def run_benchmark(
-    benchmark: Benchmark, entries: Sequence[BenchmarkCase], workers: int | None, cluster: str | None
+    benchmark: Benchmark, cases: Sequence[BenchmarkCase], workers: int | None, cluster: str | None
 ) -> Iterator[BenchmarkRun]:
     """Make whole runs side by side, and yield them in order. A run with a log goes on from it."""
-    runs = parallel_map(_run_case, benchmark, entries, workers, cluster, benchmark.written_files)
-    for entry, run in zip(entries, runs, strict=True):
+    runs = parallel_map(_run_case, benchmark, cases, workers, cluster, benchmark.written_files)
+    for case, run in zip(cases, runs, strict=True):
         died = isinstance(run, WorkerDied)
         yield (
-            BenchmarkRun(entry, math.nan, [], Snapshot(entry.budget, math.inf, []), str(run)) if died else run
+            BenchmarkRun(case, math.nan, [], Snapshot(case.budget, math.inf, []), str(run)) if died else run
         )
 
 
-def _run_case(benchmark: Benchmark, entry: BenchmarkCase) -> BenchmarkRun:
-    problem = benchmark.problems[entry.problem]
+def _run_case(benchmark: Benchmark, case: BenchmarkCase) -> BenchmarkRun:
+    problem = benchmark.problems[case.problem]
     workers = None if problem.may_crash and benchmark.isolate else 1
-    settings = Settings(benchmark.optimizers[entry.optimizer], entry.budget, entry.seed, workers)
+    settings = Settings(benchmark.optimizers[case.optimizer], case.budget, case.seed, workers)
     with tempfile.TemporaryDirectory() as scratch:
-        log = (benchmark.logs or Path(scratch)) / entry.problem / f"{entry.optimizer}-{entry.seed}.jsonl"
+        log = (benchmark.logs or Path(scratch)) / case.problem / f"{case.optimizer}-{case.seed}.jsonl"
         log.parent.mkdir(parents=True, exist_ok=True)
         found = search(problem, settings, log)
         history = read_history(log)
     if found.stopped == StopReason.OUTAGE.value:
         fix = f"The first error: {found.first_failure}. Run again to resume"
-        raise SearchError(entry.problem, f"{found.stopped} {fix}")
+        raise SearchError(case.problem, f"{found.stopped} {fix}")
     if found.status == "interrupted":
         raise KeyboardInterrupt
     trials = [judge(design.point, design.verdict.outcome, problem.goals) for design in found.designs]
@@ -98,9 +98,9 @@ def _run_case(benchmark: Benchmark, entry: BenchmarkCase) -> BenchmarkRun:
     final = Snapshot(
         found.evaluations, violation, [list(trial.scores) for trial in trials if trial.violation == 0]
     )
-    steps = _fronts(history, entry.budget) if len(problem.goals) > 1 else _improvements(history)
-    in_budget = [step for step in steps if step.evaluations <= entry.budget]
-    return BenchmarkRun(entry, found.seconds, in_budget, final, None if trials else found.first_failure)
+    steps = _fronts(history, case.budget) if len(problem.goals) > 1 else _improvements(history)
+    in_budget = [step for step in steps if step.evaluations <= case.budget]
+    return BenchmarkRun(case, found.seconds, in_budget, final, None if trials else found.first_failure)
 
 
 def _improvements(history: History) -> list[Snapshot]:

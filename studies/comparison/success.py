@@ -53,7 +53,7 @@ class SuccessCriterion:
         self.is_open = any(goal.good_enough is None for goal in problem.goals)
         fronts = [scores for run in runs for scores in run.final.scores]
         self.reference = reference_point(fronts) if len(problem.goals) > 1 and fronts else None
-        self.curves = {run.entry: self._curve(run) for run in runs}
+        self.curves = {run.case: self._curve(run) for run in runs}
         self.level = self._level()
 
     @property
@@ -64,7 +64,7 @@ class SuccessCriterion:
 
     def time_to_level(self, run: BenchmarkRun) -> float:
         """The evaluations until a run reached the level, for a data profile; infinite if it did not."""
-        curve = self.curves[run.entry]
+        curve = self.curves[run.case]
         if self.is_open:
             return curve.time_to(self.level)
         # A search stops once the finer solve confirms its success, so its whole count is its time.
@@ -73,7 +73,7 @@ class SuccessCriterion:
     def time_to_success(self, run: BenchmarkRun) -> float:
         """As above, but where a study has targets beside an open goal, success is meeting the targets."""
         if self.is_open and self._problem.has_targets:
-            return self.curves[run.entry].first_feasible
+            return self.curves[run.case].first_feasible
         return self.time_to_level(run)
 
     def _is_good_enough(self, final: Snapshot) -> bool:

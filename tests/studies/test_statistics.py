@@ -18,8 +18,8 @@ BUDGET = 1000
 TARGET = Problem((Variable("x", 0, 1),), evaluate=None, has_targets=True)
 
 
-def heats(optimizer, times):
-    """A time of None is a heat that failed."""
+def runs(optimizer, times):
+    """A time of None is a run that failed."""
     finals = [Snapshot(BUDGET, 1.0, []) if time is None else Snapshot(int(time), 0.0, [[]]) for time in times]
     return [
         BenchmarkRun(BenchmarkCase("p", optimizer, seed, BUDGET), 0.0, [], final)
@@ -27,14 +27,14 @@ def heats(optimizer, times):
     ]
 
 
-def standings(all_heats, problem=TARGET):
-    return rank(all_heats, SuccessCriterion(problem, all_heats))
+def ranking(all_runs, problem=TARGET):
+    return rank(all_runs, SuccessCriterion(problem, all_runs))
 
 
 def test_the_expected_time_charges_failures_to_the_successes():
-    (standing,) = standings(heats("a", [100, 300, None, None]))
-    assert standing.performance.expected_time == (100 + 300 + 2 * BUDGET) / 2
-    assert standing.performance.expected_time_interval() == (pytest.approx(200, abs=100), math.inf)
+    (ranked,) = ranking(runs("a", [100, 300, None, None]))
+    assert ranked.performance.expected_time == (100 + 300 + 2 * BUDGET) / 2
+    assert ranked.performance.expected_time_interval() == (pytest.approx(200, abs=100), math.inf)
 
 
 def test_equal_optimizers_are_seldom_told_apart_and_unequal_ones_nearly_always():
@@ -42,14 +42,14 @@ def test_equal_optimizers_are_seldom_told_apart_and_unequal_ones_nearly_always()
 
     def told_apart(slower):
         first, second = (rng.gamma(4, 20 * factor, 15) + 1 for factor in (1, slower))
-        return not standings(heats("a", first) + heats("b", second))[1].within_noise
+        return not ranking(runs("a", first) + runs("b", second))[1].within_noise
 
     assert sum(told_apart(1) for _ in range(20)) <= 3
     assert sum(told_apart(2.5) for _ in range(10)) >= 9
 
 
 def test_two_seeds_prove_nothing():
-    assert standings(heats("a", [10, 11]) + heats("b", [900, 901]))[1].within_noise
+    assert ranking(runs("a", [10, 11]) + runs("b", [900, 901]))[1].within_noise
 
 
 def test_a_success_on_the_searchs_word_alone_does_not_count():
@@ -71,7 +71,7 @@ def test_a_success_on_the_searchs_word_alone_does_not_count():
     assert (mark.time_to_success(honest), mark.time_to_success(fooled)) == (50, math.inf)
 
 
-def test_a_data_profile_counts_the_heats_solved_within_each_cost():
+def test_a_data_profile_counts_the_runs_solved_within_each_cost():
     costs, solved = data_profile([2, math.inf, 5, 2], longest=10)
     assert (costs.tolist(), solved.tolist()) == ([0, 2, 5, 10], [0, 0.5, 0.75, 0.75])
 
