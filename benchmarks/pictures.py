@@ -19,9 +19,9 @@ IMAGES = DOCS / "images"
 
 
 def draw_coupler() -> None:
-    """What ``inverse-design run mirror_coupler`` finds."""
+    """What ``inverse-design run mirror_milled`` finds."""
     with tempfile.TemporaryDirectory() as folder:
-        inverse_design.run("mirror_coupler", out=folder).plot(path=IMAGES / "coupler.png")
+        inverse_design.run("mirror_milled", out=folder).plot(path=IMAGES / "coupler.png")
 
 
 def draw_structure(type_name: str) -> None:

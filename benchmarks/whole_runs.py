@@ -109,7 +109,10 @@ def against_peer() -> Iterator[Row]:
 
 def commands() -> Iterator[Row]:
     imports = min(_command([sys.executable, "-c", LIBRARIES])[0] for _ in range(5))
-    coupler = min(_command([*COMMAND, "run", "mirror_coupler"])[0] for _ in range(5))
+    coupler, first = (
+        min(_command([*COMMAND, "run", name])[0] for _ in range(5))
+        for name in ("mirror_coupler", "mirror_milled")
+    )
     helping = min(_command([*COMMAND, "--help"])[0] for _ in range(5))
     yield Row("command: the whole coupler run", coupler, "s")
     yield Row(
@@ -117,6 +120,7 @@ def commands() -> Iterator[Row]:
         coupler / imports,
         at_most=2,
     )
+    yield Row("command: the README's mirror_milled over the coupler run", first / coupler, at_most=2)
     yield Row("command: --help over that import", helping / imports, at_most=0.2)
     peak = max(_command([*COMMAND, "run", name, "--workers", "1"])[1] for name in MEMORY_STUDIES)
     yield Row(

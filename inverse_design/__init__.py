@@ -1,7 +1,7 @@
 """Turn a target into a microwave part that can be machined.
 
     >>> import inverse_design
-    >>> result = inverse_design.run("mirror_coupler")
+    >>> result = inverse_design.run("mirror_milled")
     >>> result.designs[0].variables
 
 ``__all__`` is the whole public API. Each name is imported on first use, to keep start-up short.

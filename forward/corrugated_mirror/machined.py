@@ -173,8 +173,7 @@ class StepStage:
         for slope, straight in zip([0.0, *shares[::2]], [flat, *shares[1::2]], strict=True):
             sign = math.copysign(1.0, slope)
             path.turn(sign * _warped(abs(slope), _SLOPE_WARP) * path.steepest(sign))
-            length = _warped(straight, _straight_warp(path.angle)) * path.longest()
-            path.run(length)
+            length = path.run(_warped(straight, _straight_warp(path.angle)) * path.longest())
             steps.append(Step(path.angle, length))
         return path, steps
 

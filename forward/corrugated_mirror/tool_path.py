@@ -65,13 +65,15 @@ class ToolPath:
         self._note_extreme()
         self._pieces.append(("hollow" if sign > 0 else "crest", length, angle))
 
-    def run(self, length: float) -> None:
-        """Add a straight piece."""
-        if length >= _SHORTEST:
-            self._room -= length * math.cos(self.angle)
-            self._height += length * math.sin(self.angle)
-            self._note_extreme()
-            self._pieces.append(("line", length, self.angle))
+    def run(self, length: float) -> float:
+        """Add a straight piece, and give its length: 0 if it is too short to count."""
+        if length < _SHORTEST:
+            return 0.0
+        self._room -= length * math.cos(self.angle)
+        self._height += length * math.sin(self.angle)
+        self._note_extreme()
+        self._pieces.append(("line", length, self.angle))
+        return length
 
     def finished(self) -> dict[str, Any]:
         """End level at x = π, and give the keys of the ``arcs`` profile. Like neighbours are joined."""

@@ -10,7 +10,7 @@ import inverse_design
 from inverse_design.cli.exit_codes import INTERRUPTED, NOT_MET
 
 app = typer.Typer(
-    help="Turn a target into a microwave part that can be machined. Try: inverse-design run mirror_coupler",
+    help="Turn a target into a microwave part that can be machined. Try: inverse-design run mirror_milled",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

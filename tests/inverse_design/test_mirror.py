@@ -70,14 +70,15 @@ def test_the_axial_ratio_of_a_reflected_s_wave(phi_deg, expected):
     assert metrics["axial_ratio_db"] == pytest.approx(expected, abs=1e-4)
 
 
-def test_a_machined_coupler_is_spelled_out_as_arcs_within_its_limits():
-    study = example("mirror_broadband", objective__0__over=None, objective__0__tolerance=None)
-    design = inverse_design.run(study, workers=1).designs[0]
+@pytest.mark.parametrize("period", ["2.1414 mm", {"min": "1.9 mm", "max": "2.4 mm"}])
+def test_a_machined_coupler_is_spelled_out_as_arcs_within_its_limits(period):
+    design = inverse_design.run(example("mirror_milled", structure__period=period), workers=1).designs[0]
     assert design.structure["profile"]["type"] == "arcs"
     assert design.metrics["miss"] <= 1e-3
-    assert design.metrics["tool_radius"] >= 0.3
+    assert design.metrics["tool_radius"] >= 0.25
+    assert design.metrics["tool_radius"] == pytest.approx(design.variables["profile.hollow_radius"])
     assert design.metrics["crest_radius"] >= 0.1
-    assert design.metrics["depth"] <= 1.5
+    assert design.metrics["depth"] <= 1.0
     assert inverse_design.solve(design.structure).metrics["efficiency_h[0]"] == pytest.approx(0.8, abs=1e-3)
 
 

@@ -1,7 +1,8 @@
 """A ``[structure]`` table that one of our solvers takes, and the part that it makes at one point."""
 
 import copy
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -56,6 +57,7 @@ class BuiltInModel(Model):
         self.names_poles = self.structure_class.names_poles
         self.stage: Stage | None = None
         self._families: dict[str, Family] = {}
+        self._refitted: Callable[[Mapping[str, Any]], Stage] | None = None  # set where the size is searched
         with under("structure"):
             keys = self.schema.tidied(source.tables["structure"])
             del keys["type"]
@@ -92,7 +94,7 @@ class BuiltInModel(Model):
         keys, scale = self.bare(point, changes)
         try:
             if self.stage is not None:
-                keys = self._beside_family(keys) | self.stage.build(self.stage_point(point))
+                keys = self._beside_family(keys) | self.stage_at(point).build(self.stage_point(point))
             return self.structure_class.parse(keys), scale
         except InputError as error:
             raise self.with_size(error.under("structure"), keys.get("kappa"), scale) from None
@@ -124,15 +126,33 @@ class BuiltInModel(Model):
             self._refuse_moving_family(name)
         keys, scale = self.bare(self.template.centre())
         with under("structure"):
-            for name in self.family_names:
-                with under(name):
-                    self._families[name] = self.structure_class.families[name].parse(keys[name])
+            self._families = self._families_in(keys)
+            others = self._beside_family(keys)
             band = frequency_band(self._family_axes(tables), keys.get("kappa"), scale) or (1.0, 1.0)
-            stages = stages_of(self._families, self._beside_family(keys), band)
+            stages = stages_of(self._families, others, band)
         models = [copy.copy(self) for _ in stages]
-        for model, stage in zip(models, stages, strict=True):
-            model.stage = stage
+        for place, model in enumerate(models):
+            model.stage = stages[place]
+            if self._scale_moves() and all(family.table_type for family in self._families.values()):
+                model._refitted = functools.partial(self._stage_of, place, others, band)
         return models
+
+    def stage_at(self, point: Sequence[float]) -> Stage:
+        """The stage for the size at a point. Its variables are those of ``stage``, but its limits are not."""
+        assert self.stage is not None
+        return self.stage if self._refitted is None else self._refitted(self.bare(point)[0])
+
+    def _stage_of(
+        self, place: int, others: Mapping[str, Any], band: tuple[float, float], keys: Mapping[str, Any]
+    ) -> Stage:
+        return stages_of(self._families_in(keys), others, band)[place]
+
+    def _families_in(self, keys: Mapping[str, Any]) -> dict[str, Family]:
+        families = {}
+        for name in self.family_names:
+            with under(name):
+                families[name] = self.structure_class.families[name].parse(keys[name])
+        return families
 
     def _family_axes(self, tables: Sequence[tuple[str | None, Sequence[Axis]]]) -> Sequence[Axis]:
         """Those of all tables, unless a family takes its band from the table on a certain metric."""
@@ -180,12 +200,13 @@ class BuiltInModel(Model):
         return {name: value for name, value in keys.items() if name not in self._families}
 
     def _refuse_moving_family(self, name: str) -> None:
+        """A family that is one table's type follows the size. The guesses of the others hold for one size."""
+        needs_one_size = self.structure_class.families[name].table_type is None
+        wanted = "one number, in a size that stays fixed" if needs_one_size else "one number"
         for path, _, term in self.template.slots:
-            if path.startswith(f"{name}.") and (
-                self.template.moves(path) or (term.unit and self._scale_moves())
-            ):
-                problem = f"must be one number, in a size that stays fixed; '{name}' brings its own variables"
-                raise InputError(f"structure.{path}", problem)
+            is_scaled = needs_one_size and term.unit and self._scale_moves()
+            if path.startswith(f"{name}.") and (self.template.moves(path) or is_scaled):
+                raise InputError(f"structure.{path}", f"must be {wanted}; '{name}' brings its own variables")
 
     def _fixed_unit(self) -> float | None:
         """The structure's own unit in metres, if it has a size and that is the same at every point."""
@@ -340,9 +361,8 @@ class BuiltInPart(Part):
             unit = each.unit.symbol if each.unit else schema.bare_unit(each.name)
             variables[each.name] = ValueWithUnit(each.at(self.point, {}), unit)
         if self.model.stage is not None:
-            for name, (value, is_length) in self.model.stage.dimensions(
-                self.model.stage_point(self.point)
-            ).items():
+            dimensions = self.model.stage_at(self.point).dimensions(self.model.stage_point(self.point))
+            for name, (value, is_length) in dimensions.items():
                 variables[name] = self.length(value) if is_length else ValueWithUnit(value)
         return variables
 
