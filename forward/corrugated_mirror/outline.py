@@ -19,6 +19,7 @@ _BACKING = _PERIOD / 4  # the metal that is drawn under the deepest point
 
 def outline_of(contour: Contour, periods: int) -> Outline:
     """The section across the grooves. The block is as long along them as it is wide."""
+    contour = _without_slivers(contour)
     dense = _repeated(_one_period(contour, _FEWEST_STEPS), periods)
     surface = _repeated(_one_period(contour, 1), periods) if contour.polygon else dense
     top, bottom = float(surface[:, 1].max()), float(surface[:, 1].min())
@@ -35,6 +36,14 @@ def outline_of(contour: Contour, periods: int) -> Outline:
     curves = () if arcs or contour.polygon else _smooth_curves(contour, periods, base)
     block = Block(face, _PERIOD * periods, face_arcs=arcs, face_curves=curves)
     return Outline((view,), table, "a point of the surface", block)
+
+
+def _without_slivers(contour: Contour) -> Contour:
+    """A search leaves arcs of next to no length, on which CAD programs and meshes fail."""
+    if not len(contour.arcs):
+        return contour
+    kept = np.flatnonzero(contour.arcs[:, 2] > _CHORD_ERROR)
+    return contour._replace(knots=contour.knots[[0, *kept[1:], -1]], arcs=contour.arcs[kept])
 
 
 def _smooth_curves(contour: Contour, periods: int, base: Floats) -> tuple[Floats, ...]:

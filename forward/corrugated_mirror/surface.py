@@ -27,6 +27,8 @@ _FINER = 9  # the peak is sought on a mesh this much finer; an odd factor keeps 
 # Beside a joint the steps vanish, and dividing by them magnifies the error. The peak is not sought within
 # these steps of it: more of them on each rung, yet an ever shorter stretch.
 _BLIND_STEPS, _BLIND_STEPS_PER_RUNG = 1.5, 0.25
+_LEAST_STEP = 0.1  # times the cube of the mean step
+_SLIVER_TURN = 0.05  # in radians
 _STENCIL = np.arange(-4, 5)
 # From the samples of a stencil to the values of their polynomial around its middle.
 _BETWEEN = np.linalg.solve(np.vander(_STENCIL).T, np.vander(np.linspace(-0.7, 0.7, 1401), len(_STENCIL)).T)
@@ -43,7 +45,8 @@ def loss_matrix(mesh: Mesh, wave: Wave, solution: Solution) -> Complexes:
         corners = corners_of(mesh.contour, level)
         products = _products_to_corners(currents, nodes, mesh.counts(solution.rung), corners)
     else:
-        products = (currents.conj() * steps) @ currents.T
+        weights = steps * np.minimum(1.0, steps / _least_step(steps)) ** 2
+        products = (currents.conj() * weights) @ currents.T
     products[1, 1] += (wave.kappa / wavenumber) ** 2 * (np.abs(field) ** 2 @ steps)
     cos_theta = -wave.gamma[wave.specular].imag / wavenumber
     return products / (2 * math.pi * cos_theta)
@@ -59,6 +62,14 @@ def peak_field(mesh: Mesh, wave: Wave, solution: Solution) -> float:
     _, derivatives = _fields(mesh.nodes(solution.rung)[0], wave, solution, mesh.symmetric)
     charges = derivatives * [[wave.along / math.hypot(wave.kappa, wave.along)], [1.0]]
     return _peak(mesh, solution.rung, charges)
+
+
+def _least_step(steps: Floats) -> float:
+    """On a vanishing piece the steps are far shorter than this, and a field over its step is mere noise.
+
+    It shrinks as the steps beside a joint do, so what is left out shows in the error estimate.
+    """
+    return _LEAST_STEP * float(steps.mean()) ** 3
 
 
 def _fields(nodes: Floats, wave: Wave, solution: Solution, symmetric: bool) -> tuple[Complexes, Complexes]:
@@ -124,7 +135,15 @@ def _peak(mesh: Mesh, rung: int, charges: Complexes) -> float:
     joints = ends[mesh.contour.knots[:, 2] > 0]
     blind = round((_BLIND_STEPS + _BLIND_STEPS_PER_RUNG * rung) * _FINER)
     squares[(joints[:, None] + np.arange(-blind, blind)).ravel() % len(squares)] = np.nan
+    for piece in _slivers(mesh.contour.arcs, len(squares) // _FINER):
+        squares[ends[piece] : ends[piece + 1]] = np.nan
     return math.sqrt(_highest(squares))
+
+
+def _slivers(arcs: Floats, nodes: int) -> Integers:
+    """The arcs that are too short for their field to be resolved, and too straight for it to peak there."""
+    _, turns, lengths = np.abs(arcs).T
+    return np.flatnonzero((lengths < (lengths.sum() / nodes) ** 2) & (turns < _SLIVER_TURN))
 
 
 def _highest(samples: Floats) -> float:

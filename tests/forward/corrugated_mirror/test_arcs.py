@@ -78,6 +78,21 @@ def test_the_draft_of_a_loss_is_close():
     assert draft == pytest.approx(fine, rel=2e-3)
 
 
+@pytest.mark.parametrize("length", [1e-8, 1e-6])
+def test_an_arc_of_next_to_no_length_changes_neither_the_fields_nor_the_outline(length):
+    plain, with_sliver = (
+        mirror({"type": "arcs", "angles_deg": angles, "lengths": lengths}, **MITRE, conductivity=1e7)
+        for angles, lengths in (([-80, -30], [0.5, 1, 1]), ([-80, -30, -30], [0.5, 1, length, 1]))
+    )
+    for accuracy, share in ((DRAFT, 2e-3), (1e-4, 1e-4)):
+        found, expected = (
+            measure(each, "ohmic_loss", "peak_field", accuracy=accuracy) for each in (with_sliver, plain)
+        )
+        assert found == pytest.approx(expected, rel=share)
+    found, expected = (each.outline(2).block.face_arcs.vertices for each in (with_sliver, plain))
+    assert found == pytest.approx(expected, abs=1e-5)
+
+
 def test_the_outline_holds_the_true_arcs():
     outline = mirror(ARCS).outline(2)
     border = outline.block.face_arcs
