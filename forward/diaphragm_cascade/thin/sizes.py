@@ -2,6 +2,7 @@
 
 import functools
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 from forward.diaphragm_cascade.geometry import Cascade, Slots
@@ -9,6 +10,8 @@ from forward.diaphragm_cascade.modes import Band, Parity
 
 GROWTH = 1.3  # of the slot functions and the exact modes, from rung to rung; the summed modes double
 TAIL_FLOOR = 0.5  # times κ² / N³, about what the modes past N contribute
+# Of the lowest mode that drives no condensed function: γd, and the change of γ over half the band.
+ECHO_DECAY, LARGEST_DRIFT = 4.0, 0.02
 MOST_CACHED_ORDERS = 128  # a step of a search changes few diaphragms
 
 # A size past one of these is out of reach. They keep one frequency within seconds and about 300 MB.
@@ -24,24 +27,34 @@ class Size(NamedTuple):
     orders: tuple[tuple[int, ...], ...]  # M, for each slot that the parity leaves, by diaphragm
     exact: int  # K: modes up to this one have their exact admittances, and couple the diaphragms
     summed: int  # N: modes up to this one enter through a series in κ²
+    driving: tuple[int, ...]  # by diaphragm, the modes to which its functions are condensed; 0 keeps them all
+    centre: float  # the κ at which that is done
 
 
 def size_at(cascade: Cascade, parity: Parity, band: Band, rung: int) -> Size:
     """The size on a rung of the ladder. Rungs below 0 serve cascades too hard for that one."""
     kappa = band[1]
-    gaps = (math.inf, *cascade.gaps, math.inf)
-    orders = tuple(
-        [
-            _orders(slots, parity, kappa, min(gaps[k : k + 2]), rung)
-            for k, slots in enumerate(cascade.diaphragms)
-        ]
-    )
+    gaps = list(map(min, pairwise((math.inf, *cascade.gaps, math.inf))))  # the nearest, of each diaphragm
+    orders = [
+        _orders(slots, parity, kappa, gap, rung) for slots, gap in zip(cascade.diaphragms, gaps, strict=True)
+    ]
     growth = GROWTH**rung
     for_series = (4 * kappa + 2) * max(growth, 1.0)
     for_gaps = math.hypot(2 * kappa, 3.1 / min(gaps)) * growth  # exp(-γd) is the draft's error
     exact = math.ceil(max(for_series, for_gaps))
     for_tail = max(36 * kappa, 64, 12 * max(map(len, cascade.diaphragms))) * 2.0**rung
-    return Size(parity, orders, exact, 4 * math.ceil(max(for_tail, 2 * exact) / 4))
+    summed = 4 * math.ceil(max(for_tail, 2 * exact) / 4)
+    driving = _driving(gaps, parity, band, exact) if rung == 0 and band[0] < band[1] else [0] * len(gaps)
+    return Size(parity, tuple(orders), exact, summed, tuple(driving), sum(band) / 2)
+
+
+def _driving(gaps: list[float], parity: Parity, band: Band, exact: int) -> list[int]:
+    """How many modes either cross the nearest gap, or change much over the band."""
+    half_waves = 2 * band[1]
+    spread = (band[1] - band[0]) / (band[1] + band[0])
+    for_band = half_waves * math.sqrt(1 + spread / LARGEST_DRIFT)
+    highest = [max(for_band, math.hypot(half_waves, ECHO_DECAY / (math.pi * gap))) for gap in gaps]
+    return [len(parity.modes(int(mode))) if mode <= exact else 0 for mode in highest]
 
 
 @functools.lru_cache(MOST_CACHED_ORDERS)

@@ -16,6 +16,7 @@ A is then a band. Entry (i, j) is ``band[origin[i] + j]``.
 import cmath
 import functools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from forward.compiled import kernel, subkernel
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.modes import Solution, propagating_modes
 from forward.diaphragm_cascade.thin.basis import TAIL_SERIES, basis_of
+from forward.diaphragm_cascade.thin.condensation import condensed_basis
 from forward.diaphragm_cascade.thin.sizes import Size
 
 # γ at an exact cut-off. It removes a 0/0 and moves no answer by more than rounding does.
@@ -39,8 +41,10 @@ def solve_at(cascade: Cascade, size: Size, sources: Integers, kappas: Floats, hi
     A source is a row (side, position among the kept modes). The determinant is det A · Π sinh(γd)/γ.
     """
     bases = [
-        basis_of(slots, orders, size.parity, size.exact, size.summed)
-        for slots, orders in zip(cascade.diaphragms, size.orders, strict=True)
+        condensed_basis(slots, orders, size.parity, size.exact, size.summed, driving, size.centre)
+        if driving
+        else basis_of(slots, orders, size.parity, size.exact, size.summed)
+        for slots, orders, driving in zip(cascade.diaphragms, size.orders, size.driving, strict=True)
     ]
     modes = size.parity.modes(size.exact)
     ports = len(size.parity.modes(len(propagating_modes(highest))))
@@ -135,6 +139,7 @@ def _assemble(
         before[n] = max(gamma, 0.0)
         radiation[n] = min(gamma, 0.0)
     log_scale = 0j
+    row: Any
     row = function = entry = np.int64(0)  # a literal 0 would compile each callee twice
     for k, count in enumerate(counts):
         here = projections[function : function + count]

@@ -107,6 +107,18 @@ def test_a_sweep_over_cutoffs_and_blocks_equals_single_solves():
     assert by_ratio.values == pytest.approx(swept.values, abs=2e-6)
 
 
+@pytest.mark.parametrize("spread", [0.002, 0.02, 0.15])
+@pytest.mark.parametrize("seed", range(10))
+def test_the_condensed_draft_of_a_band_is_as_good_as_a_draft(seed, spread):
+    structure = random_cascade(seed, symmetric=seed % 2)
+    ratios = np.linspace(1, 1 + 2 * spread, 7)
+    draft, exact = (
+        structure.sweep([Metric("s11"), Metric("s21")], accuracy, FREQUENCY_RATIO, ratios).values
+        for accuracy in (DRAFT, 1e-6)
+    )
+    assert draft == pytest.approx(exact, abs=2e-4)
+
+
 def test_a_port_below_cutoff_carries_nothing():
     network = cascade([[[0.1, 0.6]]], kappa=1.0).network(np.array([0.9, 1.1]), 1e-6)
     assert len(network.ports) == 4
