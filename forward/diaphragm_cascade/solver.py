@@ -1,5 +1,6 @@
 """The choice of a solver, the refinement of its sizes, and the error estimate."""
 
+import functools
 import math
 from collections import deque
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.diaphragm_cascade import thick, thin
+from forward.diaphragm_cascade import thick
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.modes import Band, Parity, Solution, propagating_modes
 from forward.refinement import Accuracy, refine
@@ -80,7 +81,15 @@ def blocks_of(count: int) -> Iterator[slice]:
 
 
 def method_for(cascade: Cascade) -> Method:
-    return thin if cascade.is_thin() else thick
+    return _thin() if cascade.is_thin() else thick
+
+
+@functools.cache
+def _thin() -> Method:
+    """Imported when it is first needed, since its compiler loads slowly."""
+    from forward.diaphragm_cascade import thin
+
+    return thin
 
 
 def parity_of(cascade: Cascade, incident: int) -> Parity:

@@ -8,11 +8,12 @@ of admittance z = ig/η. With e = exp(-γd) and q = (1 - e²) / z, it reflects a
 which is regular at a cut-off and at whole half-waves. At a port, the step from η to the mode's own waves has
 r = ±(1 - z) / (1 + z) and t = 2 √z / (1 + z).
 
-The recursion carries the reflection matrix R of all that lies behind. Through a two-port S,
+The recursion carries the reflection matrix R of all that lies behind, which is symmetric, and the
+transmission T from the far port. Through a two-port S,
 
-    T = (I - S₂₂ R)⁻¹ S₂₁,    R ← S₁₁ + S₁₂ R T.
+    [R | T] ← [S₁₁ | 0] + S₁₂ (I - R S₂₂)⁻¹ [R S₂₁ | T].
 
-The product of det (I - S₂₂ R), D / e and 1 + z has no poles, and its zeros are those of the cascade.
+The product of det (I - R S₂₂), D / e and 1 + z has no poles, and its zeros are those of the cascade.
 """
 
 import functools
@@ -42,30 +43,43 @@ class _Lines(NamedTuple):
 class _Load:
     """All that lies behind a plane."""
 
-    def __init__(self, reflection: Complexes, transmission: Complexes, log_determinant: Complexes | None):
-        self.reflection = reflection  # R
-        self.transmission = transmission  # to the far port
+    def __init__(self, mismatch: Complexes, leaving: Complexes, log_determinant: Complexes | None) -> None:
+        """A port, with the reflections of its modes, and the transmissions of those that leave."""
+        count = mismatch.shape[1]
+        self.waves = np.zeros(
+            (len(mismatch), count, count + leaving.shape[1]), dtype=np.complex128
+        )  # [R | T]
         self.log_determinant = log_determinant  # kept only for the poles
+        _add_diagonal(self.reflection, mismatch)
+        _add_diagonal(self.transmission[:, : leaving.shape[1]], leaving)
+
+    @property
+    def reflection(self) -> Complexes:
+        return self.waves[:, :, : self.waves.shape[1]]
+
+    @property
+    def transmission(self) -> Complexes:
+        return self.waves[:, :, self.waves.shape[1] :]
 
     def pass_junction(self, matrix: Complexes) -> None:
-        near = matrix.shape[1] - self.reflection.shape[1]
-        returned = matrix[:, :, near:] @ self.reflection
-        onward = self._onward(returned[:, near:], matrix[:, near:, :near])
-        self.reflection = matrix[:, :near, :near] + returned[:, :near] @ onward
+        near = matrix.shape[1] - self.waves.shape[1]
+        returned = self.reflection @ matrix[:, near:]
+        arriving = np.concatenate([returned[:, :, :near], self.transmission], axis=2)
+        self.waves = matrix[:, :near, near:] @ self._with_echoes(returned[:, :, near:], arriving)
+        self.waves[:, :, :near] += matrix[:, :near, :near]
 
     def pass_lines(self, near: Complexes, far: Complexes, transmission: Complexes) -> None:
         """Through a diagonal two-port, with the reflections of its near and its far end."""
-        onward = self._onward(far[:, :, None] * self.reflection, _diagonal(transmission))
-        self.reflection = _diagonal(near) + transmission[:, :, None] * (self.reflection @ onward)
+        self.waves = self._with_echoes(self.reflection * far[:, None], self.waves) * transmission[:, :, None]
+        self.waves[:, :, : near.shape[1]] *= transmission[:, None]
+        _add_diagonal(self.reflection, near)
 
-    def _onward(self, round_trip: Complexes, entering: Complexes) -> Complexes:
+    def _with_echoes(self, round_trip: Complexes, arriving: Complexes) -> Complexes:
         matrix = _identity(round_trip.shape[1]) - round_trip
         if self.log_determinant is not None:
             sign, logarithm = np.linalg.slogdet(matrix)
             self.log_determinant += logarithm + 1j * np.angle(sign)
-        onward = np.asarray(np.linalg.solve(matrix, entering), dtype=np.complex128)
-        self.transmission = self.transmission @ onward
-        return onward
+        return np.asarray(np.linalg.solve(matrix, arriving), dtype=np.complex128)
 
 
 def solve_at(cascade: Cascade, size: Size, sources: Integers, kappas: Floats, highest: float) -> Solution:
@@ -87,23 +101,25 @@ def _solve_batch(cascade: Cascade, size: Size, sources: Integers, kappas: Floats
     modes = [np.array(parity.modes(len(propagating_modes(highest, width)))) for width in cascade.port_widths]
     amplitudes = np.zeros((len(kappas), len(sources), 2, max(map(len, modes))), dtype=np.complex128)
     log_determinant = None if len(sources) else np.zeros(len(kappas), dtype=np.complex128)
+    propagates = [n < 2 * kappas[:, None] * w for n, w in zip(modes, cascade.port_widths, strict=True)]
     for side in set(sources[:, 0].tolist()) or {0}:
-        load = _whole(size.reversed() if side else size, sampling, walls, log_determinant)
+        load = _whole(
+            size.reversed() if side else size, sampling, walls, len(modes[1 - side]), log_determinant
+        )
         own = np.flatnonzero(sources[:, 0] == side)
-        propagates = [
-            n < 2 * kappas[:, None] * width for n, width in zip(modes, cascade.port_widths, strict=True)
-        ]
         is_incident = propagates[side][:, sources[own, 1], None]
         for out, matrix in ((side, load.reflection), (1 - side, load.transmission)):
-            waves = matrix[:, : len(modes[out]), sources[own, 1]].mT
+            waves = matrix[:, sources[own, 1], : len(modes[out])]
             amplitudes[:, own, out, : len(modes[out])] = waves * (is_incident & propagates[out][:, None])
     return Solution(
         amplitudes, np.full(len(kappas), np.nan + 0j) if log_determinant is None else log_determinant
     )
 
 
-def _whole(size: Size, sampling: Sampling, walls: Walls, log_determinant: Complexes | None) -> _Load:
-    """The cascade as its first port sees it."""
+def _whole(
+    size: Size, sampling: Sampling, walls: Walls, outputs: int, log_determinant: Complexes | None
+) -> _Load:
+    """The cascade as its first port sees it, with the transmission into so many modes of the last."""
     z, exponent, (first, *inner, last) = _lines(size, walls)
     delay = np.exp(-exponent)
     q = -np.expm1(-2 * exponent) / z
@@ -113,7 +129,7 @@ def _whole(size: Size, sampling: Sampling, walls: Walls, log_determinant: Comple
         log_determinant += (np.log(denominator) + exponent)[:, first.stop : last.start].sum(axis=1)
         log_determinant += np.log(1 + z[:, first]).sum(axis=1) + np.log(1 + z[:, last]).sum(axis=1)
     mismatch, leaving = _port(z[:, last], delay[:, last])
-    load = _Load(_diagonal(mismatch), _diagonal(leaving), log_determinant)
+    load = _Load(mismatch, leaving[:, :outputs], log_determinant)
     for junction, section in zip(size.junctions[:0:-1], reversed(inner), strict=True):
         load.pass_junction(sampling.scattering(junction))
         load.pass_lines(reflection[:, section], reflection[:, section], transmission[:, section])
@@ -148,8 +164,6 @@ def _identity(count: int) -> Complexes:
     return np.eye(count, dtype=np.complex128)
 
 
-def _diagonal(entries: Complexes) -> Complexes:
-    count = entries.shape[1]
-    matrices = np.zeros((len(entries), count * count), dtype=np.complex128)
-    matrices[:, :: count + 1] = entries
-    return matrices.reshape(len(entries), count, count)
+def _add_diagonal(matrices: Complexes, entries: Complexes) -> None:
+    diagonals = np.einsum("fnn->fn", matrices)  # a view
+    diagonals += entries

@@ -16,11 +16,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from forward.arrays import Complexes, Floats
 from forward.cache import cached
 from forward.diaphragm_cascade.modes import Parity
-from forward.diaphragm_cascade.thick.functions import quadrature, singular_correction
+from forward.diaphragm_cascade.thick.functions import Quadrature, quadrature, singular_correction
 
 MODES_PER_PRODUCT = 256  # projected at once, which bounds the memory
 NODE_COUNTS_PER_OCTAVE = 4  # so that few rules serve all openings
@@ -126,18 +127,21 @@ def _kernel(rows: Floats, columns: Floats) -> Floats:
 
 
 def _nodes(openings: tuple[Opening, ...], counts: list[int]) -> _Nodes:
-    rules = [quadrature(opening.orders, count) for opening, count in zip(openings, counts, strict=True)]
-    slopes = np.zeros((sum([len(rule.slopes) for rule in rules]), sum(counts)))
-    row = column = 0
-    for opening, rule in zip(openings, rules, strict=True):
-        block = slice(row, row := row + len(rule.slopes)), slice(column, column := column + len(rule.s))
-        # A central opening is its own image, and must not count twice.
-        slopes[block] = rule.slopes / math.sqrt(2) if opening.parity else rule.slopes
+    _, side, offset, slopes = _joint_rule(tuple([opening[2:] for opening in openings]), tuple(counts))
     start, end = np.array([opening[:2] for opening in openings]).repeat(counts, axis=0).T
-    side = np.concatenate([rule.edge for rule in rules])
-    offset = np.concatenate([rule.offset for rule in rules])
     edge, step = side * end + (1 - side) * start, (end - start) * offset
     return _Nodes(edge, step, 2 * ((side - edge) + (offset - step)), slopes)
+
+
+@cached(megabytes=4)
+def _joint_rule(functions: tuple[tuple[int, Parity], ...], counts: tuple[int, ...]) -> Quadrature:
+    """The rules of several openings, side by side. Each opening is given by its M and its parity."""
+    rules = [quadrature(parity.modes(m), count) for (m, parity), count in zip(functions, counts, strict=True)]
+    # A central opening is its own image, and must not count twice.
+    weights = [math.sqrt(0.5) if parity else 1.0 for _, parity in functions]
+    slopes = block_diag(*(weight * rule.slopes for weight, rule in zip(weights, rules, strict=True)))
+    s, side, offset = np.hstack([rule[:3] for rule in rules])
+    return Quadrature(s, side, offset, slopes)
 
 
 def _projection_nodes(opening: Opening, summed: int) -> int:

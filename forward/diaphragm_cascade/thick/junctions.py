@@ -77,7 +77,7 @@ class Sampling:
     def __init__(self, kappas: Floats, band: Band, nodes: int, loss: Loss | None) -> None:
         self.highest, self.loss = band[1], loss
         self.weights: Complexes | None = None
-        if nodes < len(kappas):
+        if nodes < 2 * len(kappas) and len(kappas) > 2:
             centre, half = (band[0] + band[1]) / 2, (band[1] - band[0]) / 2
             points, to_series = _chebyshev_rule(nodes)
             places = (kappas - centre) / (half or 1.0)

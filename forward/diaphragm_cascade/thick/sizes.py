@@ -19,6 +19,7 @@ DRAFT_DECAY, LEAST_DECAY, SHORT_SECTION = 9.0, 2.0, 0.2
 SHORTEST_RESOLVED = 0.004  # of a guide's width; a shorter section is left to the higher rungs
 DRAFT_INTERPOLATION, INTERPOLATION_PER_RUNG = 1e-5, 1e-2
 TAIL_FLOOR = 0.5  # times (κw)² / N³, about what the modes past N contribute
+BAND_STEPS_PER_OCTAVE = 16
 MOST_CACHED_SIZES = 256  # a step of a search changes few parts
 
 # A size past one of these is out of reach. They keep one frequency within seconds and about 400 MB.
@@ -43,7 +44,7 @@ class Size(NamedTuple):
     sections: tuple[Section, ...]
     junctions: tuple[Junction, ...]
     band: Band
-    nodes: int  # at which the junctions are solved, if more frequencies than these are wanted
+    nodes: int  # at which the junctions are solved, unless few frequencies are wanted
 
     def reversed(self) -> "Size":
         junctions = tuple(junction.reversed() for junction in reversed(self.junctions))
@@ -52,6 +53,7 @@ class Size(NamedTuple):
 
 def size_at(cascade: Cascade, parity: Parity, band: Band, rung: int) -> Size:
     """The size on a rung of the ladder. Rungs below 0 serve cascades too hard for that one."""
+    band = _rounded(band) if rung > 0 and band[0] < band[1] else band
     kappa = band[1]
     parts, joints = layout_of(cascade, 1 / (2 * math.pi * kappa))
     lengths = [part.length for part in parts]
@@ -124,6 +126,12 @@ def _openings(slots: Slots, gap: float, parity: Parity, kappa: float, rung: int)
         shortfall = max(rung, 0) * max(LEAST_ADDED_FUNCTIONS - (GROWTH - 1) * needed, 0)
         openings.append(Opening(start, end, max(2, math.ceil(needed * GROWTH**rung + shortfall)), own_parity))
     return tuple(openings)
+
+
+def _rounded(band: Band) -> Band:
+    """A slightly wider band. The many sweeps that check one design then share their junctions."""
+    low, high = (BAND_STEPS_PER_OCTAVE * math.log2(kappa) for kappa in band)
+    return 2 ** (math.floor(low) / BAND_STEPS_PER_OCTAVE), 2 ** (math.ceil(high) / BAND_STEPS_PER_OCTAVE)
 
 
 def _kept(slots: Slots, parity: Parity) -> list[tuple[float, float, Parity]]:
