@@ -22,7 +22,7 @@ class Fit(Objective):
 
     metric: str | tuple[str, ...] = Field(description="the metric that was measured, or a list of several")
     data: str = Field(description="a table, a workbook or a Touchstone file, with the metric and conditions")
-    columns: Any = Field(None, description="picks the file's columns: ours = theirs")
+    columns: Any = Field(None, description="picks the file's columns, by heading or number")
     sheet: str | int | None = Field(None, description="a workbook's sheet, by its name or number")
     scale: Literal["linear", "log"] = Field("linear", description='`"log"` compares ln(model / data)')
     good_enough: Positive | None = Field(None, description="a misfit at which the search stops")
