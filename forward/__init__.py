@@ -1,7 +1,13 @@
 """Solvers: a structure goes in, and its response comes out with an error estimate.
 
-Internal. The public API is ``inverse_design.__all__``.
+Internal. The public API is ``inverse_design.__all__``. The time factor is exp(-iωt) throughout.
 
-``structure.Structure`` is the contract. Each subpackage implements it, and ``registry`` names them.
-The time factor is exp(-iωt) throughout.
+Read ``structure`` first: it is the interface. ``registry`` names the subpackages that implement it:
+``corrugated_mirror``, ``polarizer_pair``, ``diaphragm_cascade``, ``waveguide_array``, ``grooved_screen`` and
+``strip_grating``. They share the rest:
+
+- what goes in: ``keys``, their ``paths`` and ``errors``, ``materials``, ``standard_guides``, ``family``;
+- what comes out: ``metrics``, ``outputs``, ``outline``, ``deviation``;
+- numerics: ``refinement``, ``gegenbauer``, ``polarization``, ``poles``, ``pole_tracking``;
+- support: ``arrays``, ``cache``, ``compiled``.
 """

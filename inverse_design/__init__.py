@@ -8,6 +8,7 @@
 
 Inside, each package imports only those after it: ``cli``, ``commands``, ``pages``, ``figures``, ``folders``,
 ``results``, ``exports``, ``study_file``, ``user_solvers``, ``reading``. Start with ``commands/run.py``.
+Beside them stand the bundled ``examples``, ``plugins`` for extensions, ``progress`` and ``shadowing``.
 """
 
 import importlib

@@ -1,4 +1,8 @@
-"""The command line. ``app`` declares the commands, and ``display`` prints their results to ``streams``."""
+"""The command line.
+
+``app`` declares the commands. ``display`` and ``run_display`` print their results, as ``tables`` or JSON, to
+``streams``. ``exit_codes`` are the statuses with which they end.
+"""
 
 import logging
 import os

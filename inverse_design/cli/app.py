@@ -21,7 +21,7 @@ File = Annotated[str, Argument(metavar="FILE|DIR", help="A study file, a bundled
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that run wrote.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Accuracy = Annotated[
-    float | None, Option(help="The largest error estimate.  [default: 1e-6; the array: 1e-4]")
+    float | None, Option(help="The largest error estimate.  [default: the structure's, mostly 1e-6]")
 ]
 Csv = Annotated[Path | None, Option("--out", metavar="CSV", help="Save the table.")]
 Plot = Annotated[Path | None, Option(metavar="PNG", help="Save a plot.")]

@@ -103,8 +103,8 @@ def solve(
 ) -> Solution:
     """Solve a structure: its keys as a mapping, a study's path or mapping, or a ``design`` of a run.
 
-    The solver refines until its error estimate is within ``accuracy``, by default 1e-6 (the array: 1e-4;
-    thick strips: 1e-3), and warns if it cannot.
+    The solver refines until its error estimate is within ``accuracy``, by default the structure's own, which
+    is mostly 1e-6. It warns if it cannot.
     ``output`` asks for more: ``jones``, ``far_field``, ``poles``, ``field`` or ``settings``.
     ``set`` overrides keys or variables, as ``"KEY=VALUE"``, a list of such, or a mapping.
     Bad input raises ``InputError``.

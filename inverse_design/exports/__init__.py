@@ -1,4 +1,5 @@
-"""Files for other tools: one module for each format, and ``destination`` for the errors of writing.
+"""Files for other tools. ``commands/export.py`` calls the writers, which know no study.
 
-The writers take outlines, networks and tables, and know no study. ``commands/export.py`` calls them.
+``dxf``, ``step``, ``stl`` (with ``triangles``) and ``outline_csv`` take a part's outline, ``touchstone`` a
+scattering matrix, and ``spreadsheet`` a table. ``destination`` explains a file that cannot be written.
 """

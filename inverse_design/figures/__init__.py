@@ -1,7 +1,11 @@
-"""Figures, for Python and for the pages alike.
+"""Plots, for Python and for the pages alike. A figure is a grid of ``panels``.
 
-A figure is a grid of ``panels``. ``plots`` chooses them for each kind of result, and ``run_view`` for a
-design: its ``response``, its ``demands`` along their bands, or what is ``logged`` of a user's solver.
-``sampling`` solves for the curves. ``convergence``, ``pareto``, ``comparison``, ``tolerance`` and ``tables``
-draw what their names say.
+Start with ``plots``, which chooses the panels of each kind of result, and ``run_view``, those of a design:
+
+- ``response`` has the curves that its structure declares. ``demands`` has those that its study asks about,
+  through ``specification``, with their ``levels`` marked.
+- ``sampling`` solves for the curves, along an ``abscissa``. A user's solver is never called: its curves are
+  its ``answers`` in the log, or else the ``logged`` points nearby.
+
+``convergence``, ``pareto``, ``comparison``, ``tolerance``, ``inspection`` and ``tables`` draw the rest.
 """

@@ -1,4 +1,4 @@
-"""The key ``columns``, which picks columns of a table: ours = theirs, by heading or by number from 1."""
+"""The key ``columns``, which picks columns of a table: our name = its heading, or its number from 1."""
 
 import json
 import re
