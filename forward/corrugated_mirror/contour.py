@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.compiled import kernel
+from forward.compiled import bare_kernel, subkernel
 
 # What ``largest`` can find. Curvature is positive in a hollow.
 HEIGHT, DEPTH, SLOPE, CURVATURE, HOLLOW, CREST = range(6)
@@ -42,7 +42,7 @@ class Contour(NamedTuple):
     arcs: Floats = np.empty((0, 3))  # (pieces, 3): the slope angle at the start, the turn and the length
 
 
-@kernel
+@subkernel
 def point(contour: Contour, piece: int, u: float) -> tuple[float, float, float, float, float, float]:
     """x, y, dx/du, dy/du, d²x/du² and d²y/du²."""
     left, base = contour.knots[piece, 0], contour.knots[piece, 1]
@@ -68,7 +68,7 @@ def point(contour: Contour, piece: int, u: float) -> tuple[float, float, float, 
     return x, y + added, run, slope + run * added_slope, run_change, bend
 
 
-@kernel
+@subkernel
 def _added(contour: Contour, x: float) -> tuple[float, float, float]:
     """The series plus the bump, and its two derivatives in x."""
     height, slope, bend = contour.series[0].real, 0.0, 0.0
@@ -80,42 +80,48 @@ def _added(contour: Contour, x: float) -> tuple[float, float, float]:
             wave *= turn
     if contour.bump_height:
         width = contour.bump_width
-        for z in (x / width, (x - 2 * math.pi) / width):
-            bump = contour.bump_height * math.exp(-(z**4))
+        for period in range(2):
+            z = (x - 2 * math.pi * period) / width
+            square = z * z
+            bump = contour.bump_height * math.exp(-square * square)
             height += bump
-            slope -= 4 * z**3 * bump / width
-            bend += (16 * z**6 - 12 * z**2) * bump / width**2
+            slope -= 4 * z * square * bump / width
+            bend += (16 * square * square - 12) * square * bump / (width * width)
     return height, slope, bend
 
 
-@kernel
 def nodes_of(contour: Contour, counts: Integers) -> Nodes:
     """The rows x − π, y − level, p and q at the midpoints of equal steps; then the level, and the depth.
 
     (p, q) is one step along the contour. If ``counts`` covers half of the pieces, the rest is their image.
     """
     mirrored = len(counts) < len(contour.knots) - 1
-    total = counts.sum() * (2 if mirrored else 1)
-    nodes = np.empty((4, total))
+    nodes = np.empty((4, sum(counts.tolist()) * (2 if mirrored else 1)))
+    return nodes, *_place_nodes(nodes, contour, counts, mirrored)
+
+
+@bare_kernel
+def _place_nodes(nodes: Floats, contour: Contour, counts: Integers, mirrored: bool) -> tuple[float, float]:
     low, high, i = math.inf, -math.inf, 0
     for piece in range(len(counts)):
-        for step in range(counts[piece]):
-            u, speed = _graded(contour, piece, step, counts[piece])
+        count = counts[piece]
+        for step in range(count):
+            u, speed = _graded(contour, piece, (step + 0.5) / count, count)
             x, y, run, rise, _, _ = point(contour, piece, u)
-            p, q = run * speed / counts[piece], rise * speed / counts[piece]
+            p, q = run * speed / count, rise * speed / count
             nodes[0, i], nodes[1, i], nodes[2, i], nodes[3, i] = x - math.pi, y, p, q
             if mirrored:
                 nodes[0, -1 - i], nodes[1, -1 - i], nodes[2, -1 - i], nodes[3, -1 - i] = math.pi - x, y, p, -q
             low, high, i = min(low, y), max(high, y), i + 1
-    for i in range(total):
+    for i in range(nodes.shape[1]):
         nodes[1, i] -= (low + high) / 2
-    return nodes, (low + high) / 2, high - low
+    return (low + high) / 2, high - low
 
 
-@kernel
-def _graded(contour: Contour, piece: int, step: int, count: int) -> tuple[float, float]:
+@subkernel
+def _graded(contour: Contour, piece: int, t: float, count: int) -> tuple[float, float]:
     """u and du/dt. A trace of the uniform map keeps the nodes of a short piece apart in floating point."""
-    knots, t = contour.knots, (step + 0.5) / count
+    knots = contour.knots
     length = abs(knots[piece + 1, 0] - knots[piece, 0])
     if contour.polygon or len(contour.arcs):
         length += abs(knots[piece + 1, 1] - knots[piece, 1])
@@ -127,7 +133,7 @@ def _graded(contour: Contour, piece: int, step: int, count: int) -> tuple[float,
     return u + uniform * (t - u), speed + uniform * (1 - speed)
 
 
-@kernel
+@subkernel
 def _graded_to_joints(t: float, joint_at_start: float, joint_at_end: float) -> tuple[float, float]:
     """u = t − sin(2πt)/2π between two joints, and the half of that curve if one end is smooth."""
     start, end = 0.5 - joint_at_start / 2, 0.5 + joint_at_end / 2
@@ -137,7 +143,7 @@ def _graded_to_joints(t: float, joint_at_start: float, joint_at_end: float) -> t
     return t - math.sin(angle) / (2 * math.pi * (end - start)), 1 - math.cos(angle)
 
 
-@kernel
+@subkernel
 def _graded_to_corners(t: float) -> tuple[float, float]:
     """Kress's map u = vⁿ/(vⁿ + (1 − v)ⁿ), whose cubic v(t) keeps du/dt at 2 in the middle."""
     n, centred = _CORNER_GRADING, 2 * t - 1
@@ -147,23 +153,27 @@ def _graded_to_corners(t: float) -> tuple[float, float]:
     return v**n / total, n * (v * (1 - v)) ** (n - 1) * speed / total**2
 
 
-@kernel
 def survey(contour: Contour, pieces: int) -> tuple[Floats, float]:
     """From samples: each piece's largest |dx/du|, |dy/du| and second derivative; then the depth."""
     sizes = np.zeros((pieces, 3))
+    return sizes, _survey(sizes, contour)
+
+
+@bare_kernel
+def _survey(sizes: Floats, contour: Contour) -> float:
     low, high = math.inf, -math.inf
-    for piece in range(pieces):
+    for piece in range(len(sizes)):
         count = _sample_count(contour, piece)
         for k in range(count + 1):
             _, y, run, rise, run_change, bend = point(contour, piece, k / count)
             sizes[piece, 0] = max(sizes[piece, 0], abs(run))
             sizes[piece, 1] = max(sizes[piece, 1], abs(rise))
-            sizes[piece, 2] = max(sizes[piece, 2], abs(bend), abs(run_change))
+            sizes[piece, 2] = max(sizes[piece, 2], max(abs(bend), abs(run_change)))
             low, high = min(low, y), max(high, y)
-    return sizes, high - low
+    return high - low
 
 
-@kernel
+@subkernel
 def _sample_count(contour: Contour, piece: int) -> int:
     """Enough equal steps to see every ripple of a piece."""
     harmonic = len(contour.series) - 1 + (8 / contour.bump_width if contour.bump_height else 0.0)
@@ -171,7 +181,7 @@ def _sample_count(contour: Contour, piece: int) -> int:
     return 2 * math.ceil(_SAMPLES_PER_WAVE * (0.5 + harmonic * share) / 2)
 
 
-@kernel
+@bare_kernel
 def largest(contour: Contour, pieces: int, what: int) -> float:
     """The maximum over the first pieces, ends included. Every peak among the samples is refined."""
     best = -math.inf
@@ -181,13 +191,13 @@ def largest(contour: Contour, pieces: int, what: int) -> float:
         for k in range(count + 1):
             after = _value(contour, piece, (k + 1) / count, what) if k < count else -math.inf
             if here > before and here >= after:
-                peak = _peak(contour, piece, max(k - 1, 0) / count, min(k + 1, count) / count, what)
-                best = max(best, here, peak)
+                start, end = max((k - 1) / count, 0.0), min((k + 1) / count, 1.0)
+                best = max(best, max(here, _peak(contour, piece, start, end, what)))
             before, here = here, after
     return best
 
 
-@kernel
+@subkernel
 def _peak(contour: Contour, piece: int, start: float, end: float, what: int) -> float:
     """The maximum between two parameters, by golden sections and a last parabola."""
     middle = start + _GOLDEN * (end - start)
@@ -208,10 +218,10 @@ def _peak(contour: Contour, piece: int, start: float, end: float, what: int) -> 
     return best
 
 
-@kernel
+@subkernel
 def _value(contour: Contour, piece: int, u: float, what: int) -> float:
     _, y, run, rise, run_change, bend = point(contour, piece, u)
-    if what in (HEIGHT, DEPTH):
+    if what <= DEPTH:
         return y if what == HEIGHT else -y
     if what == SLOPE:
         return math.atan2(abs(rise), run)
@@ -222,14 +232,18 @@ def _value(contour: Contour, piece: int, u: float, what: int) -> float:
     return curvature if what == HOLLOW else -curvature
 
 
-@kernel
 def trace(contour: Contour, counts: Integers) -> Floats:
     """(points, 2): equal steps along each piece, from the first knot to the last."""
     points = np.empty((counts.sum() + 1, 2))
+    _trace(points, contour, counts)
+    return points
+
+
+@bare_kernel
+def _trace(points: Floats, contour: Contour, counts: Integers) -> None:
     i = 0
     for piece in range(len(counts)):
         for step in range(counts[piece] + 1):
             x, y, _, _, _, _ = point(contour, piece, step / counts[piece])
             points[i + step, 0], points[i + step, 1] = x, y
         i += counts[piece]
-    return points

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.compiled import kernel
+from forward.compiled import kernel, subkernel
 from forward.corrugated_mirror.contour import Contour, trace
 
 # Nearer to a corner than this share of its side, or than this many nodes, the computed field is noisy.
@@ -47,7 +47,7 @@ def correct_sides(
         first += counts[side]
 
 
-@kernel
+@subkernel
 def _defect(
     side: Floats, start: complex, end: complex, target: complex, static: Floats
 ) -> tuple[float, float]:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from forward.arrays import Complexes, Floats
-from forward.compiled import kernel
+from forward.compiled import bare_kernel
 from forward.corrugated_mirror.incidence import Wave
 
 _LEAST_SPLIT = 0.7  # with it, sources beyond the two nearest add under 1e-18
@@ -75,7 +75,9 @@ def _over_sources(wave: Wave, split: float, x: Floats, y: Floats) -> Complexes:
     argument = split**2 * (offsets**2 + y[:, None] ** 2)
     near = argument < _GAUSSIAN_REACH**2 + 4
     screened = np.zeros_like(argument)
-    screened[near] = _screened(argument[near], _exp1(argument[near]), (wave.kappa / (2 * split)) ** 2)
+    integrals = _exp1(argument[near])
+    _add_higher_orders(integrals, argument[near], (wave.kappa / (2 * split)) ** 2)
+    screened[near] = integrals
     return screened @ np.exp(2j * np.pi * wave.alpha[0] * _SOURCES)
 
 
@@ -87,16 +89,14 @@ def _exp1(argument: Floats) -> Floats:
     return integral
 
 
-@kernel
-def _screened(argument: Floats, first: Floats, ratio: float) -> Floats:
-    """Σ_q ratio^q/q! · E_{q+1}(z), from E₁(z) by the recurrence q E_{q+1} = exp(−z) − z E_q."""
-    total = np.empty(len(argument))
+@bare_kernel
+def _add_higher_orders(integrals: Floats, argument: Floats, ratio: float) -> None:
+    """Turn E₁(z) into Σ_q ratio^q/q! · E_{q+1}(z), by the recurrence q E_{q+1} = exp(−z) − z E_q."""
     for k in range(len(argument)):
-        decay, integral = math.exp(-argument[k]), first[k]
-        total[k], weight, q = integral, 1.0, 1
+        z, integral = argument[k], integrals[k]
+        decay, weight, q = math.exp(-z), 1.0, 1
         while weight > 1e-17:
-            integral = (decay - argument[k] * integral) / q
+            integral = (decay - z * integral) / q
             weight *= ratio / q
-            total[k] += weight * integral
+            integrals[k] += weight * integral
             q += 1
-    return total

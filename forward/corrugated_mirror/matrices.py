@@ -17,7 +17,7 @@ from numpy.polynomial import polynomial
 from scipy import special
 
 from forward.arrays import Complexes, Floats
-from forward.compiled import kernel
+from forward.compiled import bare_kernel, subkernel
 from forward.corrugated_mirror.green import Table
 
 BAND = 6  # neighbours on each side whose weights are corrected
@@ -41,40 +41,40 @@ def _band_weights() -> Floats:
 _WEIGHTS = _band_weights()
 
 
-@kernel
 def fill(nodes: Floats, rows: int, table: Table) -> tuple[Complexes, float]:
     """The first ``rows`` rows of V and I/2 − K, folded if they are half of all.
 
     Also returns the length of the contour that faces another part more closely than its nodes resolve.
     """
-    matrices = np.empty((2, nodes.shape[1], rows), dtype=np.complex128)
-    static = _static_sums(nodes, rows)
-    _fill_pairs(matrices, nodes, table)
-    _fill_diagonal(matrices, nodes, table, static)
-    _correct_band(matrices, nodes, table)
-    if rows < nodes.shape[1]:
-        _fold(matrices)
-    unresolved = 0.0
-    for i in range(rows):
-        if abs(static[i]) > 1:
-            unresolved += math.hypot(nodes[2, i], nodes[3, i])
-    return matrices, unresolved
-
-
-@kernel
-def _fill_pairs(matrices: Complexes, nodes: Floats, table: Table) -> None:
-    """The entries off the diagonal."""
-    p, q = nodes[2], nodes[3]
-    _, count, rows = matrices.shape
+    count = nodes.shape[1]
+    matrices = np.empty((2, count, rows), dtype=np.complex128)
     greens, scratch = np.empty((count, 3), dtype=np.complex128), np.empty((4, count))
+    return matrices, _fill(matrices, nodes, table, greens, scratch)
+
+
+@bare_kernel
+def _fill(matrices: Complexes, nodes: Floats, table: Table, greens: Complexes, scratch: Floats) -> float:
+    _, count, rows = matrices.shape
+    _fill_pairs(matrices, nodes, table, greens, scratch)
+    unresolved = _fill_diagonal(matrices, nodes, table, scratch)
+    _correct_band(matrices, nodes, table)
+    if rows < count:
+        _fold(matrices)
+    return unresolved
+
+
+@subkernel
+def _fill_pairs(matrices: Complexes, nodes: Floats, table: Table, greens: Complexes, scratch: Floats) -> None:
+    """The entries off the diagonal."""
+    _, count, rows = matrices.shape
     for i in range(rows):
         stop = count if rows == count else count - i
         _look_up(greens, scratch, nodes, table, i, stop)
         for j in range(i + 1, stop):
             green, d_x, d_y = greens[j, 0], greens[j, 1], greens[j, 2]
             matrices[0, j, i] = green
-            matrices[1, j, i] = _combine(p[j], d_y, -q[j], d_x)
-            back = _combine(q[i], d_x, -p[i], d_y)
+            matrices[1, j, i] = _combine(nodes[2, j], d_y, -nodes[3, j], d_x)
+            back = _combine(nodes[3, i], d_x, -nodes[2, i], d_y)
             if j < rows:
                 matrices[0, i, j] = green.conjugate()
                 matrices[1, i, j] = back.conjugate()
@@ -83,7 +83,7 @@ def _fill_pairs(matrices: Complexes, nodes: Floats, table: Table) -> None:
                 matrices[1, count - 1 - i, count - 1 - j] = back
 
 
-@kernel
+@subkernel
 def _look_up(greens: Complexes, scratch: Floats, nodes: Floats, table: Table, i: int, stop: int) -> None:
     """G° = S − J₀(κr) ln(r²)/4π and its derivatives in X and Y, from the nodes i + 1 to ``stop`` to node i.
 
@@ -91,10 +91,10 @@ def _look_up(greens: Complexes, scratch: Floats, nodes: Floats, table: Table, i:
     """
     others = range(np.uint64(i + 1), np.uint64(stop))
     for j in others:
-        across = nodes[0, i] - nodes[0, j]
-        scratch[_ACROSS, j] = across - _PERIOD * np.rint(across / _PERIOD)
-        scratch[_UP, j] = nodes[1, i] - nodes[1, j]
-        scratch[_RADIUS, j] = math.sqrt(scratch[_ACROSS, j] ** 2 + scratch[_UP, j] ** 2)
+        across, up = nodes[0, i] - nodes[0, j], nodes[1, i] - nodes[1, j]
+        across -= _PERIOD * np.rint(across / _PERIOD)
+        scratch[_ACROSS, j], scratch[_UP, j] = across, up
+        scratch[_RADIUS, j] = math.sqrt(across * across + up * up)
     for j in others:
         scratch[_LOG, j] = math.log(scratch[_RADIUS, j]) / _PERIOD
     for j in others:
@@ -102,7 +102,7 @@ def _look_up(greens: Complexes, scratch: Floats, nodes: Floats, table: Table, i:
     for j in others:
         radius, logarithm = scratch[_RADIUS, j], scratch[_LOG, j]
         bessel, slope = _bessel(table, radius)
-        radial = (slope * logarithm * radius + bessel / _PERIOD) / radius**2
+        radial = (slope * logarithm * radius + bessel / _PERIOD) / (radius * radius)
         greens[j, 0] -= bessel * logarithm
         greens[j, 1] -= radial * scratch[_ACROSS, j]
         greens[j, 2] -= radial * scratch[_UP, j]
@@ -110,51 +110,50 @@ def _look_up(greens: Complexes, scratch: Floats, nodes: Floats, table: Table, i:
         shift = nodes[0, i] - nodes[0, j] - scratch[_ACROSS, j]
         if abs(shift) > math.pi:
             bloch = table.bloch if shift > 0 else table.bloch.conjugate()
-            greens[j, 0], greens[j, 1], greens[j, 2] = (
-                bloch * greens[j, 0],
-                bloch * greens[j, 1],
-                bloch * greens[j, 2],
-            )
+            for part in range(3):
+                greens[j, part] *= bloch
 
 
-@kernel
-def _static_sums(nodes: Floats, rows: int) -> Floats:
+@subkernel
+def _fill_diagonal(matrices: Complexes, nodes: Floats, table: Table, scratch: Floats) -> float:
+    """V_ii = S(0, 0) + (c₀ − ln(s_i/2π))/2π and K_ii = q_i ∂S/∂X(0, 0) + the static sum.
+
+    Returns the length of the steps whose static sum is beyond 1, which the nodes do not resolve.
+    """
+    for j in range(nodes.shape[1]):
+        size = math.exp(-nodes[1, j])
+        scratch[0, j], scratch[1, j] = size * math.cos(nodes[0, j]), size * math.sin(nodes[0, j])
+    smooth, d_x, _ = _smooth(table, 0.0, 0.0)
+    unresolved = 0.0
+    for i in range(matrices.shape[2]):
+        step, static = math.hypot(nodes[2, i], nodes[3, i]), _static_sum(nodes, scratch, i)
+        matrices[0, i, i] = smooth.real + (_WEIGHTS[0] - math.log(step / _PERIOD)) / _PERIOD
+        matrices[1, i, i] = complex(0.5 - static, -nodes[3, i] * d_x.imag)
+        if abs(static) > 1:
+            unresolved += step
+    return unresolved
+
+
+@subkernel
+def _static_sum(nodes: Floats, v: Floats, i: int) -> float:
     """(1/4π) Σ_{j≠i} Im[(p_j + iq_j) cot((X + iY)/2)], which by Gauss's identity is K's singular diagonal.
 
-    With v = exp(ix − y), the cotangent is i (v_i + v_j)/(v_i − v_j).
+    The cotangent is i (v_i + v_j)/(v_i − v_j), where the rows of ``v`` are the parts of exp(ix − y).
     """
-    count = nodes.shape[1]
-    real, imag, sums = np.empty(count), np.empty(count), np.empty(rows)
-    for j in range(count):
-        size = math.exp(-nodes[1, j])
-        real[j], imag[j] = size * math.cos(nodes[0, j]), size * math.sin(nodes[0, j])
-    for i in range(rows):
-        total = 0.0
-        for j in range(count):
-            gap = complex(real[i] - real[j], imag[i] - imag[j])
-            ratio = complex(real[i] + real[j], imag[i] + imag[j]) * gap.conjugate()
-            # At j = i the ratio is 0, and so is the term.
-            total += (nodes[2, j] * ratio.real - nodes[3, j] * ratio.imag) / (
-                gap.real**2 + gap.imag**2 + (i == j)
-            )
-        sums[i] = total / (4 * math.pi)
-    return sums
+    here, total = complex(v[0, i], v[1, i]), 0.0
+    for j in range(nodes.shape[1]):
+        there = complex(v[0, j], v[1, j])
+        gap = here - there
+        ratio = (here + there) * gap.conjugate()
+        # At j = i the ratio is 0, and so is the term.
+        square = gap.real * gap.real + gap.imag * gap.imag + (i == j)
+        total += (nodes[2, j] * ratio.real - nodes[3, j] * ratio.imag) / square
+    return total / (4 * math.pi)
 
 
-@kernel
-def _fill_diagonal(matrices: Complexes, nodes: Floats, table: Table, static: Floats) -> None:
-    """V_ii = S(0, 0) + (c₀ − ln(s_i/2π))/2π and K_ii = q_i ∂S/∂X(0, 0) + the static sum."""
-    smooth, d_x, _ = _smooth(table, 0.0, 0.0)
-    for i in range(len(static)):
-        step = math.hypot(nodes[2, i], nodes[3, i])
-        matrices[0, i, i] = smooth.real + (_WEIGHTS[0] - math.log(step / _PERIOD)) / _PERIOD
-        matrices[1, i, i] = complex(0.5 - static[i], -nodes[3, i] * d_x.imag)
-
-
-@kernel
+@subkernel
 def _correct_band(matrices: Complexes, nodes: Floats, table: Table) -> None:
     """V_ij += c_l J₀(κr)/2π and K_ij += c_l (dJ₀/dr)(q_j X − p_j Y)/2πr, for l = |i − j| ≤ BAND."""
-    x, y, p, q = nodes[0], nodes[1], nodes[2], nodes[3]
     _, count, rows = matrices.shape
     for i in range(rows):
         for j in range(i - BAND, i + BAND + 1):
@@ -165,14 +164,14 @@ def _correct_band(matrices: Complexes, nodes: Floats, table: Table) -> None:
                 j, weight, shift = j + count, weight * table.bloch.conjugate(), -_PERIOD
             elif j >= count:
                 j, weight, shift = j - count, weight * table.bloch, _PERIOD
-            across, up = x[i] - x[j] - shift, y[i] - y[j]
-            radius = math.sqrt(across**2 + up**2)
+            across, up = nodes[0, i] - nodes[0, j] - shift, nodes[1, i] - nodes[1, j]
+            radius = math.sqrt(across * across + up * up)
             bessel, slope = _bessel(table, radius)
             matrices[0, j, i] += weight * bessel
-            matrices[1, j, i] -= weight * (slope * (q[j] * across - p[j] * up) / radius)
+            matrices[1, j, i] -= weight * (slope * (nodes[3, j] * across - nodes[2, j] * up) / radius)
 
 
-@kernel
+@subkernel
 def _fold(matrices: Complexes) -> None:
     """Let columns j and its mirror image act on the real and the imaginary part of unknown j."""
     _, count, rows = matrices.shape
@@ -185,7 +184,7 @@ def _fold(matrices: Complexes) -> None:
                 matrices[polarisation, count - 1 - j, i] = complex(-difference.imag, difference.real)
 
 
-@kernel
+@subkernel
 def _smooth(table: Table, across: float, up: float) -> tuple[complex, complex, complex]:
     """S and its derivatives in X and Y, by Horner's rule in both coordinates."""
     cells, degree = table.smooth, table.bessel.shape[1] - 1
@@ -209,7 +208,7 @@ def _smooth(table: Table, across: float, up: float) -> tuple[complex, complex, c
     )
 
 
-@kernel
+@subkernel
 def _bessel(table: Table, radius: float) -> tuple[float, float]:
     """J₀(κr) and its derivative in r."""
     cell, u = _locate(radius * table.cells_per_x, table.bessel.shape[0])
@@ -219,19 +218,19 @@ def _bessel(table: Table, radius: float) -> tuple[float, float]:
     return value, 2 * table.cells_per_x * slope
 
 
-@kernel
+@subkernel
 def _locate(position: float, cells: int) -> tuple[np.uint64, float]:
     """The cell that holds a position, and the coordinate in [−1, 1] within it."""
-    cell = max(0, min(int(position), cells - 1))
+    cell = np.int64(position) if 0 < position < cells else 0 if position <= 0 else cells - 1
     return np.uint64(cell), 2 * (position - cell) - 1
 
 
 # Numba makes a real factor complex before it multiplies, which doubles the work; these two do not.
-@kernel
+@subkernel
 def _horner(total: complex, u: float, term: complex) -> complex:
     return complex(total.real * u + term.real, total.imag * u + term.imag)
 
 
-@kernel
+@subkernel
 def _combine(a: float, first: complex, b: float, second: complex) -> complex:
     return complex(a * first.real + b * second.real, a * first.imag + b * second.imag)

@@ -4,18 +4,23 @@ The meshes of one contour form a ladder. Rung 0 is the draft, and each rung has 
 """
 
 import cmath
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from forward.arrays import Complexes, Floats, Integers
-from forward.compiled import kernel
+from forward.arrays import Floats, Integers
+from forward.compiled import bare_kernel, subkernel
 from forward.corrugated_mirror.contour import Contour, Nodes, nodes_of, survey
 from forward.corrugated_mirror.matrices import BAND
 
 MOST_NODES = 2400  # two complex matrices of this size take 180 MB
 GROWTH = 1.35  # of the nodes, from one rung of the refinement to the next
+
+Sizes = list[list[float]]  # of each piece; see ``survey``
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +34,10 @@ class Mesh:
 
     def counts(self, rung: int) -> Integers:
         """The nodes of each piece."""
-        return _scaled(self.draft, GROWTH**rung) if rung else self.draft
+        if not rung:
+            return self.draft
+        factor = GROWTH**rung
+        return np.array([math.ceil(count * factor) for count in self.draft.tolist()])
 
     def nodes(self, rung: int) -> Nodes:
         """The nodes of the whole period, their level and their depth."""
@@ -43,111 +51,109 @@ class Mesh:
 
 def mesh_of(contour: Contour, kappa: float) -> Mesh:
     """The draft mesh for the wavenumber across the grooves."""
-    symmetric = not contour.polygon and _is_even(contour.series)
+    symmetric = not (contour.polygon or np.count_nonzero(contour.series.imag))
     sizes, depth = survey(contour, (len(contour.knots) - 1) // (2 if symmetric else 1))
     return Mesh(contour, symmetric, _draft_counts(contour, sizes, kappa), depth)
 
 
-@kernel
-def _is_even(series: Complexes) -> bool:
-    return not series.imag.any()
-
-
-@kernel
-def _scaled(counts: Integers, factor: float) -> Integers:
-    scaled = np.empty_like(counts)
-    for piece in range(len(counts)):
-        scaled[piece] = math.ceil(counts[piece] * factor)
-    return scaled
-
-
-@kernel
 def _draft_counts(contour: Contour, sizes: Floats, kappa: float) -> Integers:
-    pieces = len(sizes)
     # Rounding up may add a node to each piece, here and on the next rung.
     most = (MOST_NODES - len(contour.knots)) / GROWTH - len(contour.knots)
-    needs = np.empty(pieces)
-    for piece in range(pieces):
-        need = _need(contour, piece, sizes[piece, 0], sizes[piece, 1], sizes[piece, 2], kappa)
-        needs[piece] = min(need, most / 2)  # so that one hopeless piece does not starve the others
-    whole = pieces == len(contour.knots) - 1
+    needs_of = (
+        _needs_of_sides if contour.polygon else _needs_of_arcs if len(contour.arcs) else _needs_of_waves
+    )
+    # One hopeless piece must not starve the others.
+    needs = [min(most / 2, need) for need in needs_of(contour, sizes.tolist(), kappa)]
+    whole = len(needs) == len(contour.knots) - 1
     if whole and not contour.polygon:
         # The steps must match across x = 0 and x = π, where no grading hides a change.
-        for piece in range(pieces):
-            needs[piece] = max(needs[piece], needs[pieces - 1 - piece])
-    total = needs.sum() * (1 if whole else 2)
+        needs = list(map(max, needs, reversed(needs)))
+    total = sum(needs) * (1 if whole else 2)
     allowed = min(max(total, 2 * BAND + 1.0), most)
-    counts = np.empty(pieces, dtype=np.int64)
-    for piece in range(pieces):
-        counts[piece] = math.ceil(needs[piece] * allowed / total)
-    return counts
+    return np.array([math.ceil(need * allowed / total) for need in needs])
 
 
-@kernel
-def _need(contour: Contour, piece: int, run: float, rise: float, bend: float, kappa: float) -> float:
-    """The nodes that a piece needs for its wavelengths, its ripples, and how sharp or narrow it is.
+def _needs_of_waves(contour: Contour, sizes: Sizes, kappa: float) -> Iterator[float]:
+    """The nodes that each piece needs for its wavelengths, its ripples, and how sharp or narrow it is.
 
-    The factors are fitted to random profiles, for the fewest nodes that give 1e-4 on about nine in ten.
+    The factors, here and below, are fitted to random profiles, for the fewest nodes that give 1e-4 on about
+    nine in ten.
     """
-    waves = kappa * math.hypot(run, rise) / (2 * math.pi)
-    ripples = (len(contour.series) - 1) * run / (2 * math.pi)
-    if contour.polygon:
-        narrowness = max(0.0, math.hypot(run, rise) / _clearance(contour.knots, piece) - 2)
-        return 3 + 7 * waves + 2 * ripples + 7 * math.sqrt(_turn(contour.knots, piece)) + 2.5 * narrowness
-    if len(contour.arcs):
-        return _need_of_arc(contour, piece, kappa) + 2 * ripples
-    if contour.knots[piece, 2] or contour.knots[piece + 1, 2]:
-        sharpness = math.sqrt(bend / run)
-        gap = run + min(_room(contour.knots, piece, piece - 1), _room(contour.knots, piece, piece + 1))
-        return 1.5 + 8.2 * waves + 2 * ripples + 2.9 * rise / gap + 0.8 * math.sqrt(run) + 0.1 * sharpness
-    return max(1 + 4.7 * waves + 0.4 * bend / run, 1 + 2 * ripples)
+    knots = contour.knots.tolist()
+    for piece, (run, rise, bend) in enumerate(sizes):
+        waves, ripples = kappa * math.hypot(run, rise) / (2 * math.pi), _ripples(contour, run)
+        if knots[piece][2] or knots[piece + 1][2]:
+            sharpness = math.sqrt(bend / run)
+            gap = run + min(_room(knots, piece, piece - 1), _room(knots, piece, piece + 1))
+            yield 1.5 + 8.2 * waves + 2 * ripples + 2.9 * rise / gap + 0.8 * math.sqrt(run) + 0.1 * sharpness
+        else:
+            yield max(1 + 4.7 * waves + 0.4 * bend / run, 1 + 2 * ripples)
 
 
-@kernel
-def _need_of_arc(contour: Contour, piece: int, kappa: float) -> float:
+def _needs_of_arcs(contour: Contour, sizes: Sizes, kappa: float) -> Iterator[float]:
     """A long arc beside a sharp one needs more nodes, as a side does beside a corner."""
-    arcs = contour.arcs
-    turn, length = abs(arcs[piece, 1]), arcs[piece, 2]
-    sharpness = 0.0
-    for other in (piece - 1, (piece + 1) % len(arcs)):
-        sharpness = max(sharpness, abs(arcs[other, 1]) * length / arcs[other, 2])
-    narrowness = max(0.0, length / _clearance(contour.knots, piece) - 2)
-    waves = kappa * length / (2 * math.pi)
-    return 3 + 8.2 * waves + 1.5 * turn + 1.5 * min(sharpness, 1e3) ** (1 / 3) + 2.5 * narrowness
+    _, turns, lengths = np.abs(contour.arcs).T.tolist()
+    curvatures = [turn / length for turn, length in zip(turns, lengths, strict=True)]
+    for piece, clearance in enumerate(_clearances(contour.knots, len(sizes))):
+        length = lengths[piece]
+        sharpness = length * max(curvatures[piece - 1], curvatures[(piece + 1) % len(turns)])
+        bends = turns[piece] + min(sharpness, 1e3) ** (1 / 3)
+        waves, ripples = kappa * length / (2 * math.pi), _ripples(contour, sizes[piece][0])
+        yield 3 + 8.2 * waves + 2 * ripples + 1.5 * bends + 2.5 * max(0.0, length / clearance - 2)
 
 
-@kernel
-def _room(knots: Floats, piece: int, neighbour: int) -> float:
+def _needs_of_sides(contour: Contour, sizes: Sizes, kappa: float) -> Iterator[float]:
+    """A side needs more nodes the further the surface turns at its ends."""
+    corners = [complex(x, y) for x, y, _ in contour.knots.tolist()]
+    sides = [end - start for start, end in itertools.pairwise(corners)]
+    turns = [abs(cmath.phase(side * sides[k - 1].conjugate())) for k, side in enumerate(sides)]
+    for piece, clearance in enumerate(_clearances(contour.knots, len(sizes))):
+        run, rise, _ = sizes[piece]
+        length, turn = math.hypot(run, rise), max(turns[piece], turns[(piece + 1) % len(turns)])
+        waves, ripples = kappa * length / (2 * math.pi), _ripples(contour, run)
+        yield 3 + 7 * waves + 2 * ripples + 7 * math.sqrt(turn) + 2.5 * max(0.0, length / clearance - 2)
+
+
+def _ripples(contour: Contour, run: float) -> float:
+    """The periods of the highest harmonic within a piece."""
+    return (len(contour.series) - 1) * run / (2 * math.pi)
+
+
+def _room(knots: list[list[float]], piece: int, neighbour: int) -> float:
     """How far a neighbour keeps a piece from the slope that faces it. Its own mirror image gives no room."""
     if not 0 <= neighbour < len(knots) - 1 or neighbour == len(knots) - 2 - piece:
         return 0.0
-    width = knots[neighbour + 1, 0] - knots[neighbour, 0]
-    return width if knots[neighbour, 1] == knots[neighbour + 1, 1] else width / 2
+    (left, base, _), (right, top, _) = knots[neighbour], knots[neighbour + 1]
+    return right - left if base == top else (right - left) / 2
 
 
-@kernel
-def _side(knots: Floats, piece: int) -> tuple[complex, complex]:
-    """The start and the vector of a polygon's side, in whichever period ``piece`` falls."""
-    period, k = divmod(piece, len(knots) - 1)
-    start = complex(knots[k, 0] + 2 * math.pi * period, knots[k, 1])
-    return start, complex(knots[k + 1, 0] - knots[k, 0], knots[k + 1, 1] - knots[k, 1])
+def _clearances(knots: Floats, pieces: int) -> list[float]:
+    """The distance from the middle of each piece's chord to the nearest other chord; never 0."""
+    clearances = np.empty(pieces)
+    _measure_clearances(clearances, knots)
+    return cast(list[float], clearances.tolist())
 
 
-@kernel
-def _turn(knots: Floats, piece: int) -> float:
-    """The larger of the angles by which the surface turns at the ends of a side."""
-    before, side, after = _side(knots, piece - 1)[1], _side(knots, piece)[1], _side(knots, piece + 1)[1]
-    return max(abs(cmath.phase(side * before.conjugate())), abs(cmath.phase(after * side.conjugate())))
+@bare_kernel
+def _measure_clearances(clearances: Floats, knots: Floats) -> None:
+    sides = len(knots) - 1
+    for piece in range(len(clearances)):
+        left, base, run, rise = _chord(knots, piece)
+        x, y, least = left + run / 2, base + rise / 2, math.inf
+        for other in range(piece - sides, piece + sides + 1):
+            if other != piece:
+                left, base, run, rise = _chord(knots, other)
+                along = ((x - left) * run + (y - base) * rise) / (run * run + rise * rise)
+                along = min(max(along, 0.0), 1.0)
+                across, up = x - left - along * run, y - base - along * rise
+                least = min(least, across * across + up * up)
+        clearances[piece] = math.sqrt(max(least, 1e-300))
 
 
-@kernel
-def _clearance(knots: Floats, piece: int) -> float:
-    """The distance from the middle of a side to the nearest other side."""
-    start, side = _side(knots, piece)
-    middle, least = start + 0.5 * side, math.inf
-    for other in range(piece - len(knots) + 1, piece + len(knots)):
-        if other != piece:
-            start, side = _side(knots, other)
-            along = ((middle - start) * side.conjugate()).real / abs(side) ** 2
-            least = min(least, abs(middle - start - min(max(along, 0.0), 1.0) * side))
-    return least
+@subkernel
+def _chord(knots: Floats, piece: int) -> tuple[float, float, float, float]:
+    """The start and the vector of a piece's chord, in whichever period ``piece`` falls."""
+    period = piece // (len(knots) - 1)
+    k = piece - period * (len(knots) - 1)
+    left, base = knots[k, 0], knots[k, 1]
+    return left + 2 * math.pi * period, base, knots[k + 1, 0] - left, knots[k + 1, 1] - base

@@ -13,13 +13,13 @@ import numpy as np
 from scipy.linalg import lapack
 
 from forward.arrays import Complexes, Floats
-from forward.compiled import kernel
+from forward.compiled import bare_kernel
 from forward.corrugated_mirror.corners import corners_of, correct_sides
 from forward.corrugated_mirror.green import GRADES, green_table
 from forward.corrugated_mirror.incidence import Wave
 from forward.corrugated_mirror.matrices import fill
 from forward.corrugated_mirror.mesh import Mesh
-from forward.corrugated_mirror.radiation import moments_of, radiate, refer_to_origin, standing_waves
+from forward.corrugated_mirror.radiation import radiate, standing_waves
 from forward.refinement import refine, relative_change
 
 _DRAFT_SERVES = 1e-5  # for a finer accuracy the draft's rung is skipped
@@ -91,9 +91,7 @@ def solve_rung(mesh: Mesh, wave: Wave, rung: int) -> Solution:
         correct_sides(matrices[1], nodes, mesh.counts(rung), corners_of(mesh.contour, level), table.bloch)
     sources, tests = standing_waves(nodes, rows, wave.alpha, wave.gamma)
     answers = _solve_folded(matrices, sources) if mesh.symmetric else _solve_whole(matrices, sources)
-    moments = moments_of(answers, tests, mesh.symmetric)
-    mixes, amplitudes = radiate(moments, wave.gamma, wave.specular, wave.stand_in)
-    refer_to_origin(amplitudes, wave.alpha, wave.gamma, wave.specular, math.pi, level)
+    mixes, amplitudes = radiate(answers, tests, mesh.symmetric, wave, level)
     return Solution(rung, amplitudes, answers, mixes, unresolved)
 
 
@@ -109,41 +107,41 @@ def _solve_folded(matrices: Complexes, sources: Complexes) -> Complexes:
     real_matrices, real_sources = matrices.view(np.float64), sources.view(np.float64)
     for polarisation in range(2):
         lapack.dgesv(real_matrices[polarisation].T, real_sources[polarisation].T, 1, 1)
-    return _unfold(real_sources)
-
-
-@kernel
-def _unfold(parts: Floats) -> Complexes:
-    _, waves, count = parts.shape
-    answers = np.empty((2, waves, count // 2), dtype=np.complex128)
-    for polarisation in range(2):
-        for k in range(waves):
-            for i in range(count // 2):
-                answers[polarisation, k, i] = complex(
-                    parts[polarisation, k, i], parts[polarisation, k, -1 - i]
-                )
+    answers = np.empty_like(sources)
+    _unfold(answers, real_sources)
     return answers
 
 
-@kernel
+@bare_kernel
+def _unfold(answers: Complexes, parts: Floats) -> None:
+    _, waves, rows = answers.shape
+    for polarisation in range(2):
+        for k in range(waves):
+            for i in range(rows):
+                real, imag = parts[polarisation, k, i], parts[polarisation, k, -1 - i]
+                answers[polarisation, k, i] = complex(real, imag)
+
+
 def _change(coarse: Complexes, fine: Complexes, flux: Floats, specular: int) -> float:
     """The largest change of an amplitude, an efficiency or the phase over π, or else the energy's defect.
 
     The phase is left out where an amplitude of order 0 is zero within that change, and so has none.
     """
-    change = 0.0
-    for polarisation in range(2):
+    change, fluxes = 0.0, flux.tolist()
+    (coarse_e, coarse_h), (fine_e, fine_h) = coarse.tolist(), fine.tolist()
+    for befores, afters in ((coarse_e, fine_e), (coarse_h, fine_h)):
         power = 0.0
-        for m in range(len(flux)):
-            before, after = coarse[polarisation, m], fine[polarisation, m]
-            if not math.isfinite(abs(after - before)):
+        for before, after, share in zip(befores, afters, fluxes, strict=True):
+            step, size = abs(after - before), abs(after)
+            if not math.isfinite(step):
                 return _NO_DIGITS
-            if flux[m]:
-                change = max(change, abs(after - before) / max(1.0, abs(after)))
-                change = max(change, abs(abs(after) ** 2 - abs(before) ** 2) * flux[m])
-                power += abs(after) ** 2 * flux[m]
+            if share:
+                efficiency = size * size * share
+                gain = efficiency - abs(before * before) * share
+                change = max(change, step / size if size > 1 else step, abs(gain))
+                power += efficiency
         change = max(change, abs(power - 1))
-    if min(abs(fine[0, specular]), abs(fine[1, specular])) <= max(change, _FINEST_ACCURACY):
+    if min(abs(fine_e[specular]), abs(fine_h[specular])) <= max(change, _FINEST_ACCURACY):
         return change
-    turn = fine[0, specular] * coarse[1, specular] * (fine[1, specular] * coarse[0, specular]).conjugate()
+    turn = fine_e[specular] * coarse_h[specular] * (fine_h[specular] * coarse_e[specular]).conjugate()
     return max(change, abs(cmath.phase(turn)) / math.pi)

@@ -1,15 +1,16 @@
 """Compiled kernels."""
 
 import errno
+import gc
 import importlib
 import subprocess
 import sys
 
 import pytest
-from numba.core import caching, config
+from numba.core import caching, config, errors
 
 from forward import compiled
-from forward.corrugated_mirror.matrices import fill
+from forward.corrugated_mirror.matrices import _fill as fill
 from forward.strip_grating import layers
 
 KERNEL = """
@@ -32,14 +33,26 @@ def test_a_kernel_runs_where_nothing_can_be_cached():
     assert subprocess.check_output([sys.executable, "-c", KERNEL], text=True).strip() == "42"
 
 
+@pytest.mark.parametrize("collecting", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was(collecting):
+    mistyped = compiled.kernel(lambda x: x[0])
+    (gc.enable if collecting else gc.disable)()
+    try:
+        with pytest.raises(errors.TypingError):
+            mistyped(1.0)
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()
+
+
 CONSTANTS = """
 import numpy as np
-from forward.compiled import kernel
+from forward.compiled import subkernel
 BY_NAME = 1
 BY_MODULE = 10
 TABLE = np.array([100])
 UNUSED = 7
-@kernel
+@subkernel
 def inner():
     return 1000
 """
