@@ -59,7 +59,7 @@ def worst(metric: str, over: dict[str, Any]) -> Callable[[Run], float]:
     )
 
 
-def dense(low: float, high: float) -> dict[str, float]:
+def dense(low: float | str, high: float | str) -> dict[str, float | str]:
     return {"from": low, "to": high, "points": 201}
 
 
@@ -213,11 +213,11 @@ def _zdt(exponent: float) -> dict[str, Any]:
     }
 
 
-def main(names: list[str]) -> None:
+def print_checks(checks: list[Check], names: list[str]) -> None:
     print(
         "| study | figure | wanted | worst seed | seeds passed | evaluations | seconds |\n" + "|---" * 7 + "|"
     )
-    for check in (*mirror_checks(), *converter_checks(), *other_checks()):
+    for check in checks:
         if not names or check.name.startswith(tuple(names)):
             print(_row(check), flush=True)
 
@@ -243,4 +243,4 @@ def _row(check: Check) -> str:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    print_checks([*mirror_checks(), *converter_checks(), *other_checks()], sys.argv[1:])
