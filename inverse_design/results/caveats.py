@@ -14,6 +14,7 @@ from inverse_design.study_file.conditions.swept import RATIO, Role
 from inverse_design.study_file.models.model import Part
 from inverse_design.study_file.study import Study
 from inverse_design.study_file.values.terms import Value
+from objectives.bandwidth import Stretch
 from objectives.conditions import Condition, Line
 from objectives.demands import Misfit, wrapped
 from objectives.worst_case import Coverage
@@ -55,6 +56,22 @@ def unreached_notes(study: Study, run: RunData) -> list[str]:
         if all(goal.name in design.unreached for design in run.designs):
             best = goal.sign * min(goal.sign * design.metrics[goal.name] for design in run.designs)
             notes.append(f"good_enough = {goal.good_enough:g} was not reached: {goal.name} is {best:.6g}.")
+    return notes
+
+
+def bandwidth_notes(study: Study, run: RunData) -> list[str]:
+    """A bandwidth that is 0, or that is cut short by the band in which it was looked for."""
+    notes = []
+    for goal in study.scorecard.goals:
+        widths = [design.metrics[goal.name] for design in run.designs if goal.name in design.metrics]
+        if not (isinstance(goal, Stretch) and widths):
+            continue
+        band = goal.signals[0].conditions.axes[-1]
+        whole = np.ptp(band.key.as_frequency(np.array(band.values))) / goal.centre
+        if max(widths) == 0:
+            notes.append(f"{goal.name} is 0: the limit is missed at the centre of {span_of(band)}.")
+        elif np.isclose(max(widths), whole, rtol=1e-9):
+            notes.append(f"{goal.name} fills {span_of(band)}, and may be greater; look in a wider band.")
     return notes
 
 

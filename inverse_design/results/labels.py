@@ -6,6 +6,7 @@ from dataclasses import replace
 from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.conditions.swept import Role, Swept
 from inverse_design.study_file.study import Study
+from inverse_design.study_file.values.terms import Value
 from objectives.bandwidth import Stretch
 from objectives.conditions import Axis
 from objectives.demands import Demand, Misfit, Spread
@@ -75,4 +76,6 @@ def _nominal(study: Study, key: Swept) -> str:
     value = study.model.fixed_value(key)
     if value is None:
         return f"at the working {'frequency' if key.role is Role.FREQUENCY else key.path}"
+    if study.model.is_user_solver and isinstance(value, Value) and value.unit is None:
+        value = Value(value.number, key.unit)  # it gets a bare number, in the key's one unit
     return f"at {key.path} = {value}"

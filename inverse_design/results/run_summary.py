@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from inverse_design.results.caveats import anomaly_notes, band_notes, unreached_notes
+from inverse_design.results.caveats import anomaly_notes, band_notes, bandwidth_notes, unreached_notes
 from inverse_design.results.labels import labelled
 from inverse_design.results.run import Design, RunData
 from inverse_design.study_file.models.built_in import BuiltInModel
@@ -57,7 +57,7 @@ def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunDat
 
 
 def _caveats(study: Study, run: RunData, verified: Sequence[Verified]) -> list[str]:
-    notes = unreached_notes(study, run)
+    notes = unreached_notes(study, run) + bandwidth_notes(study, run)
     if not study.model.is_user_solver and run.status != "interrupted":
         notes += anomaly_notes(study, run)
     # The first design speaks for all, unless the check of another did not end.

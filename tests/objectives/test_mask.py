@@ -78,6 +78,16 @@ def test_a_bandwidth_is_the_unbroken_stretch_around_the_centre(curve, width):
     assert design.metrics["bandwidth"] == pytest.approx(width, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("level", "note"), [(0.0, "fills f 8 to 12 GHz"), (2.0, "is 0: the limit is missed")]
+)
+def test_a_bandwidth_of_all_or_nothing_has_a_note(level, note):
+    goal = {"type": "bandwidth", "metric": "y", "max": 1, "over": {"f": band("8 GHz", "12 GHz", 5)}}
+    run = inverse_design.run(python_study(lambda f: {"y": level, "z": 1}, [goal]), workers=1)
+    assert any(note in each for each in run.notes)
+    assert run.conditions["z"] == "at f = 10 GHz"
+
+
 def test_a_bandwidth_holds_under_all_conditions_at_once():
     over = {"f": {"from": 8, "to": 12}, "shift": [-0.2, 0.3]}
     design = bandwidth_of(lambda f, shift: {"y": (f - 10 - shift) ** 2}, over)
