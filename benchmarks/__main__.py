@@ -13,6 +13,7 @@ MODULES = (
     "strips",
     "search",
     "specifications",
+    "bands",
     "whole_runs",
     "growth",
     "tuning",

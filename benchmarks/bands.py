@@ -2,6 +2,8 @@
 
 A third of the studies have two bands. The structures are drawn to resonate: narrow slots, thin slabs with
 little loss, shallow gratings and deep grooves.
+
+``python -m benchmarks bands`` gives the share of the bundled studies' time that the band checks take.
 """
 
 import sys
@@ -10,15 +12,18 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from numpy.random import Generator
 
 import inverse_design
+from benchmarks.timing import Row
 from forward.refinement import DRAFT
 from inverse_design.study_file.source import open_source
 from inverse_design.study_file.study import open_study
-from objectives.conditions import Line
+from objectives.conditions import Conditions, Line
+from objectives.worst_case import BandCheck, Checked
 
 STUDIES = 200
 ALLOWED = 2e-3  # of the figure, or of 1 if that is larger
@@ -108,6 +113,38 @@ def dense_worst(keys: dict[str, Any]) -> float:
         around = [grid[max(place - 1, 0) : place + 2] for grid, place in zip(grids, worst, strict=True)]
         grids = [np.linspace(near[0], near[-1], ZOOM_POINTS) for near in around]
     return float(part.read(signal.metrics, Line(point), study.accuracy).values[0, 0])
+
+
+def _seconds(name: str) -> tuple[float, float]:
+    """The CPU time of a bundled study's band checks, and of its whole run."""
+    check, spent = BandCheck.check, []
+
+    def timed(self: BandCheck, conditions: Conditions) -> Checked:
+        started = time.process_time()
+        checked = check(self, conditions)
+        spent.append(time.process_time() - started)
+        return checked
+
+    with tempfile.TemporaryDirectory() as folder:
+        inverse_design.run(name, out=f"{folder}/compiling", budget=1, workers=1)
+        started = time.process_time()
+        with patch.object(BandCheck, "check", timed):
+            inverse_design.run(name, out=f"{folder}/timed", workers=1)
+        return sum(spent), time.process_time() - started
+
+
+def measure() -> list[Row]:
+    studies = {name: open_study(open_source(name)) for name in inverse_design.examples()}
+    seconds = {
+        name: _seconds(name)
+        for name, study in studies.items()
+        if any(axis.band for axis in study.axes) and not study.model.is_user_solver
+    }
+    checks, runs = map(sum, zip(*seconds.values(), strict=True))
+    rows = [
+        Row(f"band checks: share of {name}", 100 * own / run, "%") for name, (own, run) in seconds.items()
+    ]
+    return [*rows, Row("band checks: share of all these", 100 * checks / runs, "%", at_most=10)]
 
 
 def main(seeds: list[int]) -> None:
