@@ -7,6 +7,7 @@ an easier problem whose optima become the guesses of the next, as in a continuat
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from studies.interface import Search, Task
 from studies.local.derivative_free import nelder_mead
@@ -25,6 +26,8 @@ TOLERATED_LOSS = 30  # notable gains that a leader may lose in verifying before 
 
 LIFTED = 3  # the best optimum of one stage is often not the one that leads furthest
 QUICK_DESCENTS = 4
+QUICK_SHARE = 0.5  # of the planned budget, at most, goes to the quick pass through all lead-ins
+USUAL_ITERATIONS = 20  # of a descent; fewer descents that end serve better than more that are cut short
 LEAD_IN_SHARE = 0.7  # of the planned budget, at most, goes to one lead-in
 
 
@@ -63,6 +66,14 @@ class Explorer:
     def sample(self, descents: int) -> None:
         """Run so many descents."""
         self.run(itertools.islice(self._tasks(), descents))
+
+    def glance(self, evaluations: float) -> None:
+        """Run a few descents, which share at most so many evaluations."""
+        usual = USUAL_ITERATIONS * (self.space.dimension + 2)
+        descents = int(min(max(evaluations / usual, 1), QUICK_DESCENTS))
+        each = max(evaluations / descents, 1)
+        tasks = itertools.islice(self._tasks(), descents)
+        self.run(replace(task, allowance=int(min(task.allowance, each))) for task in tasks)
 
     def explore(self) -> None:
         """Run descents until more are unlikely to pay."""
@@ -145,6 +156,7 @@ class LeadInChain:
         self._most_lifted = max(LIFTED, search.solutions) if search.space.problem.well_started else LIFTED
         self._explorers = [Explorer(search, space, self._most_lifted) for space in self._spaces[:-1]]
         self._lifted: list[list[Floats]] = [[] for _ in self._explorers]
+        self._quick_allowance = QUICK_SHARE * search.planned_budget / max(len(self._explorers), 1) or math.inf
         self._search = search
         self._begun = False
 
@@ -161,7 +173,7 @@ class LeadInChain:
             if thorough:
                 explorer.explore()
             else:
-                explorer.sample(QUICK_DESCENTS)
+                explorer.glance(self._quick_allowance)
             leaders = [trial.point for trial in explorer.optima.leaders][
                 : self._most_lifted if thorough else 1
             ]

@@ -88,6 +88,15 @@ def test_a_small_budget_still_passes_through_every_stage():
     assert value(auto(staged_needles(), budget=200).designs[0]) < -0.49
 
 
+def test_a_budget_too_small_for_one_descent_of_a_lead_in_still_profits_from_it():
+    def valley(x):
+        return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+
+    start = np.full(6, -1.5)
+    lead_in = LeadIn(minimise(valley, box(6), name="easy", starts=(start,)), lambda x: [x])
+    assert value(auto(minimise(valley, box(6), lead_in=lead_in), budget=150).designs[0]) < valley(start) / 100
+
+
 def test_an_optimum_that_only_the_draft_has_does_not_hide_the_true_one():
     def true(x):
         return 0.01 * bowl(x) + 0.5 * well(x, 1.4, 0.4)
