@@ -25,6 +25,7 @@ class Chart:
     colour: str = ""
     group: str = ""
     rows: Mapping[str, str] = field(default_factory=dict)  # draw only the rows with these values
+    cyclic: bool = False  # the colour is an angle that wraps round
 
 
 @dataclass(frozen=True)

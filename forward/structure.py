@@ -67,6 +67,7 @@ class Structure(Keys):
     can_be_scanned: ClassVar[bool] = False
     quantities: ClassVar[tuple[Quantity, ...]]
     outputs: ClassVar[Mapping[str, str]] = {}  # name: meaning
+    reported_outputs: ClassVar[tuple[str, ...]] = ()  # those whose charts a report shows
     families: ClassVar[Mapping[str, type[Family]]] = {}  # by the name of their table
     default_accuracy: ClassVar[float] = 1e-6
     names_poles: ClassVar[bool] = False  # whether ``resonances`` misses none, however narrow

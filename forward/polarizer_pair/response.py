@@ -25,11 +25,14 @@ _SETTINGS_GRID = 256  # for the table of settings
 # great cost of fine solves, only if the hull shows a state that the search missed.
 _DRAFT_CAUTION = 1.003
 
-_MAPS = {
-    "first_phi_deg": "Rotation of the first mirror [deg]",
-    "second_phi_deg": "Rotation of the second mirror [deg]",
-    "waste": "Power wasted",
-}
+_MAPS = tuple(
+    Chart(title, "map", "azimuth_deg", "ellipticity_deg", column, cyclic=column != "waste")
+    for title, column in (
+        ("First rotation [deg]", "first_phi_deg"),
+        ("Second rotation [deg]", "second_phi_deg"),
+        ("Power wasted", "waste"),
+    )
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +57,8 @@ class Coverage:
         table = self._settings(
             *(grid.ravel() for grid in np.meshgrid(azimuths, ellipticities, indexing="ij"))
         )
-        charts = tuple(
-            Chart(title, "map", "azimuth_deg", "ellipticity_deg", name) for name, title in _MAPS.items()
-        )
         azimuth, ellipticity = angles_deg(self.worst.state)
-        return Output(table, charts, rows_of(self._settings(np.array([azimuth]), np.array([ellipticity]))))
+        return Output(table, _MAPS, rows_of(self._settings(np.array([azimuth]), np.array([ellipticity]))))
 
     def _settings(self, azimuth_deg: Floats, ellipticity_deg: Floats) -> dict[str, Floats]:
         stride = len(self.table.first) // _SETTINGS_GRID

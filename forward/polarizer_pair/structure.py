@@ -44,6 +44,7 @@ class PolarizerPair(Structure):
         *SHAPE_QUANTITIES,
     )
     outputs: ClassVar[Mapping[str, str]] = {"settings": "the two rotations that deliver each state best"}
+    reported_outputs: ClassVar[tuple[str, ...]] = ("settings",)
     families: ClassVar[Mapping[str, type[Family]]] = dict.fromkeys(PLACES, Machined)
     idealisations: ClassVar[Mapping[str, str]] = CorrugatedMirror.idealisations
     default_accuracy: ClassVar[float] = 1e-4

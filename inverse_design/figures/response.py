@@ -1,7 +1,8 @@
-"""The curves that a structure declares, with the study's bands and targets marked on them."""
+"""The curves and charts that a structure declares, with the study's bands and targets marked on them."""
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ from forward.structure import FREQUENCY_RATIO
 from inverse_design.figures.abscissa import Abscissa, abscissa_of, described, own_abscissa, positions_of
 from inverse_design.figures.levels import decibel_floor, wanted_levels
 from inverse_design.figures.panels.graph import Graph, Mark
+from inverse_design.figures.panels.sheet import Panel
 from inverse_design.figures.sampling import CurveSampler, beyond
 from inverse_design.figures.specification import FEW_VALUES, is_variant
+from inverse_design.figures.tables import output_panels
 from inverse_design.reading.units import heading
 from inverse_design.study_file.conditions.swept import RATIO, Role, Swept
 from inverse_design.study_file.metrics.arithmetic import POWER
@@ -37,6 +40,21 @@ def response_graphs(sampler: CurveSampler) -> list[Graph]:
     return [_graph(sampler, *pair) for pairs in by_place for pair in pairs if pair is not None]
 
 
+def reported_charts(sampler: CurveSampler) -> Iterator[Panel]:
+    """At each of a few listed frequencies, or else at the working point."""
+    axes = (axis for axis in sampler.study.axes if axis.key.role is Role.FREQUENCY and not axis.band)
+    listed = list(dict.fromkeys(((axis.key, value),) for axis in axes for value in axis.values))
+    for name in sampler.part.structure().reported_outputs:
+        for fixed in listed if 0 < len(listed) <= MOST_VARIANTS else [()]:
+            output = sampler.part.structure(fixed).output(name, sampler.study.accuracy, None)
+            charts = (replace(chart, title=_titled(chart.title, fixed)) for chart in output.charts)
+            yield from output_panels(replace(output, charts=tuple(charts)))
+
+
+def _titled(title: str, fixed: Condition) -> str:
+    return ", ".join(filter(None, [title, described(fixed)]))
+
+
 def _variants(study: Study) -> list[Condition]:
     cases: dict[Swept, dict[Any, None]] = {}
     for axis in filter(is_variant, study.axes):
@@ -50,19 +68,22 @@ def _curves(sampler: CurveSampler, fixed: Condition) -> tuple[Curve, ...]:
         curves = sampler.part.structure(fixed).curves()
     except InputError:
         return ()  # cases of different objectives need not make a valid structure together
-    return tuple(curve for curve in curves if not _repeats_waves(sampler, curve))
+    return tuple(curve for curve in curves if not _is_shown_already(sampler, curve))
 
 
-def _repeats_waves(sampler: CurveSampler, curve: Curve) -> bool:
-    """Whether a curve is of one power alone, and the specification's graph shows S11 and S21 already."""
+def _is_shown_already(sampler: CurveSampler, curve: Curve) -> bool:
+    """Whether a curve is of one power, and a graph of the specification has S11 and S21, or as much of it."""
     units, waves = sampler.study.model.metric_units, sampler.waves()
     if len(curve.metrics) > 1 or units.catalogue.kind(curve.metrics[0]).kind is not POWER:
         return False
-    return any(
-        units.unconverted(units.canonical(signal.metrics[0])) in waves
-        and any(axis.key.role is Role.FREQUENCY and len(axis.values) > 1 for axis in signal.conditions.axes)
+    swept = [
+        (units.unconverted(units.canonical(signal.metrics[0])), np.ptp(sampler.positions(axis)))
         for _, signal in _uses(sampler.study, ())
-    )
+        for axis in signal.conditions.axes
+        if axis.key.role is Role.FREQUENCY and len(axis.values) > 1
+    ]
+    own_width = np.ptp(curve.span) if curve.key == FREQUENCY_RATIO else np.inf
+    return any(metric in waves or (metric in curve.metrics and width >= own_width) for metric, width in swept)
 
 
 def _graph(sampler: CurveSampler, curve: Curve, fixed: Condition) -> Graph:
@@ -95,7 +116,7 @@ def _graph(sampler: CurveSampler, curve: Curve, fixed: Condition) -> Graph:
     marked = [Mark("working point", float(abscissa.shown(working)))] if None in sweeps or not axes else []
     marked += [Mark(f"asked at {each:g}", each) for each in listed if len(listed) <= FEW_VALUES]
     return Graph(
-        title=", ".join(filter(None, [curve.title, described(fixed)])),
+        title=_titled(curve.title, fixed),
         x=abscissa.name,
         y=heading(curve.axis, units.unit_of(metrics[0])),
         series=tuple(

@@ -1,5 +1,6 @@
 """A run with its study and its log, and the panels of each of its designs."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +9,8 @@ from forward.errors import InputError
 from inverse_design.figures.demands import demand_graphs
 from inverse_design.figures.logged import Neighbour, logged_graphs, logged_neighbours
 from inverse_design.figures.panels.drawing import Drawing, scaled
-from inverse_design.figures.panels.graph import Graph
-from inverse_design.figures.response import response_graphs
+from inverse_design.figures.panels.sheet import Panel
+from inverse_design.figures.response import reported_charts, response_graphs
 from inverse_design.figures.sampling import CurveSampler
 from inverse_design.figures.tables import output_panels
 from inverse_design.folders.run_folder import RunFolder
@@ -22,6 +23,7 @@ PERIODS_DRAWN = 2
 # The time that refining a curve may take. The designs of a run share it, down to the least.
 CURVE_SECONDS = 6.0
 LEAST_CURVE_SECONDS = 0.25
+MOST_DESIGNS_WITH_CHARTS = 5
 
 
 class RunView:
@@ -60,22 +62,22 @@ class RunView:
         part = self.part(design)
         return [] if part is None else drawings_of(part)
 
-    def graphs(self, design: int) -> list[Graph]:
+    def graphs(self, design: int) -> Sequence[Panel]:
         """How a design behaves."""
         figures = self.run.designs[design].metrics
         part = self.part(design)
         if part is not None:
             seconds = max(CURVE_SECONDS / len(self.run.designs), LEAST_CURVE_SECONDS)
             sampler = CurveSampler(self.study, part, figures, seconds)
-            return [*demand_graphs(sampler), *self._explanations(part), *response_graphs(sampler)]
+            charts = reported_charts(sampler) if len(self.run.designs) <= MOST_DESIGNS_WITH_CHARTS else ()
+            return [*demand_graphs(sampler), *self._explanations(part), *response_graphs(sampler), *charts]
         if not (self.study.model.is_user_solver and self.study.axes and self.neighbours[design]):
             return []
         return logged_graphs(self.study, self.neighbours[design][0], figures)
 
-    def _explanations(self, part: BuiltInPart) -> list[Graph]:
+    def _explanations(self, part: BuiltInPart) -> list[Panel]:
         outputs = (demand.explanation(part, self.study.accuracy) for demand in self.study.scorecard.demands)
-        panels = (panel for output in outputs if output for panel in output_panels(output))
-        return [panel for panel in panels if isinstance(panel, Graph)]
+        return [panel for output in outputs if output for panel in output_panels(output)]
 
 
 def drawings_of(part: BuiltInPart) -> list[Drawing]:

@@ -56,15 +56,14 @@ def _chart_panel(chart: Chart, output: Output) -> Panel:
     for column, value in chart.rows.items():
         chosen &= output.table[column].astype(str) == value
     if chart.style == "map":
-        return HeatMap(
-            chart.title, chart.x, chart.y, (x[chosen], y[chosen], output.table[chart.colour][chosen])
-        )
+        rows = (x[chosen], y[chosen], output.table[chart.colour][chosen])
+        return HeatMap(chart.title, chart.x, chart.y, rows, chart.cyclic)
     groups = output.table[chart.group].astype(str) if chart.group else np.full(len(x), "")
     series = []
     for group in dict.fromkeys(groups[chosen].tolist()):
-        rows = chosen & (groups == group)
+        own = chosen & (groups == group)
         label = f"{chart.group} {group}".strip()
-        series.append(Series(label, x[rows], y[rows], "line" if chart.style == "lines" else "points"))
+        series.append(Series(label, x[own], y[own], "line" if chart.style == "lines" else "points"))
     title = chart.title if chosen.any() else f"{chart.title}: none"
     return Graph(title, chart.x, chart.y, tuple(series), counts=x.dtype.kind == "i")
 
