@@ -82,6 +82,7 @@ class Search(PointEvaluator):
 
     solutions: int  # how many distinct designs are wanted
     planned_budget: int  # the one that the run began with; it may since have been raised
+    spends_budget: bool  # the user chose it for an expensive problem, so no guess should end the search early
     # What an optimizer adds to these goes into the result.
     notes: list[str]
     matches: list[CoarseMatch]

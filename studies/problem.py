@@ -171,6 +171,7 @@ class Problem:
     coarse: CoarseModel | None = None  # it needs a scorer
     expensive: bool = False  # the search is frugal, and spreads single evaluations over the workers
     noisy: bool = False  # it may round or scatter, so the step of a finite difference is found by trial
+    exact: bool = False  # `verify`, or a second evaluation, would only repeat an evaluation's figures
     may_crash: bool = False  # it may also hang
     # By default a solver that may crash gets a process of its own, so that a crash costs one evaluation.
     # Not so a function of the caller's, who expects to see what it changes.

@@ -72,11 +72,11 @@ def search(
 
 
 def _as_in_format_1(problem: Problem) -> Problem:
-    """A run of that format had no abridged problem and trusted no start, and must replay in that way."""
+    """A run of that format had no abridged, well started or exact problem, and must replay in that way."""
     lead_in = problem.lead_in
     if lead_in is not None and lead_in.abridged:
         lead_in = lead_in.problem.lead_in
-    return replace(problem, lead_in=lead_in, well_started=False)
+    return replace(problem, lead_in=lead_in, well_started=False, exact=False)
 
 
 def _judge_once(search: Search) -> None:
@@ -265,6 +265,7 @@ class _SearchHandle(CubeEvaluator, Search):
         self.matches = []
         planned = settings.planned_budget
         self.planned_budget = evaluator.budget.total if planned is None else planned
+        self.spends_budget = settings.budget is not None and space.problem.expensive
         self._budget = evaluator.budget
         self._candidates = candidates
         scheduler = PointScheduler if space.problem.expensive else TaskScheduler

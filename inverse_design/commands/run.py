@@ -76,13 +76,13 @@ def run(
     settings = parse_settings(source, overrides | {"solutions": solutions, "time_limit": time_limit}, cluster)
     opened.check_solvers()
     problem = make_problem(opened, [settings.optimizer])
-    settings = replace(settings, budget=settings.budget or default_budget(problem, settings.solutions))
-    record = StudyRecord.of(opened, search_table(settings))
+    total = settings.budget or default_budget(problem, settings.solutions)
+    record = StudyRecord.of(opened, search_table(replace(settings, budget=total)))
     folder = RunFolder(out or RUNS / f"{opened.model.type_name}-{record.digest()}")
     with folder.claimed(record, source) as planned_budget:
         settings = replace(settings, planned_budget=planned_budget)
         verb = "Resuming" if folder.log_file.exists() else "Searching into"
-        LOGGER.info(f"{verb} {folder.path}, with a budget of {settings.budget:,} evaluations.")
+        LOGGER.info(f"{verb} {folder.path}, with a budget of {total:,} evaluations.")
         folder.hold_calls_of(opened)
         with ProgressMeter("evaluations") as meter, search_errors():
             found = search(problem, settings, folder.log_file, partial(_show_progress, meter, opened))

@@ -125,6 +125,7 @@ class PointScorer:
             scorer=self.scorer if self.keeps_response else None,
             expensive=self.model.is_user_solver or self.is_mapped,
             noisy=self.model.is_user_solver,
+            exact=self.model.is_exact(self.scorecard.conditions),
             may_crash=self.model.is_user_solver,
             in_caller=self.model.in_caller,
             written_file=self.model.written_file,

@@ -41,7 +41,7 @@ def descend(evaluator: PointEvaluator, start: Trial, options: DescentOptions) ->
     space = evaluator.space
     if start.failed or not space.movable.any() or (space.goals and space.reached(start)):
         return DescentResult(start)
-    problem = LocalProblem(evaluator, start)
+    problem = LocalProblem(evaluator, start, central=options.central)
     try:
         return _onto_grid(problem, _descend_relaxed(problem, start, options), options)
     except GoodEnough as found:

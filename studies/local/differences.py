@@ -1,6 +1,8 @@
 """Jacobians by forward differences, (f(x + h e_k) − f(x)) / h, in one batch and inside the cube.
 
-For a noisy problem, h is the least step whose second difference is small beside its first.
+Their error, h f″ / 2, stops a descent short in a narrow valley. Central ones, the mean of a forward and a
+backward one, lack that term. For a noisy problem, h is the least step whose second difference is small beside
+its first.
 """
 
 import math
@@ -27,37 +29,46 @@ Vectors = Callable[[Floats], list[Floats | None]]
 class Differences:
     """Takes the Jacobians of one descent, and learns on the way which variables have no effect."""
 
-    def __init__(self, vectors: Vectors, size: int, problem: Problem) -> None:
+    def __init__(self, vectors: Vectors, size: int, problem: Problem, central: bool = False) -> None:
         self._vectors = vectors
-        self._step = None if problem.noisy else STEP if problem.verify is None else DRAFT_STEP
+        self._central = central
+        self.step = None if problem.noisy else STEP if problem.verify is None else DRAFT_STEP
         self._effective = np.zeros(size, dtype=bool)
         self._all_effective = False
         self._count = 0
 
     def slopes(self, x: Floats, centre: Floats) -> Floats:
         """A row for each variable. ``centre`` is the flat vector at ``x``."""
-        if self._step is None:
-            self._step = self._quiet_step(x, centre)
+        if self.step is None:
+            self.step = self._quiet_step(x, centre)
         if self._all_effective:
-            return self._quotients(x, centre, self._effective, self._step)
+            return self._quotients(x, centre, self._effective, self.step)
         first = self._count == 0
         asked = self._effective | (self._count % IDLE_SPELL == 0)
         self._count += 1
-        slopes = self._quotients(x, centre, asked, self._step)
+        slopes = self._quotients(x, centre, asked, self.step)
 
         flat = np.count_nonzero(slopes, axis=1) == 0
         if first and flat.any():
             slopes += self._quotients(x, centre, flat, IDLE_TEST_STEP)
         elif (flat & asked & self._effective).any():  # the figures changed form, so others may have woken
-            slopes += self._quotients(x, centre, ~asked, self._step)
+            slopes += self._quotients(x, centre, ~asked, self.step)
         self._effective |= slopes.any(axis=1)
         self._all_effective = bool(self._effective.all())
         return slopes
 
     def _quotients(self, x: Floats, centre: Floats, asked: NDArray[np.bool_], size: float) -> Floats:
+        """A row for each variable that is asked for, and 0 for the others. At a bound it is one-sided."""
+        steps = np.where(x + size <= 1, size, -size)
+        quotients = self._one_sided(x, centre, asked, steps)
+        if self._central:
+            inner = asked & (size <= x) & (x + size <= 1)
+            quotients[inner] = (quotients + self._one_sided(x, centre, inner, -steps))[inner] / 2
+        return quotients
+
+    def _one_sided(self, x: Floats, centre: Floats, asked: NDArray[np.bool_], steps: Floats) -> Floats:
         """A step that fails is turned round. If that fails too, the slope counts as 0."""
         quotients = np.zeros((len(x), len(centre)))
-        steps = np.where(x + size <= 1, size, -size)
         pending = np.flatnonzero(asked).tolist()
         for side in (1, -1):
             if not pending:

@@ -85,7 +85,11 @@ class LocalProblem:
     """
 
     def __init__(
-        self, evaluator: PointEvaluator, start: Trial, movable: NDArray[np.bool_] | None = None
+        self,
+        evaluator: PointEvaluator,
+        start: Trial,
+        movable: NDArray[np.bool_] | None = None,
+        central: bool = False,
     ) -> None:
         space = evaluator.space
         self.evaluator = evaluator
@@ -94,7 +98,7 @@ class LocalProblem:
         self._start = start
         self._visits: dict[bytes, EvaluatedPoint] = {}
         self._slopes: dict[bytes, Floats] = {}
-        self._differences = Differences(self._vectors, len(self.free), space.problem)
+        self.differences = Differences(self._vectors, len(self.free), space.problem, central)
 
     @property
     def trials(self) -> list[Trial]:
@@ -138,7 +142,7 @@ class LocalProblem:
         x = x.clip(0.0, 1.0)
         key = x.tobytes()
         if key not in self._slopes:
-            self._slopes[key] = self._differences.slopes(x, self.values(x))
+            self._slopes[key] = self.differences.slopes(x, self.values(x))
         return self._slopes[key]
 
     def slopes_of(self, figures: Figures, x: Floats) -> Floats:

@@ -66,6 +66,7 @@ class DescentOptions(NamedTuple):
     typical_value: float = -math.inf
     radius: float = RADIUS  # the length of a first step, as a share of the ranges
     precision: float = 1e-6  # a gain under this share of the value is not worth further steps
+    central: bool = False  # the differences
     lowers_goal: bool = True  # or else it ends once the limits hold
     patient: bool = False  # it goes on towards limits that it will not meet, for the nearest miss
 

@@ -14,7 +14,7 @@ from studies.problem import Floats
 
 SAME_OPTIMUM = 0.01  # of each range; half of what makes two designs distinct
 LONGEST_WINDOW = 8
-RESOLUTION = 1e-10  # of a value; differences cannot steer by less
+RESOLUTION = 1e-10  # of a value; forward differences cannot steer by less
 
 
 class StopDescent(Exception):
@@ -77,7 +77,8 @@ class StoppingRule:
     def negligible(self, gain: float, value: float) -> bool:
         """A gain is measured against the value, or against the whole gain if that is less."""
         whole = math.inf if self.first is None else max(self.first - value, 0.0)
-        return gain <= max(self.precision * min(abs(value), whole), RESOLUTION * abs(value))
+        resolution = min(RESOLUTION, self.precision)
+        return gain <= max(self.precision * min(abs(value), whole), resolution * abs(value))
 
     def _joins_known_optimum(self, point: Floats, value: float) -> bool:
         better = [optimum for optimum, known in self.known_optima.optima if known < value]

@@ -37,10 +37,10 @@ class Constraints:
         x = problem.position(start)
         self.slices = slices = problem.slices
         self._targets = targets and slices.has_targets
-        clearance = EXACT_CLEARANCE if problem.evaluator.space.problem.verify is None else DRAFT_CLEARANCE
         values = problem.values(x)
         self._exist = self._targets or slices.has_constraints
         steepness = np.linalg.norm(problem.slopes(x), axis=0) if self._exist else values
+        clearance = _clearance(problem)
 
         self._constraint_scales = _or_else(steepness[slices.constraints], abs(values[slices.constraints]))
         self._margins = clearance * np.minimum(steepness[slices.constraints], WIDEST_CONSTRAINT_MARGIN)
@@ -81,6 +81,14 @@ class Constraints:
         room = (self._radii**2 - (shrink * misses) ** 2).clip(0) / slices.row_sizes
         corner = values[slices.residuals] * np.repeat(shrink, slices.row_sizes)
         return np.sqrt(corner**2 + np.repeat(room, slices.row_sizes))
+
+
+def _clearance(problem: LocalProblem) -> float:
+    """A solver with no finer solve needs room only for its own rounding, which its differences have shown."""
+    posed = problem.evaluator.space.problem
+    if posed.exact:
+        return min(problem.differences.step or EXACT_CLEARANCE, DRAFT_CLEARANCE)
+    return EXACT_CLEARANCE if posed.verify is None else DRAFT_CLEARANCE
 
 
 def _or_else(scales: Floats, fallback: Floats | float) -> Floats:

@@ -63,9 +63,9 @@ class Explorer:
         self._open_guesses = len(self._guesses)
         self._selector.guided |= len(trials) > 1
 
-    def sample(self, descents: int) -> None:
-        """Run so many descents."""
-        self.run(itertools.islice(self._tasks(), descents))
+    def sample(self, descents: int, until_settled: bool = False) -> None:
+        """Run so many descents, or fewer if ``until_settled``."""
+        self.run(itertools.islice(self._tasks(), descents), until_settled)
 
     def glance(self, evaluations: float) -> None:
         """Run a few descents, which share at most so many evaluations."""
@@ -92,6 +92,10 @@ class Explorer:
         if not stood:
             self._stagnation.forget(self.optima.leaders)
         return stood
+
+    def beats(self, trial: Trial, other: Trial) -> bool:
+        """Whether one trial is notably better than another, on the scale of this problem's values."""
+        return self._stagnation.beats(trial, other)
 
     def _unverified(self) -> list[Trial]:
         return [trial for trial in self.optima.leaders if not self.optima.is_verified(trial)]

@@ -17,7 +17,7 @@ MOST_PEAKS = 40  # polished after one scan, beyond those asked for; a noisy curv
 def scan(search: Search) -> None:
     """Halve the spacing until that shows no new peak. Each scan is polished, in case the budget ends."""
     space = search.space
-    least = tuning_for(search).scan_intervals
+    least = MOST_INTERVALS if search.spends_budget else tuning_for(search).scan_intervals
     trials = {float(trial.point[0]): trial for trial in evaluated(search, space, space.starts)}
     optima: list[Trial] = []
     intervals = FIRST_INTERVALS

@@ -3,13 +3,14 @@
 from studies.interface import Search
 from studies.multistart.explorer import Explorer, LeadInChain
 from studies.multistart.scan import scan
-from studies.optimizers.model_based import descend_on_models, space_mapping
+from studies.optimizers.model_based import descend_on_models, descend_once_on_models, space_mapping
+from studies.optimizers.portfolio import alternate
 
 MOST_CONFIRMATIONS = 4
 # Evaluations, for each variable and one more. An expensive problem with a smaller budget is searched on
-# models alone. With a larger one, models come first, and descents by differences get the rest.
+# models alone. With a larger one, one descent on models comes first, and cheaper methods get the rest.
 AMPLE_BUDGET = 150
-ON_MODELS_FIRST = 30
+ON_MODELS_FIRST = 25
 
 
 def auto(search: Search) -> None:
@@ -32,13 +33,17 @@ def auto(search: Search) -> None:
 def _search_frugally(search: Search) -> None:
     """Begin with trust regions on the response, which finish in tens of evaluations."""
     explorer = Explorer(search, search.space, search.solutions)
-    unit = search.space.dimension + 1
-    is_ample = search.planned_budget >= AMPLE_BUDGET * unit
-    descend_on_models(
-        search, explorer, search.space.starts, (ON_MODELS_FIRST if is_ample else AMPLE_BUDGET) * unit
-    )
-    if search.space.dimension == 1:
+    space = search.space
+    unit = space.dimension + 1
+    if search.planned_budget < AMPLE_BUDGET * unit:
+        descend_on_models(search, explorer, space.starts, AMPLE_BUDGET * unit)
+    else:
+        descend_once_on_models(search, explorer, ON_MODELS_FIRST * unit)
+        explorer.add_guesses(space.starts[1:])
+    if space.dimension == 1:
         scan(search)
+    elif space.goals:
+        alternate(search, explorer)
     else:
         _explore(explorer)
 

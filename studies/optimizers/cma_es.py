@@ -5,15 +5,22 @@ first step size, as a share of the ranges.
 """
 
 import math
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain, cycle, repeat
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from studies.interface import PointEvaluator, Search, Task
+from studies.local.options import DescentResult
+from studies.multistart.starts import LocalRunResult
 from studies.optimizers.populations import LONGEST_RUN, Convergence, restart, whole_batches
 from studies.problem import Floats
+from studies.surrogate.ranking import RankingModel
+
+if TYPE_CHECKING:
+    from cmaes import CMA
 
 GROWTH = (1, 1, 2, 1, 4, 1, 8)  # of the usual population, from one run to the next
 SIGMA_AT_GUESS = 0.05
@@ -26,30 +33,64 @@ def cma_es(search: Search) -> None:
 
 
 def _runs(search: Search) -> Iterator[Task]:
-    usual = 4 + math.floor(3 * math.log(search.space.dimension))
     for start, growth in zip(chain(search.space.starts, repeat(None)), cycle(GROWTH), strict=False):
-        size = whole_batches(usual * growth if start is None else usual, search.width)
-        yield Task(partial(_evolve, start, size), LONGEST_RUN)
+        if start is None:
+            evolution = Evolution(population_size(search, growth))
+        else:
+            evolution = Evolution(population_size(search), start, SIGMA_AT_GUESS, evaluates_mean=True)
+        yield Task(evolution, LONGEST_RUN)
 
 
-def _evolve(start: Floats | None, size: int, evaluator: PointEvaluator) -> bool:
-    """One run. It is told places in the ranking, which is all that the method uses."""
-    from cmaes import CMA
+def population_size(search: Search, growth: int = 1) -> int:
+    """A multiple of the usual 4 + 3 ln n, in whole batches."""
+    usual = 4 + math.floor(3 * math.log(search.space.dimension))
+    return whole_batches(usual * growth, search.width)
 
-    space = evaluator.space
-    mean = evaluator.rng.random(space.dimension) if start is None else start.copy()
-    sigma = SIGMA_AT_RANDOM if start is None else SIGMA_AT_GUESS
-    strategy = CMA(mean, sigma, population_size=size, seed=int(evaluator.rng.integers(2**32)))
-    convergence = Convergence(space.dimension, size)
-    while True:
-        samples = np.array([strategy.ask() for _ in range(size)])
-        if start is not None and strategy.generation == 0:
-            samples[0] = start
-        generation = evaluator.evaluate(_fold(samples))
-        if convergence.reached(generation) or (evaluator.best is not None and space.reached(evaluator.best)):
-            return True
-        order = sorted(range(size), key=lambda member: generation[member].rank)
-        strategy.tell([(samples[member], float(place)) for place, member in enumerate(order)])
+
+@dataclass(frozen=True)
+class Evolution:
+    """A task's work: one run. It is told places in the ranking, which is all that the method uses."""
+
+    size: int
+    mean: Floats | None = None  # the first; by default a random point
+    sigma: float = SIGMA_AT_RANDOM
+    evaluates_mean: bool = False
+    cutoff: float = math.inf  # it gives up when it is settling above this value
+    assisted: bool = False  # by a `RankingModel`
+
+    def __call__(self, evaluator: PointEvaluator) -> LocalRunResult:
+        from cmaes import CMA
+
+        space = evaluator.space
+        mean = evaluator.rng.random(space.dimension) if self.mean is None else self.mean.copy()
+        strategy = CMA(mean, self.sigma, population_size=self.size, seed=int(evaluator.rng.integers(2**32)))
+        convergence = Convergence(space.dimension, self.size, self.cutoff)
+        model = RankingModel(space.dimension)
+        first = None
+        while True:
+            samples = _ask(strategy)
+            if self.evaluates_mean and strategy.generation == 0:
+                samples[0] = mean
+            generation = evaluator.evaluate(_fold(samples))
+            first = first or generation[0]
+            best = evaluator.best or first
+            if convergence.reached(generation) or space.reached(best):
+                return LocalRunResult(Evolution, first, DescentResult(best, best.rank[1] > self.cutoff))
+            _tell(strategy, samples, [trial.rank for trial in generation])
+            if self.assisted:
+                model.learn(generation)
+            for _ in range(model.trusted_generations):
+                samples = _ask(strategy)
+                _tell(strategy, samples, model.predict(space.snap(_fold(samples))).tolist())
+
+
+def _ask(strategy: "CMA") -> Floats:
+    return np.array([strategy.ask() for _ in range(strategy.population_size)])
+
+
+def _tell(strategy: "CMA", samples: Floats, ranks: Sequence[Any]) -> None:
+    order = sorted(range(len(samples)), key=ranks.__getitem__)
+    strategy.tell([(samples[member], float(place)) for place, member in enumerate(order)])
 
 
 def _fold(samples: Floats) -> Floats:

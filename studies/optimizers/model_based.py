@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,6 +56,12 @@ def descend_on_models(
             return
 
 
+def descend_once_on_models(search: Search, explorer: Explorer, evaluations: int) -> None:
+    """The first descent alone, for at most some evaluations."""
+    (task,) = next(_rounds(search, explorer, search.space.starts, search.planned_budget))
+    explorer.run([replace(task, allowance=evaluations)])
+
+
 def _rounds(
     search: Search, explorer: Explorer, starts: Sequence[Floats], budget: int
 ) -> Iterator[list[Task]]:
@@ -95,4 +101,6 @@ class _Run:
             trials = evaluator.evaluate(np.vstack([self.points, method.first_points(space, self.points[0])]))
         else:
             trials = [min(evaluator.evaluate(self.points), key=lambda trial: trial.rank)]
-        return LocalRunResult(self.kind, trials[0], method.trust_region(evaluator, trials, self.known_optima))
+        result = method.trust_region(evaluator, trials, self.known_optima)
+        # One that was cut short is no evidence of where fresh starts end.
+        return LocalRunResult(GivenPoint if result.unfinished else self.kind, trials[0], result)

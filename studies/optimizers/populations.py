@@ -16,11 +16,12 @@ SMALLEST_SPREAD = 1e-9  # of a population, in the cube
 # The relative change of a generation's best that counts as none. A miss is not worth refining.
 FLAT_GOAL = 1e-9
 FLAT_VIOLATION = 1e-3
+HOPELESS = 0.1  # of the way to a known optimum, in as many generations as the memory holds
 PATIENCE = 5  # times the memory: generations without a new best
 
 
 def restart(search: Search, runs: Iterator[Task]) -> None:
-    """Run endless tasks that return True when they have converged, and propose what they converged to."""
+    """Run endless tasks that return a value when they have converged, and propose what they converged to."""
     while True:
         # No run depends on another, and the tasks of a list can all start at once.
         for finished in search.run(list(islice(runs, RUNS_AT_ONCE))):
@@ -36,7 +37,9 @@ def whole_batches(size: float, width: int) -> int:
 class Convergence:
     """Watches the generations of one run. Its memory is that of Hansen's TolFun test for CMA-ES."""
 
-    def __init__(self, dimension: int, size: int) -> None:
+    def __init__(self, dimension: int, size: int, cutoff: float = math.inf) -> None:
+        """A run is of no use if it ends above ``cutoff``."""
+        self._cutoff = cutoff
         self._memory = 10 + math.ceil(30 * dimension / size)
         self._leaders: deque[tuple[float, float]] = deque(maxlen=self._memory)
         self._record = (math.inf, math.inf)
@@ -57,4 +60,4 @@ class Convergence:
         best, worst = min(self._leaders), max(self._leaders)
         if worst[0] > 0:
             return worst[0] - best[0] <= FLAT_VIOLATION * best[0]
-        return worst[1] - best[1] <= FLAT_GOAL * abs(best[1])
+        return worst[1] - best[1] <= max(FLAT_GOAL * abs(best[1]), HOPELESS * (best[1] - self._cutoff))

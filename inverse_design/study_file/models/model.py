@@ -179,6 +179,10 @@ class Model(ABC):
         """Take in the study's ``[metrics]``."""
         self.catalogue = UserCatalogue(table, self.variables)
 
+    def is_exact(self, conditions: Sequence[Conditions]) -> bool:
+        """Whether the final check of a design under these conditions only repeats the search's figures."""
+        return False
+
     def key_of(self, path: str) -> Swept:
         """The key that conditions change under this name."""
         return Swept(path, Role.NAME) if path in self.variables.terms else self._key_of(path)

@@ -85,6 +85,11 @@ class UserModel(Model):
             for metric in (metric for signal in demand.signals for metric in signal.metrics):
                 self.plan.asked[metric] = self.plan.asked.get(metric, False) or not isinstance(demand, Limit)
 
+    def is_exact(self, conditions: Sequence[Conditions]) -> bool:
+        """A band is checked between its samples, unless one call covers it."""
+        bands = {axis.key.path for each in conditions for axis in each.axes if axis.band}
+        return not self.is_noisy and bands <= set(self.plan.batched)
+
     def check(self) -> None:
         with under("solver"):
             require_files(self.options, self.folder)
