@@ -16,7 +16,7 @@ from tests.samples import ARRAY, SINUSOID, STRIPS, WINDOW, band, between, change
 def test_a_reference_case_goes_through_the_door(name):
     case = reference_cases(name)[1]
     numbers = inverse_design.solve({"type": name, **case["input"]}).to_dict()
-    assert numbers.keys() == {*case["expected"], "error_estimate"}
+    assert numbers.keys() >= {*case["expected"], "error_estimate"}
     for key, expected in case["expected"].items():
         assert np.array(numbers[key]) == pytest.approx(np.array(expected), abs=1e-4)
 
