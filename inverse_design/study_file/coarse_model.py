@@ -1,6 +1,7 @@
 """A study's ``[coarse]`` as the search sees it: a problem, and a response to set beside the fine one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,7 +15,7 @@ from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.response import ResponsePlan, row_name
 from inverse_design.study_file.start import start_of, usual_point
 from inverse_design.study_file.study import Study
-from inverse_design.study_file.wide_band import as_key_of, own_frequencies
+from inverse_design.study_file.wide_band import S_PARAMETERS, as_key_of, own_frequencies, s_parameters
 from inverse_design.user_solvers import SolverFault
 from objectives.conditions import Line
 from studies.problem import CoarseModel, CoarseResponse, Numbers, Outcome, Problem, RowAxis
@@ -62,13 +63,25 @@ class _Link:
     def responder(self, values: Floats, outcome: Outcome) -> CoarseResponse:
         plan = self.planner(values, outcome)
         lines = [self._translated(sweep.line) for sweep in plan.sweeps]
-        names = [list(rows) for rows in plan.rows_by_sweep(outcome.response)]
+        lacking = self._lacking(plan, lines)
+        names = [
+            [name for name in rows if name not in lacking] for rows in plan.rows_by_sweep(outcome.response)
+        ]
         abscissae = {
             row_name(name, place): RowAxis(line.key.heading, line.values.astype(float))
             for place, line in enumerate(lines)
             for name in (names[place] if line.key else ())
         }
         return CoarseResponse(partial(self._respond, lines, names), abscissae)
+
+    def _lacking(self, plan: ResponsePlan, lines: list[Line]) -> set[str]:
+        """The S-parameters that only the fine model gives."""
+        part = self.coarse.part(self.usual[self.places].tolist())
+        demanded = self.coarse.catalogue.primitives([each for own, _ in plan.scorecard.reads for each in own])
+        given = []
+        with suppress(InputError, SolverFault):
+            given += s_parameters(part, lines[0].conditions()[0])
+        return {metric.name for metric in S_PARAMETERS} - {each.name.lower() for each in given + demanded}
 
     def _translated(self, line: Line) -> Line:
         fixed = tuple((as_key_of(self.coarse, key), value) for key, value in line.fixed)

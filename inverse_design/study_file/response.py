@@ -11,7 +11,7 @@ from forward.metrics import Metric
 from forward.refinement import Accuracy
 from inverse_design.study_file.conditions.swept import Swept
 from inverse_design.study_file.models.model import Part
-from objectives.conditions import Axis, Line
+from objectives.conditions import Line
 from objectives.scorecard import Score, Scorecard
 from studies.problem import Response
 
@@ -38,8 +38,8 @@ class ResponsePlan:
         return cls(scorecard, sweeps, [(place, slice(None)) for place in range(len(sweeps))])
 
     @classmethod
-    def joined(cls, scorecard: Scorecard, further: Axis | None) -> "ResponsePlan":
-        """For space mapping: the bands of a key as one ascending sweep, with some further values."""
+    def joined(cls, scorecard: Scorecard, further: MeasuredLine | None) -> "ResponsePlan":
+        """For space mapping: the bands of a key as one ascending sweep, with further values and metrics."""
         alike: dict[Any, list[MeasuredLine]] = {}
         for metrics, line in scorecard.reads:
             alike.setdefault(_family(line), []).append(MeasuredLine(metrics, line))
@@ -110,16 +110,14 @@ def _family(line: Line) -> Any:
     return line.fixed, line.key and (line.key.path, line.key.unit is None)
 
 
-def _joined(parts: Sequence[MeasuredLine], further: Axis | None) -> MeasuredLine:
-    metrics = tuple(dict.fromkeys(metric for part in parts for metric in part.metrics))
+def _joined(parts: Sequence[MeasuredLine], further: MeasuredLine | None) -> MeasuredLine:
     fixed, key, _ = parts[0].line
+    if further is not None and _family(further.line._replace(fixed=fixed)) == _family(parts[0].line):
+        key, parts = further.line.key, [*parts, further]
+    metrics = tuple(dict.fromkeys(metric for part in parts for metric in part.metrics))
     if key is None:
         return MeasuredLine(metrics, Line(fixed))
-    lines = [part.line for part in parts]
-    if further is not None and _family(Line(fixed, further.key)) == _family(lines[0]):
-        key = further.key
-        lines.append(Line(fixed, key, further.values))
-    values = np.concatenate([in_unit_of(key, line.values, line.key) for line in lines])
+    values = np.concatenate([in_unit_of(key, line.values, line.key) for _, line in parts])
     return MeasuredLine(metrics, Line(fixed, key, np.unique(values)))
 
 

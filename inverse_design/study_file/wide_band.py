@@ -10,11 +10,12 @@ import numpy as np
 
 from forward.arrays import Floats
 from forward.errors import InputError
+from forward.metrics import Metric
 from inverse_design.study_file.conditions.swept import Role, Swept
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.models.user_solver import UserModel, UserPart
 from inverse_design.study_file.points import valid_parts
-from inverse_design.study_file.response import in_unit_of
+from inverse_design.study_file.response import MeasuredLine, in_unit_of
 from objectives.conditions import Axis, Condition, Line
 
 WIDENING = 4.0  # of the first band
@@ -22,6 +23,7 @@ WIDENING = 4.0  # of the first band
 LONGEST_REACH = 0.2
 LONE_REACH = 0.05  # around a single frequency
 POINTS = 41
+S_PARAMETERS = (Metric("s11"), Metric("s21"))
 
 
 def wide_band(fine: Model, coarse: Model, axes: Sequence[Axis]) -> Axis | None:
@@ -49,15 +51,27 @@ def wide_band(fine: Model, coarse: Model, axes: Sequence[Axis]) -> Axis | None:
     return replace(first, values=tuple(valid), band=False) if valid else None
 
 
-def at_no_cost(part: Part, band: Axis, condition: Condition) -> Axis | None:
-    """As much of the wide band as a part gives in the call that the demands need anyway."""
+def at_no_cost(part: Part, band: Axis, condition: Condition) -> MeasuredLine | None:
+    """As much of the wide band, and of S11 and S21, as a part gives in the call that the demands need."""
+    values = np.array(band.values)
+    if isinstance(part, UserPart):
+        own = own_frequencies(part, Line(condition, band.key))
+        if own is not None:
+            inside = own[(own >= values[0]) & (own <= values[-1])]
+            values = inside[:: len(inside) // (2 * POINTS) + 1]
+        elif band.key.path not in part.model.options.sweeps:
+            return None
+    return MeasuredLine(s_parameters(part, condition), Line(condition, band.key, values))
+
+
+def s_parameters(part: Part, condition: Condition) -> tuple[Metric, ...]:
+    """Those of S11 and S21 that a part gives, and that the study does not define in its own way."""
+    catalogue = part.model.catalogue
     if not isinstance(part, UserPart):
-        return band
-    own = own_frequencies(part, Line(condition, band.key))
-    if own is None:
-        return band if band.key.path in part.model.options.sweeps else None
-    inside = own[(own >= band.values[0]) & (own <= band.values[-1])]
-    return replace(band, values=tuple(inside[:: len(inside) // (2 * POINTS) + 1].tolist()))
+        return tuple(metric for metric in S_PARAMETERS if catalogue.quantity(metric))
+    with part.reader.table(condition) as table:
+        given = [metric for metric in S_PARAMETERS if metric.name in table.metrics]
+    return tuple(metric for metric in given if metric not in catalogue.formulas)
 
 
 def own_frequencies(part: Part, line: Line) -> Floats | None:

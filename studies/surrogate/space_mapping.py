@@ -112,6 +112,7 @@ class _Mapping:
             return None
         prediction = self._optimum if origin is None else self._mapped(origin, trial.point)
         expected = USUAL_MISMATCH * origin.extraction.mismatch if origin and self._is_near(origin) else 0.0
+        fine = {name: fine[name] for name in self.ideal.response}
         found = self._extractor.extract(fine, prediction, expected)
         if found is None:
             return None
@@ -151,8 +152,8 @@ class _Mapping:
         outcome = self._extractor.respond(self._mapped(call, point))
         if outcome.failure is None:
             coarse = times(extraction.phases, outcome.response)
-            corrected = {name: row + coarse[name] - extraction.response[name] for name, row in fine.items()}
-            outcome = self._score(self._space.values(point), corrected)
+            corrected = {name: fine[name] + row - extraction.response[name] for name, row in coarse.items()}
+            outcome = self._score(self._space.values(point), {**fine, **corrected})
         return outcome if outcome.failure else replace(outcome, constraints=outcome.constraints + margins)
 
     def _is_futile(self, centre: Trial, predicted: Trial) -> bool:
