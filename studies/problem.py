@@ -163,7 +163,7 @@ class Problem:
     verify: Callable[..., Verdict] | None = None  # None: an evaluation is the last word
     lead_in: LeadIn | None = None
     # Its starts, or those from its lead-in, lie near the best optimum: they come from a synthesis, or from a
-    # cheaper model of this very problem. `auto` then adds only a few descents of its own.
+    # cheaper model of this very problem. `auto` then adds starts of its own only while a limit is unmet.
     well_started: bool = False
     # For outcomes that have a response. It takes the values and the outcome of one evaluation, since a solver
     # may choose its own samples.

@@ -13,7 +13,6 @@ from studies.problem import Floats
 MOST_ITERATIONS = 1000
 ACCURACY = 1e-15  # SLSQP's own test is not scale-free, so ours decide
 SHORTEST_STEP = 1e-8
-FEW_VARIABLES = 4  # with more, the first step grows so that each variable's share of it stays the same
 CAUTION = 10  # a step is tried unless this many times its promise is negligible
 FAILED = 1e3  # stands for the scaled value where there is none; the line search then backs off
 MOST_FAILURES = 5  # it cannot slide along the edge of a region that fails, and would only creep
@@ -25,8 +24,7 @@ def slsqp(subproblem: Subproblem, radius: float) -> None:
         return
     size = len(subproblem.origin)
     # SLSQP's first step is minus the gradient, so the scale sets its length.
-    first_step = radius * max(1.0, size / FEW_VARIABLES) ** 0.5
-    epigraph = _Epigraph(subproblem, scale=subproblem.steepness / first_step)
+    epigraph = _Epigraph(subproblem, scale=subproblem.steepness / subproblem.first_step(radius))
     minimize(
         epigraph.value,
         np.append(subproblem.origin, 0.0),

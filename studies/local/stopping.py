@@ -6,7 +6,7 @@ clustering methods of global optimization.
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -73,6 +73,11 @@ class StoppingRule:
             self.converged = self.negligible(self._history[-1 - self.window] - min(best, promise), best)
         if self.abandoned or self.converged:
             raise StopDescent
+
+    def converge(self) -> NoReturn:
+        """End a run whose method has seen for itself that there is no more to gain."""
+        self.converged = True
+        raise StopDescent
 
     def negligible(self, gain: float, value: float) -> bool:
         """A gain is measured against the value, or against the whole gain if that is less."""

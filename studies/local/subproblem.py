@@ -23,6 +23,7 @@ EXACT_CLEARANCE = 1e-7
 WIDEST_CONSTRAINT_MARGIN = 3.0  # in clearances, as a constraint is scaled by its limit
 WIDEST_TARGET_MARGIN = 0.6  # of the tolerance
 
+FEW_VARIABLES = 4
 PENALTY = 5.0  # a distance outside the limits costs this many times the slope at the start
 
 
@@ -144,6 +145,14 @@ class Subproblem:
             worst = int(np.argmax(self.first.samples))
             self._steepness = math.hypot(*self.problem.slopes_of(self.samples, self.origin)[worst])
         return self._steepness
+
+    def first_step(self, radius: float) -> float:
+        """Its length, which grows with many variables so that each one's share of it stays the same."""
+        return radius * max(1.0, len(self.origin) / FEW_VARIABLES) ** 0.5
+
+    def figures(self, values: Floats) -> Floats:
+        """The samples, and then the limits."""
+        return np.concatenate((self.samples(values), self.limits(values)), axis=-1)
 
     def read(self, x: Floats) -> SubproblemValues | None:
         """Evaluate at a position; None if that fails. Raises ``StopDescent`` when ``done`` holds."""

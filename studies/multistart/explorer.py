@@ -11,16 +11,15 @@ from dataclasses import replace
 
 from studies.interface import Search, Task
 from studies.local.derivative_free import nelder_mead
-from studies.local.options import POLISH_RADIUS, DescentOptions
+from studies.local.options import POLISH_RADIUS, DescentOptions, DescentResult
 from studies.multistart.optima import Optima
 from studies.multistart.starts import GivenPoint, Hop, LocalRun, LocalRunResult, StartSelector, evaluated
 from studies.multistart.stopping import Stagnation
-from studies.multistart.tuning import BRIEF, Patience, tuning_for
+from studies.multistart.tuning import GUESSES_ONLY, Patience, tuning_for
 from studies.problem import Floats
 from studies.space import Space, distinct
 from studies.trial import Trial
 
-REFINING = DescentOptions(fallback=nelder_mead, precision=1e-7, radius=POLISH_RADIUS)
 PURSUIT_INTERVAL = 16  # descents between those that follow the nearest miss to its end
 TOLERATED_LOSS = 30  # notable gains that a leader may lose in verifying before the search goes on
 
@@ -42,7 +41,9 @@ class Explorer:
         self._is_main = space is search.space
         self._tuning = tuning_for(search)
         self._allowance = math.inf if self._is_main else LEAD_IN_SHARE * search.planned_budget or math.inf
-        self._stagnation = Stagnation(self._patience(), space.dimension, wanted)
+        # Where a lead-in all but settles the design, its runners-up are not worth waiting for.
+        watched = min(wanted, search.solutions) if search.space.problem.well_started else wanted
+        self._stagnation = Stagnation(self._patience(), space.dimension, watched)
         self._selector = StartSelector(search, space)
         self._guesses: list[Trial] = []
         self._open_guesses = 0  # waiting or under way
@@ -52,7 +53,7 @@ class Explorer:
         """The thorough search is that of the last stage whose starts are not known to be good."""
         main = self._search.space
         if self.space.problem.well_started and self._search.solutions == 1:
-            return BRIEF
+            return GUESSES_ONLY
         is_last = self._is_main or (main.problem.well_started and self.space is main.lead_in)
         return self._tuning.patience if is_last else self._tuning.lead_in_patience
 
@@ -60,8 +61,11 @@ class Explorer:
         """Queue starts. The first goes first, and the others by how good they look."""
         trials = [trial for trial in evaluated(self._search, self.space, points) if not trial.failed]
         self._guesses = trials[:1] + sorted(trials[1:] + self._guesses, key=lambda trial: trial.rank)
-        self._open_guesses = len(self._guesses)
+        self._open_guesses = len(self._guesses[: self._stagnation.patience.sure_guesses])
         self._selector.guided |= len(trials) > 1
+        if self.space.problem.well_started and self.optima.wanted == 1:
+            for trial in trials:  # the best of them is a mark that a descent from another must beat
+                self.optima.add(DescentResult(trial, abandoned=trial.violation > 0, unfinished=True))
 
     def sample(self, descents: int, until_settled: bool = False) -> None:
         """Run so many descents, or fewer if ``until_settled``."""
@@ -82,8 +86,9 @@ class Explorer:
 
     def confirm(self) -> bool:
         """Take the leaders to full precision and verify them. False if one then proves notably worse."""
-        if self._tuning.refines:
-            self.run([LocalRun(GivenPoint(trial), REFINING).task(self.space) for trial in self._unverified()])
+        if precision := self._tuning.refining_precision:
+            options = self._options(precision)._replace(radius=POLISH_RADIUS)
+            self.run([LocalRun(GivenPoint(trial), options).task(self.space) for trial in self._unverified()])
         stood = True
         for draft in self._unverified():
             verified = self._search.verify(draft)
@@ -130,14 +135,17 @@ class Explorer:
         for turn in itertools.count(1):
             yield self._next_run(turn).task(self.space)
 
-    def _next_run(self, turn: int) -> LocalRun:
-        options = DescentOptions(
+    def _options(self, precision: float) -> DescentOptions:
+        return DescentOptions(
+            method=self._tuning.method,
             fallback=nelder_mead,
-            known_optima=self.optima.known_optima,
             outlook=self._tuning.outlook,
             typical_value=self._stagnation.typical_value if self._tuning.from_typical_start else -math.inf,
-            precision=self._tuning.precision,
+            precision=precision,
         )
+
+    def _next_run(self, turn: int) -> LocalRun:
+        options = self._options(self._tuning.precision)._replace(known_optima=self.optima.known_optima)
         if self._guesses:
             return LocalRun(GivenPoint(self._guesses.pop(0)), options)
         best = [result.trial for result in self.optima.results]

@@ -18,7 +18,7 @@ class Stagnation:
     """Counts the descents since the leaders last gained."""
 
     def __init__(self, patience: Patience, variables: int, wanted: int) -> None:
-        self._patience = patience
+        self.patience = patience
         self._wanted = wanted
         self._most_fruitless = patience.descents * (1 + variables / 2 + (wanted - 1) / 3)
         self._evaluations = 0
@@ -31,6 +31,7 @@ class Stagnation:
 
     def count(self, run: LocalRunResult, evaluations: int, leaders: list[Trial]) -> None:
         """Note a descent, and the leaders after it."""
+        leaders = leaders[: self._wanted]
         self._evaluations += evaluations
         self._fruitless_descents += 1
         self._fruitless_evaluations += evaluations
@@ -49,7 +50,7 @@ class Stagnation:
 
     def restart(self, leaders: list[Trial]) -> None:
         """Count afresh, from these leaders."""
-        self._leaders_at_gain = leaders
+        self._leaders_at_gain = leaders[: self._wanted]
         self._fruitless_descents = self._fruitless_evaluations = 0
 
     def forget(self, leaders: list[Trial]) -> None:
@@ -72,7 +73,7 @@ class Stagnation:
 
     @property
     def settled(self) -> bool:
-        patience = self._patience
+        patience = self.patience
         if (
             self._fruitless_descents >= self._most_fruitless
             or self._fruitless_evaluations >= patience.evaluations

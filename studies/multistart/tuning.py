@@ -6,7 +6,10 @@ The values were chosen on the bundled studies and on the test problems of ``benc
 from dataclasses import dataclass, replace
 
 from studies.interface import Search
+from studies.local.corrected_sqp import corrected_sqp
+from studies.local.minimax import slsqp
 from studies.local.stopping import LENIENT, STRICT, Outlook
+from studies.local.subproblem import Method
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Patience:
     repeats: int  # of the best optimum
     unanimous_repeats: int  # if no independent start has ended elsewhere
     least_evaluations: int  # before repeats count
+    sure_guesses: int | None = None  # tried before the stretch begins; None for all of them
 
 
 @dataclass(frozen=True)
@@ -29,28 +33,34 @@ class Tuning:
     # In turn, a start is the best of so many points for each variable; with 0 it is taken unseen.
     # Many points find narrow peaks, and few keep the starts varied.
     sample_sizes: tuple[int, ...]
+    method: Method  # for a worst case
     outlook: Outlook
     precision: float  # of an exploring descent
-    from_typical_start: bool  # that precision is a share of the gain from a typical start, not its own
-    refines: bool  # a last descent takes the best optima to full precision; alone, it leaves workers idle
+    from_typical_start: bool  # a precision is a share of the gain from a typical start, not from its own
+    refining_precision: float | None  # of a last descent from the best optima; alone, it leaves workers idle
     scan_intervals: int  # the fewest, in the scan of a single variable
     fruitless_rounds: int  # of new starts, after which a Pareto front is complete
+    skips_dead_ends: bool  # no descent starts at a member of a front that cannot move the way it should
     restarts_in_turn: bool  # side by side, they would share a small budget, and none might finish
 
 
-# Where the starts are known to lie near the best optimum, a few more descents only make sure.
-BRIEF = Patience(1, 400, repeats=2, unanimous_repeats=2, least_evaluations=0)
+# For starts that are known to lie near the best optimum.
+GUESSES_ONLY = Patience(0, 0, repeats=0, unanimous_repeats=0, least_evaluations=0)
 
 CHEAP = Tuning(
-    patience=Patience(20, 4000, repeats=12, unanimous_repeats=8, least_evaluations=1000),
-    lead_in_patience=Patience(10, 2000, repeats=12, unanimous_repeats=8, least_evaluations=1000),
+    patience=Patience(20, 4000, repeats=12, unanimous_repeats=8, least_evaluations=1000, sure_guesses=4),
+    lead_in_patience=Patience(
+        10, 2000, repeats=12, unanimous_repeats=8, least_evaluations=1000, sure_guesses=4
+    ),
     sample_sizes=(1, 4, 0, 12, 40),
+    method=corrected_sqp,
     outlook=STRICT,
-    precision=3e-5,
+    precision=1e-4,
     from_typical_start=True,
-    refines=True,
+    refining_precision=1e-6,
     scan_intervals=512,
     fruitless_rounds=4,
+    skips_dead_ends=True,
     restarts_in_turn=False,
 )
 
@@ -59,9 +69,13 @@ CHEAP_OF_FORMAT_1 = replace(
     CHEAP,
     patience=Patience(30, 10_000, repeats=20, unanimous_repeats=12, least_evaluations=1500),
     lead_in_patience=Patience(10, 4000, repeats=12, unanimous_repeats=12, least_evaluations=1500),
+    method=slsqp,
     outlook=LENIENT,
+    precision=3e-5,
     from_typical_start=False,
+    refining_precision=1e-7,
     fruitless_rounds=5,
+    skips_dead_ends=False,
 )
 
 _FRUGAL = Patience(16, 10_000, repeats=8, unanimous_repeats=2, least_evaluations=350)
@@ -69,12 +83,14 @@ EXPENSIVE = Tuning(
     patience=_FRUGAL,
     lead_in_patience=_FRUGAL,
     sample_sizes=(2, 2, 4, 40, 12),
+    method=slsqp,
     outlook=LENIENT,
     precision=1e-6,
     from_typical_start=False,
-    refines=False,
+    refining_precision=None,
     scan_intervals=64,
     fruitless_rounds=2,
+    skips_dead_ends=False,
     restarts_in_turn=True,
 )
 

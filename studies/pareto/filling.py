@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from studies.local.options import RADIUS, DescentOptions
+from studies.local.options import RADIUS, DescentOptions, Scalarization
 from studies.local.stopping import KnownOptima
 from studies.multistart.starts import GivenPoint, LocalRun
-from studies.pareto.front import NOTABLE_GAIN, Front
+from studies.pareto.front import NOTABLE_GAIN, Front, binding_goals
 from studies.pareto.lattice import Cell, Lattice, neighbours
 from studies.problem import Floats
 from studies.trial import Trial
@@ -26,6 +26,7 @@ class FrontFiller:
     def __init__(self, front: Front) -> None:
         self._front = front
         self._tried: defaultdict[Cell | int, set[bytes]] = defaultdict(set)  # by cell, or by goal for an end
+        self._leaving: set[tuple[bytes, frozenset[int]]] = set()  # this batch's starts, and their goals
 
     def fill(self, divisions: int, across_gaps: bool) -> None:
         """Grow the front cell by cell until every member is on its line, then reach for its ends."""
@@ -44,6 +45,7 @@ class FrontFiller:
     def _due(self, lattice: Lattice, across_gaps: bool) -> Iterator[tuple[Cell, LocalRun]]:
         occupied = self._front.by_cell(lattice)
         cells = {*occupied, *(near for cell in occupied for near in neighbours(cell))}
+        self._leaving.clear()
         for cell in sorted(cells.union(lattice.simplex() if across_gaps else ())):
             beside = [occupied[near] for near in neighbours(cell) if near in occupied]
             yield from ((cell, run) for run in self._cell_runs(lattice, cell, beside))
@@ -58,14 +60,18 @@ class FrontFiller:
         offset = lattice.places(np.array(best.scores)) - cell
         if np.abs(offset).max() > ON_LINE or not self._front.is_optimal(best):
             between = None if self._tried[cell] else self._between(best, offset, lattice, cell)
-            if self._admit(cell, best.point if between is None else between):
-                yield LocalRun(GivenPoint(best if between is None else between), options)
+            if between is not None:
+                self._admit(cell, between)
+                yield LocalRun(GivenPoint(between), options)
+            elif self._admit_member(cell, best, scalarization):
+                yield LocalRun(GivenPoint(best), options)
         if lattice.divisions <= len(cell):  # on so coarse a lattice, even one branch's members lie far apart
             return
         value = scalarization.value(best)
         challenge = options._replace(known_optima=KnownOptima(value, ((best.point, value),)))
         for other in beside:
-            if np.abs(other.point - best.point).max() > OTHER_BRANCH and self._admit(cell, other.point):
+            is_other_branch = np.abs(other.point - best.point).max() > OTHER_BRANCH
+            if is_other_branch and self._admit_member(cell, other, scalarization):
                 yield LocalRun(GivenPoint(other), challenge)
 
     def _between(self, member: Trial, offset: Floats, lattice: Lattice, cell: Cell) -> Floats | None:
@@ -95,6 +101,15 @@ class FrontFiller:
                     GivenPoint(start),
                     DescentOptions(scalarization=lattice.end(goal), precision=END_PRECISION),
                 )
+
+    def _admit_member(self, cell: Cell, member: Trial, scalarization: Scalarization) -> bool:
+        """Across a gap, many cells would lower the same goals from one member. One goes first, to see."""
+        way = member.point.tobytes(), binding_goals(member, scalarization)
+        is_futile = way in self._leaving or self._front.is_dead_end(member, scalarization)
+        if (is_futile and self._front.tuning.skips_dead_ends) or not self._admit(cell, member.point):
+            return False
+        self._leaving.add(way)
+        return True
 
     def _admit(self, place: Cell | int, start: Floats) -> bool:
         tried = self._tried[place]

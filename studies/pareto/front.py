@@ -1,5 +1,6 @@
 """The members of a front so far, and the lattice that is fitted to them."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from studies.dominance import non_dominated, spans
 from studies.interface import Search
 from studies.local.options import DescentResult, Scalarization
 from studies.multistart.starts import LocalRun
+from studies.multistart.tuning import tuning_for
 from studies.pareto.lattice import Cell, Lattice
 from studies.trial import Trial
 
@@ -16,7 +18,18 @@ MOST_ITERATIONS = 60  # of one descent
 NOTABLE_GAIN = 0.005
 STEEPEST_TRADE = 1e-4  # no one would give up a whole span of one goal for less than this of another
 REFIT = 0.1
+TIE = 0.002  # goals within this of the worst bind too
+TYPICAL_VALUE = 1.3  # of a scalarization at a start; on the front it is near 1
 NARROWEST_SPAN = 1e-6  # of the first sample's; goals that do not conflict have a front of one point
+
+
+def binding_goals(trial: Trial, scalarization: Scalarization) -> frozenset[int]:
+    """The goals that set a scalarization's value."""
+    worst = scalarization.value(trial)
+    terms = enumerate(zip(trial.scores, scalarization.anchor, scalarization.weights, strict=True))
+    return frozenset(
+        goal for goal, (score, anchor, weight) in terms if weight and weight * (score - anchor) > worst - TIE
+    )
 
 
 class Front:
@@ -24,12 +37,13 @@ class Front:
 
     def __init__(self, search: Search, sample: list[Trial]) -> None:
         self.search = search
+        self.tuning = tuning_for(search)
         self.members: list[Trial] = []
         self.scores = np.empty((0, len(search.space.goals)))
         scores = np.array([trial.scores for trial in sample])
         self._lattice = Lattice(scores.min(axis=0), spans(scores))
         self._narrowest = NARROWEST_SPAN * self._lattice.span
-        self._optimal: set[bytes] = set()
+        self._optimal: dict[bytes, list[frozenset[int]]] = {}  # the goals that bound, at each descent's end
         self._add(sample)
 
     def lattice(self, divisions: int = 1) -> Lattice:
@@ -37,18 +51,32 @@ class Front:
 
     def descend(self, runs: list[LocalRun]) -> list[Trial]:
         """Run descents side by side, and take in their ends."""
+        tasks = [self._tuned(run).task(self.search.space, MOST_ITERATIONS) for run in runs]
         ends = []
-        for finished in self.search.run([run.task(self.search.space, MOST_ITERATIONS) for run in runs]):
+        for run, finished in zip(runs, self.search.run(tasks), strict=True):
             result: DescentResult = finished.value.result
             ends.append(result.trial)
             self._add([result.trial])
             if not result.abandoned:
-                self._optimal.add(result.trial.point.tobytes())
+                binding = binding_goals(result.trial, run.options.scalarization)
+                self._optimal.setdefault(result.trial.point.tobytes(), []).append(binding)
         return ends
+
+    def _tuned(self, run: LocalRun) -> LocalRun:
+        """A start beside the front has little to gain, so gains are measured in spans of the goals."""
+        typical_value = TYPICAL_VALUE if self.tuning.from_typical_start else -math.inf
+        return replace(
+            run, options=run.options._replace(method=self.tuning.method, typical_value=typical_value)
+        )
 
     def is_optimal(self, member: Trial) -> bool:
         """Whether a descent ran to its end there."""
         return member.point.tobytes() in self._optimal
+
+    def is_dead_end(self, member: Trial, scalarization: Scalarization) -> bool:
+        """Whether a descent has shown that the goals which bind here cannot all be lowered from a member."""
+        binding = binding_goals(member, scalarization)
+        return any(known <= binding for known in self._optimal.get(member.point.tobytes(), ()))
 
     def refit(self) -> bool:
         """Move the lattice to the front's ends, if they have moved notably."""

@@ -65,7 +65,6 @@ class _Tracer:
         self._filler = FrontFiller(self.front)
         self._guesses = list(guesses)
         self._rng = search.rng
-        self._outlook = tuning_for(search).outlook
 
     def seed_ends(self) -> None:
         """The ends come first, since they give the goals their scales."""
@@ -119,7 +118,7 @@ class _Tracer:
             DescentOptions(
                 scalarization=scalarization,
                 known_optima=known_optima,
-                outlook=self._outlook,
+                outlook=self.front.tuning.outlook,
                 precision=END_PRECISION,
             ),
         )

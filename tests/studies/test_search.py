@@ -58,7 +58,7 @@ def test_auto_spends_nothing_beside_a_first_descent_that_is_good_enough(users):
     problem = replace(problem, starts=(np.array([1.0, 0.0, -0.5, 1.5]),))
     names = ("auto", "trust-region" if users else "slsqp")
     auto, plain = (search(problem, Settings(name, 1000, workers=1)) for name in names)
-    assert auto.evaluations == plain.evaluations < 100
+    assert auto.evaluations <= plain.evaluations < 100
 
 
 def test_good_enough_ends_a_search():

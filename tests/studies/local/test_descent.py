@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from studies.execution.cube_evaluator import CubeEvaluator
+from studies.local.corrected_sqp import corrected_sqp
 from studies.local.derivative_free import cobyqa, nelder_mead
 from studies.local.descent import descend, polish
 from studies.local.least_squares import method_of_levels
@@ -14,7 +15,8 @@ from studies.trial import judge
 from tests.studies.toys import Recorded, bowl, box, minimise, miss
 
 GOAL = (GoalSpec("loss"),)
-METHODS = [slsqp, method_of_levels, nelder_mead, cobyqa]
+SQP = [slsqp, corrected_sqp]
+METHODS = [*SQP, method_of_levels, nelder_mead, cobyqa]
 
 
 def probe_for(problem, allowance=5000):
@@ -64,17 +66,19 @@ def on_circle(x, tolerance):
     return Outcome(targets=miss([np.hypot(*x) - 0.5], tolerance).targets, goals=(x[:1],))
 
 
-def test_a_goal_slides_along_a_tight_target_and_leaves_room_for_a_finer_solve():
+@pytest.mark.parametrize("method", SQP)
+def test_a_goal_slides_along_a_tight_target_and_leaves_room_for_a_finer_solve(method):
     problem = Problem(
         box(2), lambda x: on_circle(x, 1e-3), GOAL, True, verify=lambda x: Verdict(on_circle(x, 1e-3))
     )
-    _, x = run(problem, [1.5, 1.0])
+    _, x = run(problem, [1.5, 1.0], method=method)
     assert x == pytest.approx([-0.5, 0], abs=2e-3)
     assert abs(np.hypot(*x) - 0.5) < 0.9e-3
 
 
-def test_a_goal_uses_the_whole_of_a_loose_tolerance():
-    _, x = run(Problem(box(2), lambda x: on_circle(x, 0.2), GOAL, True), [1.5, 1.0])
+@pytest.mark.parametrize("method", SQP)
+def test_a_goal_uses_the_whole_of_a_loose_tolerance(method):
+    _, x = run(Problem(box(2), lambda x: on_circle(x, 0.2), GOAL, True), [1.5, 1.0], method=method)
     assert -0.7 < x[0] < -0.699
 
 
@@ -84,10 +88,11 @@ def test_a_target_is_met_well_inside_its_tolerance():
     assert result.trial.rank <= (0, 0.25)
 
 
-def test_a_target_holds_at_its_worst_condition_where_least_squares_alone_would_miss():
+@pytest.mark.parametrize("method", SQP)
+def test_a_target_holds_at_its_worst_condition_where_least_squares_alone_would_miss(method):
     wanted = np.array([[0.0], [0.0], [0.0], [1.0]])  # the mean misses the last by 0.75
     problem = Problem(box(1), lambda x: Outcome(targets=((x - wanted) / 0.55,)), has_targets=True)
-    result, x = run(problem, [-1.0])
+    result, x = run(problem, [-1.0], method=method)
     assert result.trial.violation == 0
     assert 0.45 <= x[0] <= 0.55
 
@@ -115,8 +120,9 @@ def test_a_choice_stays_and_an_idle_variable_is_seldom_differenced():
     assert np.mean(calls[:, 2] != 0.5) < 0.1
 
 
-def test_a_variable_that_was_idle_wakes_when_another_stops_mattering():
-    result, _ = run(minimise(lambda x: np.abs(x - 0.3).max(), box(4)), [2.0, 1.2, -0.4, 0.8])
+@pytest.mark.parametrize("method", SQP)
+def test_a_variable_that_was_idle_wakes_when_another_stops_mattering(method):
+    result, _ = run(minimise(lambda x: np.abs(x - 0.3).max(), box(4)), [2.0, 1.2, -0.4, 0.8], method=method)
     assert result.trial.scores[0] < 1e-3
 
 
@@ -128,9 +134,10 @@ def test_a_users_solver_may_round_or_be_noisy(blur):
     assert x == pytest.approx([0.3, 0.3], abs=0.02)
 
 
-def test_the_fallback_slides_along_the_edge_of_a_region_that_fails():
+@pytest.mark.parametrize("method", SQP)
+def test_the_fallback_slides_along_the_edge_of_a_region_that_fails(method):
     problem = minimise(lambda x: np.nan if x.sum() > 1 else np.sum((x - 1) ** 2), box(2))
-    _, x = run(problem, [-1.0, 1.5], fallback=nelder_mead)
+    _, x = run(problem, [-1.0, 1.5], method=method, fallback=nelder_mead)
     assert x == pytest.approx([0.5, 0.5], abs=0.01)
 
 
@@ -174,3 +181,17 @@ def test_polishing_keeps_a_member_of_a_front_in_its_place():
     polished = polish(evaluator, np.array([0.3, 0.704]))
     assert polished.violation == 0
     assert polished.point == pytest.approx([0.3, 0.7], abs=3e-3)
+
+
+def test_corrected_steps_follow_a_curved_target_with_fewer_evaluations():
+    def cost(method):
+        def evaluate(x):
+            curved = [x[1] - np.sin(2 * x[0]), x[2] - x[0] ** 2 + x[3] ** 2, x[4] - x[1] * x[3]]
+            return Outcome(miss(curved, 1e-4).targets, (np.array([(x[0] - 1) ** 2 + (x[3] - 0.5) ** 2]),))
+
+        recorded = Recorded(evaluate)
+        _, x = run(Problem(box(5), recorded, GOAL, True), [-1, -0.9, 0, -1, 0.9], method=method)
+        assert x[[0, 3]] == pytest.approx([1, 0.5], abs=1e-3)
+        return len(recorded.calls)
+
+    assert cost(corrected_sqp) < 0.7 * cost(slsqp)
