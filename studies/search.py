@@ -40,6 +40,7 @@ from studies.verification.verifier import RankedCandidate, Verifier
 RESERVES = (0.2, 0.04)
 FRONT_RESERVE = 0.1
 LOGGED_STARTS = 5
+COARSE_TIME_SHARE = 0.5  # of a time limit
 BRIEF_SECONDS = 1.2  # for verifying, once the user will wait no longer
 
 
@@ -191,9 +192,8 @@ class _Driver:
     def _space_with_coarse_optimum(self, coarse: CoarseModel) -> Space:
         """Search the coarse model, and put its optimum before the problem's own starts."""
         settings = self._settings
-        found = search(
-            coarse.problem, Settings("auto", None, settings.seed, settings.workers, 1, settings.time_limit)
-        )
+        seconds = settings.time_limit and COARSE_TIME_SHARE * settings.time_limit
+        found = search(coarse.problem, Settings("auto", None, settings.seed, settings.workers, 1, seconds))
         if found.stopped == StopReason.INTERRUPTED.value:
             raise KeyboardInterrupt
         if not found.designs:

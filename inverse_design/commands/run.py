@@ -83,6 +83,8 @@ def run(
         settings = replace(settings, planned_budget=planned_budget)
         verb = "Resuming" if folder.log_file.exists() else "Searching into"
         LOGGER.info(f"{verb} {folder.path}, with a budget of {total:,} evaluations.")
+        if problem.coarse is not None:
+            LOGGER.info("The coarse model is searched first. Its evaluations are not counted.")
         folder.hold_calls_of(opened)
         with ProgressMeter("evaluations") as meter, search_errors():
             found = search(problem, settings, folder.log_file, partial(_show_progress, meter, opened))
@@ -91,7 +93,7 @@ def run(
         result = Run(**vars(make_run(opened, found, folder.path)))
         result.notes.extend(folder.keep_calls_of(opened, found.designs))
         try:
-            folder.save(result)
+            folder.save(result, found.matches)
         except InputError as error:
             result.notes.append(
                 f"The result was not saved: {error}. The log is whole, so run again to save it."

@@ -7,5 +7,6 @@ Start with ``plots``, which chooses the panels of each kind of result, and ``run
 - ``sampling`` solves for the curves, along an ``abscissa``. A user's solver is never called: its curves are
   its ``answers`` in the log, or else the ``logged`` points nearby.
 
-``convergence``, ``pareto``, ``comparison``, ``tolerance``, ``inspection`` and ``tables`` draw the rest.
+``convergence``, ``mapping``, ``pareto``, ``comparison``, ``tolerance``, ``inspection`` and ``tables`` draw
+the rest.
 """

@@ -14,6 +14,7 @@ from inverse_design.folders.files import damaged, locked, read_json, to_json, ve
 from inverse_design.folders.record import StudyRecord, rename_file
 from inverse_design.reading.plausibility import tolerating_implausible
 from inverse_design.reading.units import headed
+from inverse_design.results.mapping import stored_mapping
 from inverse_design.results.run import Design, DesignChoice, RunData, restore_run
 from inverse_design.results.stored import FORMAT
 from inverse_design.study_file.models.user_solver import UserModel
@@ -21,7 +22,7 @@ from inverse_design.study_file.source import Source, open_source, under
 from inverse_design.study_file.study import Study, open_study
 from inverse_design.user_solvers.calls import call_names
 from inverse_design.user_solvers.scratch import Scratch
-from studies.result import Candidate
+from studies.result import Candidate, CoarseMatch
 
 FolderLike = str | os.PathLike[str] | RunData
 
@@ -36,6 +37,7 @@ class RunFolder:
         self.log_file = self.path / "log.jsonl"
         self.result_file = self.path / "result.json"
         self.front_file = self.path / "pareto.csv"
+        self.mapping_file = self.path / "mapping.json"
         self.calls_folder = self.path / "calls"
         self.report_file = self.path / "report.html"
 
@@ -87,8 +89,10 @@ class RunFolder:
         places = [f"{own[0]} (design {number})" for number, own in enumerate(kept) if own]
         return [f"The solver's files are kept in {self.calls_folder}: {', '.join(places)}."] if places else []
 
-    def save(self, run: RunData) -> None:
+    def save(self, run: RunData, matches: Sequence[CoarseMatch] = ()) -> None:
         self._drop_stale_tolerances(run)
+        if matches:
+            write_whole(self.mapping_file, to_json(stored_mapping(matches)))
         write_whole(self.result_file, to_json(run.to_dict()))
         if run.pareto is not None:
             from inverse_design.exports.spreadsheet import write_csv

@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from inverse_design.figures.convergence import convergence_graphs
 from inverse_design.figures.inspection import inspection_graphs
+from inverse_design.figures.mapping import mapping_graphs
 from inverse_design.figures.pareto import front_graphs
 from inverse_design.figures.run_view import RunView
 from inverse_design.figures.tolerance import tolerance_panels
@@ -21,6 +22,7 @@ from inverse_design.pages.rendering import LONGEST_MESSAGE, MOST_MESSAGES, rende
 from inverse_design.pages.sensitivities import STEP, Sensitivity, sensitivities
 from inverse_design.pages.svg import SvgRenderer
 from inverse_design.results.inspection import InspectionData, restore_inspection
+from inverse_design.results.mapping import restore_mapping
 from inverse_design.results.run import Design, RunData
 from inverse_design.results.tolerance import ToleranceData, restore_tolerance
 from inverse_design.study_file.study import Study
@@ -91,6 +93,7 @@ def run_page(run: RunData) -> str:
         ranges=study_keys.ranges(tables),
         front=svg.render(front_graphs(run)),
         convergence=svg.render_across(convergence_graphs(study, run, view.history)),
+        mapping=svg.render(mapping_graphs(_restored(view.folder.mapping_file, restore_mapping) or [])),
         unplotted=max(run.evaluations - len(view.history.number), 0),
         failures=len(view.history.failures),
         faults=_commonest_faults(study, view.history),

@@ -8,6 +8,9 @@
   ``demands``.
 - ``study`` checks the whole at some ``points``, and ``problem`` and ``settings`` hand it to the search.
 
+``response`` gives the search the solver's own answers to model. For space mapping, ``coarse_table`` opens the
+cheap structure, ``wide_band`` says where the two are compared, and ``coarse_model`` hands it to the search.
+
 ``overrides`` replaces numbers before all that, and ``start`` turns an earlier design into a first point.
 ``single_part`` opens a study for ``solve`` and ``sweep``. ``scans`` reads a measured profile, and
 ``measured_values`` the data of a fit, which ``passivity`` checks.

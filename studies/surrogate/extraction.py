@@ -167,7 +167,7 @@ def _pole_removers(fine: Response) -> list[Transform]:
     linear in each element. Weighted by the fine |S21|, they are of the size of the S-parameters. The row that
     is weakest on average is taken for S21. The second weighting leaves out what may be the solver's noise.
     """
-    rows = {name: np.abs(row) for name, row in _comparable(fine).items() if len(row) > 1 and row.all()}
+    rows = {name: np.abs(row) for name, row in comparable(fine).items() if len(row) > 1 and row.all()}
     if not rows:
         return []
     divisor = min(rows, key=lambda name: np.log(rows[name]).mean())
@@ -182,13 +182,13 @@ def _pole_removers(fine: Response) -> list[Transform]:
     return [partial(divided, level), partial(divided, level * level**4 / (level**4 + floor**4))]
 
 
-def _comparable(response: Response) -> Response:
+def comparable(response: Response) -> Response:
     """The complex rows, if there are any: a real one, such as a length, may differ in well-matched models."""
     return {name: row for name, row in response.items() if np.iscomplexobj(row)} or response
 
 
 def _differences(response: Response, reference: Response) -> Numbers:
-    reference = _comparable(reference)
+    reference = comparable(reference)
     sizes = np.array([np.linalg.norm(row) for row in reference.values()])
     sizes = np.maximum(sizes, WEAKEST_ROW * np.linalg.norm(sizes) or 1.0)
     rows = zip(reference.items(), sizes, strict=True)

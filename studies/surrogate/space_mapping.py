@@ -11,7 +11,7 @@ import numpy as np
 from studies.interface import Search
 from studies.problem import CoarseModel, Floats, Outcome
 from studies.result import CoarseMatch
-from studies.surrogate.extraction import Extraction, Extractor, mismatch, times
+from studies.surrogate.extraction import Extraction, Extractor, comparable, mismatch, times
 from studies.surrogate.step import Merit, best_step, radii_of
 from studies.trial import Trial, judge
 
@@ -120,11 +120,9 @@ class _Mapping:
             step = trial.point - origin.trial.point
             self._slopes += np.outer(found.point - prediction, step) / (step @ step)
         values = space.values(trial.point), space.values_beyond(found.point)
-        self._search.matches.append(
-            CoarseMatch(
-                len(self.trials), *values, fine, found.response, self._coarse.abscissae, found.mismatch
-            )
-        )
+        responses = comparable(fine), found.response
+        match = CoarseMatch(len(self.trials), *values, *responses, self._coarse.abscissae, found.mismatch)
+        self._search.matches.append(match)
         return _MappedTrial(trial, found)
 
     def _call(self, point: Floats, origin: _MappedTrial) -> _MappedTrial | None:

@@ -26,7 +26,9 @@ def test_a_familys_parameters_go_by_the_names_in_the_table(tmp_path):
 
 def test_the_log_gives_the_sensitivity_of_a_met_target_where_its_slope_is_undefined(tmp_path):
     target = [{"type": "match", "metric": "gain", "value": 1.7, "tolerance": 1e-6}]
-    run = black_box(tmp_path, lambda x, y: {"gain": 3 * x + x**2 + 0.5 * y}, target)
+    run = black_box(
+        tmp_path, lambda x, y: {"gain": 3 * x + x**2 + 0.5 * y}, target, optimizer="least-squares"
+    )
     changes = [row.changes["miss"] for row in sensitivities(RunView(run), 0)]
     assert changes == pytest.approx([0.01 * (3 + 2 * run.designs[0].variables["x"]), 0.005], rel=0.02)
 
