@@ -72,8 +72,8 @@ class Structure(Keys):
     default_accuracy: ClassVar[float] = 1e-6
     names_poles: ClassVar[bool] = False  # whether ``resonances`` misses none, however narrow
     idealisations: ClassVar[Mapping[str, str]] = {}  # a key: what is assumed while it is None
-    # The widths that may be written as a standard guide, each with the key of its height, if it has one.
-    guide_widths: ClassVar[Mapping[str, str | None]] = {}
+    # The widths that may be written as a standard guide, with the key of the height, which the first gives.
+    guide_widths: ClassVar[Mapping[str, str]] = {}
 
     @abstractmethod
     def solve(self, accuracy: Accuracy) -> Response:

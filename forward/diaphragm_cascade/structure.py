@@ -90,11 +90,9 @@ class DiaphragmCascade(Structure, CommonKeys):
         Quantity("length", "from port to port", length_power=1, geometric=True),
     )
     outputs: ClassVar[Mapping[str, str]] = {"poles": "resonances near the band, in complex κ, with their Q"}
-    guide_widths: ClassVar[Mapping[str, str | None]] = {
-        "width": "height",
-        "input_guide.width": None,
-        "output_guide.width": None,
-    }
+    guide_widths: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        ("width", "input_guide.width", "output_guide.width"), "height"
+    )
     idealisations: ClassVar[Mapping[str, str]] = {
         "thickness": "diaphragms of no thickness",
         "conductivity": "perfect metal",

@@ -128,8 +128,7 @@ class KeySchema:
                 with under(path):
                     guide = standard_guide(written.upper())
                 keys = with_value(keys, steps_of(path), f"{guide.width_mm:.6f} mm")
-                if height is not None:
-                    keys.setdefault(height, f"{guide.height_mm:.6f} mm")
+                keys.setdefault(height, f"{guide.height_mm:.6f} mm")
         return keys
 
     def _tidied(self, written: Any, steps: tuple[str | int, ...]) -> Any:

@@ -92,6 +92,14 @@ def test_a_flange_is_the_step_of_a_feed():
     assert flanged.solve(1e-6).amplitudes == pytest.approx(stepped.solve(1e-6).amplitudes, abs=2e-6)
 
 
+@pytest.mark.parametrize(("width", "height"), [("30 mm", "9.525 mm"), ("WR-90", "10.16 mm")])
+def test_the_first_standard_guide_gives_the_height(width, height):
+    keys = {"type": "diaphragm_cascade", "diaphragms": [WINDOW], "thickness": 0.05, "conductivity": "copper"}
+    keys |= {"frequency": "10 GHz", "width": width, "input_guide": {"width": "WR-75"}}
+    implied, given = (inverse_design.solve(each).metrics for each in (keys, keys | {"height": height}))
+    assert implied == given
+
+
 def test_feeds_flanged_to_a_diaphragm_are_its_guide():
     feed = {"width": 0.5}
     flanged = real(diaphragms=[[[0.4, 0.6]]], thickness=0.03, input_guide=feed, output_guide=feed)
