@@ -33,6 +33,10 @@ class Stage(Protocol):
     @property
     def parameters(self) -> Sequence[Parameter]: ...
 
+    @property
+    def well_started(self) -> bool:
+        """Whether its starts are known to lie near its best optimum, so that a brief search will do."""
+
     def build(self, point: Floats) -> dict[str, Any]:
         """The structure's keys that the family's table stands for."""
 
@@ -59,6 +63,11 @@ class Family(Keys):
     def takes(cls, table: Any) -> bool:
         """Whether a table that stands under the family's name is the family."""
         return cls.table_type is None or (isinstance(table, Mapping) and table.get("type") == cls.table_type)
+
+    @classmethod
+    def band_points(cls, table: Any) -> int:
+        """The frequencies that a search must see of a band which names no points. The table is unchecked."""
+        return 1
 
     @abstractmethod
     def stages(self, others: Mapping[str, Any], band: tuple[float, float]) -> Sequence[Stage]:
@@ -95,6 +104,7 @@ class JointStage:
 
     parts: Mapping[str, Stage]  # by the name of their table
     before: "JointStage | None"
+    well_started = False
 
     @property
     def name(self) -> str:

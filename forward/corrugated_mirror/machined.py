@@ -101,6 +101,7 @@ class StepStage:
     limits: ShapeLimits
     count: int  # of steps
     before: "StepStage | None" = None
+    well_started = False
 
     @property
     def name(self) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from forward.errors import InputError
@@ -77,8 +78,9 @@ def _parse_table(name: str, table: dict[str, Any], source: Source, model: Model)
     objective = kind.parse({key: _tidied(key, value) for key, value in keys.items()})
     named = objective.measurements()
     if named is None:
+        points_of = partial(model.band_points, usual=kind.default_points)
         with under("over"):
-            conditions = parse_over(over or {}, model.key_of, not model.is_user_solver, kind.default_points)
+            conditions = parse_over(over or {}, model.key_of, not model.is_user_solver, points_of)
         return ObjectiveTable(name, objective, conditions, ratios=ratios)
     if over is not None:
         raise InputError("over", "contradicts 'data', whose columns are the conditions; remove it")

@@ -12,6 +12,7 @@ from forward.diaphragm_cascade.converter.specification import Design, Specificat
 from forward.family import Parameter
 
 FEWEST_DIAPHRAGMS = 3
+THIN_SHEET = 0.02  # wavelengths; at 0.05 the best converter is no longer the thin one, retuned
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,10 @@ class PeriodicStage:
 
     @property
     def well_started(self) -> bool:
-        """The thin optimum is near the real one, unless a step converts modes too."""
-        return self.thin is not None and not set(FEED_KEYS) & set(self.thin.ignored)
+        """The thin optimum is near the real one, unless the sheet is thick or a step converts modes too."""
+        if self.thin is None or set(FEED_KEYS) & set(self.thin.ignored):
+            return False
+        return max(self.spec.thicknesses) * self.spec.kappas[1] <= THIN_SHEET
 
     @property
     def parameters(self) -> list[Parameter]:
@@ -54,14 +57,15 @@ class PeriodicStage:
         return dimensions | {f"gaps.{k}": (gap, True) for k, gap in enumerate(self.spec.as_met(gaps))}
 
     def guesses(self) -> list[Floats]:
-        designs = double_resonances(self.spec)
+        designs = double_resonances(self.spec)[: 1 if self.well_started else None]  # the lifts are better
         for _ in range(FEWEST_DIAPHRAGMS, self.count):
             designs = [with_added_filter(self.spec, design)[0] for design in designs]
         return list(map(self._nearest_point, designs))
 
     def lift(self, earlier: Floats) -> list[Floats]:
         if self.thin is not None:
-            return [self._nearest_point(retuned(self.design_at(earlier), self.thin, self.spec)), earlier]
+            start = self._nearest_point(retuned(self.design_at(earlier), self.thin, self.spec))
+            return [start] if self.well_started else [start, earlier]
         shorter = PeriodicStage(self.spec, self.count - 1).design_at(earlier)
         return list(map(self._nearest_point, with_added_filter(self.spec, shorter)))
 

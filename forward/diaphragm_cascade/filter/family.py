@@ -21,6 +21,7 @@ from forward.keys import Length, Whole
 Item = TypeVar("Item")
 
 MOST_POLES = 15
+POINTS_PER_POLE = 12
 RETURN_LOSSES_DB = (22.0, 14.0, 32.0)  # of the first guesses; the box lies around the first
 COUPLING_RANGE = 3.0  # an inverter may be this many times stronger or weaker than the first guess has it
 DETUNING_RANGE = 2.0  # in halves of the pass band, by which a cavity may be tuned off its centre
@@ -38,6 +39,14 @@ class Filter(Family):
 
     band_metrics: ClassVar[tuple[str, ...]] = ("s11", "reflected", "reflected_total")
 
+    @classmethod
+    def band_points(cls, table: Any) -> int:
+        """With fewer, a search would put the nulls on the samples and the ripples between them."""
+        try:
+            return POINTS_PER_POLE * cls.parse({"poles": table["poles"]}).poles + 1
+        except (InputError, KeyError, TypeError):  # refused later, with the other keys
+            return 1
+
     def stages(self, others: Mapping[str, Any], band: tuple[float, float]) -> Sequence[Stage]:
         refuse_chosen_keys(others, "filter", ("diaphragms", "gaps"))
         common = CommonKeys.parse(others)
@@ -50,7 +59,9 @@ class Filter(Family):
         thicknesses = common.thicknesses(self.poles + 1)
         if thicknesses != thicknesses[::-1]:
             raise InputError("thickness", "a filter is symmetric; give a list that reads the same both ways")
-        return [_stage(self.poles, PassBand.of(kappas), thicknesses, self._widths())]
+        pass_band = PassBand.of(kappas)
+        irises, ranges = _irises(self.poles, pass_band, thicknesses, self._widths())
+        return [FilterStage(self.poles, pass_band, irises, ranges, well_started=not any(common.feeds))]
 
     def _widths(self) -> tuple[float, float]:
         least = self.min_feature + FEATURE_MARGIN
@@ -75,7 +86,7 @@ class FilterStage:
     band: PassBand
     irises: tuple[Iris, ...]
     ranges: tuple[tuple[float, float], ...]  # of the windows' widths
-    well_started = True
+    well_started: bool  # the synthesis knows no feeds
 
     @property
     def name(self) -> str:
@@ -121,9 +132,10 @@ class FilterStage:
         return np.array(shares + [0.0] * ((self.poles + 1) // 2))
 
 
-def _stage(
+def _irises(
     poles: int, band: PassBand, thicknesses: Sequence[float], widths: tuple[float, float]
-) -> FilterStage:
+) -> tuple[tuple[Iris, ...], tuple[tuple[float, float], ...]]:
+    """Those up to the middle, and the range of each one's width."""
     half = poles // 2 + 1
     inverters = band.inverters(poles, RETURN_LOSSES_DB[0])[:half].clip(max=1.0)
     limits = np.outer(inverters, [1 / COUPLING_RANGE, COUPLING_RANGE])
@@ -132,7 +144,7 @@ def _stage(
     ranges = [
         np.clip(list(map(iris.width_for, ends)), *widths) for iris, ends in zip(irises, limits, strict=True)
     ]
-    return FilterStage(poles, band, irises, tuple((float(low), float(high)) for low, high in ranges))
+    return irises, tuple((float(low), float(high)) for low, high in ranges)
 
 
 def _mirrored(half: list[Item], count: int) -> list[Item]:

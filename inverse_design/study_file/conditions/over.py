@@ -26,16 +26,19 @@ MACHINING_SAMPLES = 24
 
 # Gives the key that a path names, and refuses one that the structure does not have.
 KeyOf = Callable[[str], Swept]
+# Gives the points of a key's band that names none.
+PointsOf = Callable[[Swept], int]
 
 
-def parse_over(table: Any, key_of: KeyOf, converts_units: bool, default_points: int) -> Conditions:
+def parse_over(table: Any, key_of: KeyOf, converts_units: bool, points_of: PointsOf) -> Conditions:
     """The product of the table's keys. A user's own solver gets the items of a list as they are."""
     if not isinstance(table, dict):
         raise InputError("", "must be a table, such as over.kappa = { from = 0.8, to = 0.9, points = 11 }")
     axes = []
     for path, written in _flattened(table, ""):
         with under(path):
-            axes.append(_axis(key_of(path), written, converts_units, default_points))
+            key = key_of(path)
+            axes.append(_axis(key, written, converts_units, points_of(key)))
     return product(axes, MOST_CONDITIONS)
 
 

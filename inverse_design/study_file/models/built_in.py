@@ -191,6 +191,11 @@ class BuiltInModel(Model):
         return self.stage.name if self.stage else ""
 
     @property
+    def well_started(self) -> bool:
+        """A stage knows nothing of the study's own ranges."""
+        return self.stage is not None and self.stage.well_started and not self.template.ranges
+
+    @property
     def objective_defaults(self) -> Mapping[str, Any]:
         return {
             key: value for each in self._families.values() for key, value in each.objective_defaults().items()
@@ -231,6 +236,12 @@ class BuiltInModel(Model):
         if path.partition(".")[0] in self.family_names:
             raise InputError("", "belongs to a family, which cannot be swept; run a study for each value")
         return Swept(path, Role.FREQUENCY if path in FREQUENCY_KEYS else Role.KEY)
+
+    def band_points(self, key: Swept, usual: int) -> int:
+        names = self.family_names if key.role is Role.FREQUENCY else []
+        return max(
+            [usual, *(self.structure_class.families[name].band_points(self.keys[name]) for name in names)]
+        )
 
     def _take_in(self, axis: Axis) -> None:
         key = axis.key

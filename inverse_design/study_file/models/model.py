@@ -183,6 +183,10 @@ class Model(ABC):
         """Whether the final check of a design under these conditions only repeats the search's figures."""
         return False
 
+    def band_points(self, key: Swept, usual: int) -> int:
+        """The points of a band of this key that names none."""
+        return usual
+
     def key_of(self, path: str) -> Swept:
         """The key that conditions change under this name."""
         return Swept(path, Role.NAME) if path in self.variables.terms else self._key_of(path)
@@ -253,6 +257,11 @@ class Model(ABC):
     @property
     def stage_name(self) -> str:
         return ""
+
+    @property
+    def well_started(self) -> bool:
+        """Whether the guesses and lifts are known to lie near the best optimum."""
+        return False
 
     @property
     def objective_defaults(self) -> Mapping[str, Any]:

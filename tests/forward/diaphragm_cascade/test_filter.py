@@ -9,7 +9,7 @@ from forward.diaphragm_cascade.filter import Filter
 from forward.errors import InputError
 from forward.metrics import Metric
 from forward.refinement import DRAFT
-from tests.samples import example, opened
+from tests.samples import between, example, opened
 
 BAND = (0.75, 0.765)
 
@@ -84,6 +84,33 @@ def test_the_pass_band_is_that_of_the_first_table_on_s11():
     assert guess == pytest.approx(opened(example("filter_wr90")).model.guesses()[0])
     with pytest.raises(InputError, match="needs a pass band"):
         opened(study)
+
+
+@pytest.mark.parametrize(("poles", "given", "points"), [(5, {}, 61), (15, {}, 181), (5, {"points": 9}, 9)])
+def test_the_search_sees_every_ripple_unless_the_band_says_otherwise(poles, given, points):
+    study = example("filter_wr90")
+    study["structure"]["filter"]["poles"] = poles
+    study["objective"][0]["over"]["frequency"] |= given
+    assert len(opened(study).axes[0].values) == points
+
+
+@pytest.mark.parametrize("table", [{"poles": "five"}, {"poles": 10**9}, {}, 5], ids=str)
+def test_a_bad_table_is_refused_under_its_own_key(table):
+    study = example("filter_wr90")
+    study["structure"]["filter"] = table
+    with pytest.raises(InputError, match=r"structure\.filter"):
+        opened(study)
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_trusted"),
+    [({}, True), ({"input_guide": {"width": 1.2}}, False), ({"thickness": between(0.05, 0.1)}, False)],
+    ids=["plain", "feed", "range"],
+)
+def test_the_synthesis_is_trusted_only_for_what_it_knows(keys, is_trusted):
+    study = example("filter_wr90")
+    study["structure"] |= keys
+    assert opened(study).model.well_started == is_trusted
 
 
 def test_the_bundled_filter_is_designed(tmp_path):
