@@ -10,13 +10,14 @@ import tempfile
 import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import inverse_design
 from inverse_design import Run
-from studies.dominance import hypervolume, non_dominated
+from studies.dominance import hypervolume, non_dominated, reference_point
 
 # Two modes, a band, and the best worst efficiency known for three periodic diaphragms with gaps up to 1.5.
 PAIRS = (
@@ -117,6 +118,46 @@ def _robustness(run: Run) -> float:
         others = [percentile(plain, design) for design in range(10)]
     robust = percentile(run, 0)
     return robust / min(others) if robust < statistics.median(others) else math.inf
+
+
+def machined_checks() -> Iterator[Check]:
+    for name, metric, bound in (
+        ("mirror_milled", "miss", {"at_most": 1e-3}),
+        ("mirror_smooth", "max_curvature", {"at_most": 4.84}),
+        ("mirror_broadband", "miss", {"at_most": 0.068}),
+        ("mirror_diplexer", "isolation_db", {"at_least": 18.3}),
+        ("polarizer_pair", "worst_waste", {"at_most": 0.0037}),
+    ):
+        yield Check(name, name, 5, metric, partial(_within_limits_of_shape, example(name), metric), **bound)
+    machined = example("mirror_pareto")
+    machined["structure"]["profile"] = {"type": "machined"}
+    figure = "hypervolume over that of mirror_pareto"
+    yield Check("mirror_pareto, machined", machined, 1, figure, _hypervolume_over_fourier, at_least=1)
+
+
+def _within_limits_of_shape(study: dict[str, Any], metric: str, run: Run) -> float:
+    """The figure of the design's plain profiles, put in the family's place. NaN if they break a limit."""
+    plain = run.designs[0].structure
+    families = {key: table for key, table in study["structure"].items() if isinstance(table, dict)}
+    limits = [{"metric": "max_slope_deg", "max": 85}]
+    for table in families.values():
+        limits.append({"metric": "depth", "max": table["max_depth"]})
+        limits += [{"metric": key, "min": table[key]} for key in table if key.endswith("radius")]
+    structure = study["structure"] | {key: plain[key] for key in families}
+    with tempfile.TemporaryDirectory() as folder:
+        fixed = inverse_design.run(study | {"structure": structure, "constraint": limits}, out=folder)
+    return fixed.designs[0].metrics[metric] if fixed.status != "not_met" else math.nan
+
+
+def _hypervolume_over_fourier(run: Run) -> float:
+    """Against the reference point of the Fourier set, which favours that set."""
+    with tempfile.TemporaryDirectory() as folder:
+        ours, fourier = (
+            each.table[["depth", "max_curvature"]].to_numpy()
+            for each in (run, inverse_design.run("mirror_pareto", out=folder))
+        )
+    reference = reference_point(fourier)
+    return hypervolume(ours, reference) / hypervolume(fourier, reference)
 
 
 def converter_checks() -> Iterator[Check]:
@@ -243,4 +284,4 @@ def _row(check: Check) -> str:
 
 
 if __name__ == "__main__":
-    print_checks([*mirror_checks(), *converter_checks(), *other_checks()], sys.argv[1:])
+    print_checks([*mirror_checks(), *machined_checks(), *converter_checks(), *other_checks()], sys.argv[1:])

@@ -29,6 +29,7 @@ SEEDS = range(15)
 PEER_ACCURACY = 1e-3
 PEER_POINTS = (32, 48, 64, 96, 128, 192, 256, 400, 800)
 LONG_STUDIES = ("converter_te1_te5_wide", "array_dual_band", "mirror_robust")
+MACHINED_STUDIES = ("mirror_smooth", "mirror_broadband", "mirror_diplexer", "polarizer_pair")
 # A child's peak memory includes its parent's, so a small process stands between.
 METER = """
 import resource, subprocess, sys, time
@@ -48,6 +49,7 @@ def measure() -> Iterator[Row]:
     yield from shares_of_forward()
     yield from against_peer()
     yield from commands()
+    yield from machined_studies()
     yield from two_workers()
 
 
@@ -129,6 +131,13 @@ def commands() -> Iterator[Row]:
         "MB",
         at_most=500,
     )
+
+
+def machined_studies() -> Iterator[Row]:
+    for name in MACHINED_STUDIES:
+        wall, memory = _command([*COMMAND, "run", name, "--workers", "1"])
+        yield Row(f"command: {name} on one worker", wall, "s")
+        yield Row(f"command: {name}, peak memory", memory, "MB", at_most=500)
 
 
 def two_workers() -> Iterator[Row]:
