@@ -146,7 +146,8 @@ class PointScorer:
         """A formula or a level in dB magnifies the solver's error, so the solves are finer by that factor."""
         metrics = part.reported_metrics()
         figures, estimate, judgement = self.figures(part, metrics)
-        if estimate > self.final_accuracy and self.model.metric_units.magnifies_errors:
+        is_magnified = self.model.metric_units.magnifies_errors or judgement.error_gain > 1
+        if estimate > self.final_accuracy and is_magnified:
             unmagnified = min(self.final_accuracy, judgement.error_estimate / judgement.error_gain)
             finer = unmagnified * self.final_accuracy / estimate / 2
             if finer >= FINEST_ACCURACY:

@@ -45,7 +45,8 @@ def test_both_ports_in_the_worst_polarisation(
 
 
 def test_the_report_shows_the_ports_against_the_tuning():
-    run = inverse_design.run(diplexer(FIG_8B), out="run")
+    run = inverse_design.run(diplexer(FIG_8A), out="run")
+    assert run.designs[0].error_estimate <= 1e-6
     assert "round-trip phase from resonance" in inverse_design.report(run).read_text("utf-8")
 
 
