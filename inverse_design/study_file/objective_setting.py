@@ -73,7 +73,7 @@ class StudySetting(Setting):
     def sizes(self, low: float, high: float) -> str:
         assert isinstance(self.design, BuiltInPart)
         structure, scale, kappa, _ = self.design.nominal
-        return scale.size_in_words(structure.own_unit, self.model.metric_units.length_unit, kappa, low, high)
+        return scale.size_in_words(structure.own_unit, self.model.metric_units.length_unit, kappa, high, low)
 
     def designs(self) -> Iterator[Part]:
         return self.parts()

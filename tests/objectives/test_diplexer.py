@@ -55,7 +55,7 @@ def test_the_report_shows_the_ports_against_the_tuning():
     [
         (diplexer(SINUSOID, kappa=0.7), "kappa = 0.7321 to 1.464"),
         (diplexer(SINUSOID, kappa=between(0.9, 1.6)), "kappa = 0.7321 to 1.464"),
-        (diplexer(SINUSOID, kappa=None, wavelength="2 mm", period="3 mm"), "period = 1.464 to 2.928 mm"),
+        (diplexer(SINUSOID, kappa=None, wavelength="2 mm", period="3 mm"), "period = 1.465 to 2.928 mm"),
         (diplexer(SINUSOID, {"frequency_ratio": band(0.9, 1.1, 3)}, kappa=0.8), "kappa = 0.8134 to 1.331"),
         (diplexer(SINUSOID, theta_deg=0), "no period gives that"),
     ],

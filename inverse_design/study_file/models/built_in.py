@@ -108,7 +108,7 @@ class BuiltInModel(Model):
         factor = error.largest_kappa / (kappa * max(highest, 1.0))
         size = scale.size_in_words(own_unit, self.metric_units.length_unit, kappa, factor)
         key = own_unit.size if own_unit.size in self.keys else "kappa"
-        return InputError(f"structure.{key}", f"{error.problem}; keep it under {size}")
+        return InputError(f"structure.{key}", f"{error.problem}; the largest that serves is {size}")
 
     def part(self, point: Sequence[float], machining: Machining | None = None) -> "BuiltInPart":
         return BuiltInPart(self, point, machining)

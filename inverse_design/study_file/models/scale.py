@@ -1,6 +1,7 @@
 """The physical size of a structure, which ties its own unit to metres."""
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from forward.errors import InputError
@@ -32,14 +33,20 @@ class Scale(NamedTuple):
         return length.si / self.unit
 
     def size_in_words(
-        self, own_unit: OwnUnit, unit: Unit | None, kappa: float | None, *factors: float
+        self, own_unit: OwnUnit, unit: Unit | None, kappa: float | None, high: float, low: float = 0.0
     ) -> str:
-        """One or two multiples of the structure's size, as ``period = 1.2 to 2 mm`` or ``kappa = 0.5``."""
+        """Limits from multiples of the size, as ``period = 1.2 to 2 mm``. They are rounded inwards."""
         if self.unit is None or unit is None:
             key, size, symbol = "kappa", kappa or 1.0, ""
         else:
             key, size, symbol = own_unit.size, self.unit * own_unit.per_size / unit.si, unit.symbol
-        return f"{key} = {' to '.join(f'{factor * size:.4g}' for factor in factors)} {symbol}".strip()
+        lowest = f"{_four_digits(low * size, math.ceil)} to " if low else ""
+        return f"{key} = {lowest}{_four_digits(high * size, math.floor)} {symbol}".strip()
+
+
+def _four_digits(number: float, rounding: Callable[[float], int]) -> str:
+    step = 10.0 ** (math.floor(math.log10(number)) - 3)
+    return f"{rounding(number / step) * step:.4g}"
 
 
 GIVE_A_SIZE = 'give it one, as with frequency = "140 GHz", or write a bare number'
