@@ -213,7 +213,8 @@ def make_problem(study: Study, optimizers: Iterable[Any] = ()) -> Problem:
             scorer = replace(scorer, keeps_response=True)
         lead_in = None if problem is None else LeadIn(problem, model.lift)
         own = scorer.problem("" if model is study.model else model.stage_name)
-        problem = replace(own, starts=tuple(first_points(model)), lead_in=lead_in)
+        starts = tuple(first_points(model))
+        problem = replace(own, starts=starts, lead_in=lead_in, well_started=model.well_started)
     assert problem is not None
     if study.coarse is not None:
         coarse = coarse_model(study, study.coarse.model, make_problem(study.coarse), scorer.plan_of)
