@@ -9,5 +9,5 @@ Read ``structure`` first: it is the interface. ``registry`` names the subpackage
 - what goes in: ``keys``, their ``paths`` and ``errors``, ``materials``, ``standard_guides``, ``family``;
 - what comes out: ``metrics``, ``outputs``, ``outline``, ``deviation``;
 - numerics: ``refinement``, ``gegenbauer``, ``polarization``, ``poles``, ``pole_tracking``;
-- support: ``arrays``, ``cache``, ``compiled``.
+- support: ``arrays``, ``cache``, ``compiled`` and its ``lean_compiler``.
 """

@@ -6,7 +6,6 @@ nothing else: an entry that is stale, damaged or cannot be written is compiled a
 """
 
 import contextlib
-import gc
 import hashlib
 import logging
 import pickle
@@ -16,13 +15,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, codegen, compiler, event, serialize
+from numba.core import caching, event, serialize
+
+from forward.lean_compiler import LeanCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: with it, a kernel that was just compiled rounds otherwise than its cached copy, and then a run
 # neither resumes exactly nor agrees with its workers.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": LeanCompiler}
 
 
 def kernel(function: Function) -> Function:
@@ -39,7 +40,7 @@ def bare_kernel(function: Function) -> Function:
 
 
 def _cached(function: Function, **options: bool) -> Function:
-    compiled: Any = numba.njit(**_OPTIONS, **options, pipeline_class=_Compiler)(function)
+    compiled: Any = numba.njit(**_OPTIONS, **options)(function)
     with contextlib.suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
@@ -47,40 +48,7 @@ def _cached(function: Function, **options: bool) -> Function:
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. It has no entry from Python, and no cache of its own."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, pipeline_class=_Compiler)(function))
-
-
-class _Compiler(compiler.Compiler):
-    """Numba's compiler, less the work that our kernels do not need."""
-
-    def compile_extra(self, function: Any) -> Any:
-        if self.state.flags.no_cpython_wrapper:
-            self.state.library = _ForLinking(self.state.targetctx.codegen(), function.__qualname__)
-        collecting = gc.isenabled()
-        gc.disable()  # the search for cycles among Numba's objects takes a tenth of its time
-        try:
-            return super().compile_extra(function)
-        finally:
-            if collecting:
-                gc.enable()
-
-
-class _ForLinking(codegen.JITCodeLibrary):
-    """A subkernel's code, which is optimised and made machine code only as a part of its callers.
-
-    Numba does both for every function with all that it calls, so once for each level of calls.
-    """
-
-    def _optimize_final_module(self) -> None:
-        """Left to the kernel that links it."""
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-        self._get_module_for_linking()  # keeps a whole copy for the callers
-        for function in self._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"  # for which LLVM emits nothing
-        super()._finalize_final_module()
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
 
 
 def fingerprint(function: Callable[..., Any]) -> bytes:

@@ -149,8 +149,8 @@ def _graded_to_corners(t: float) -> tuple[float, float]:
     n, centred = _CORNER_GRADING, 2 * t - 1
     v = (0.5 - 1 / n) * centred**3 + centred / n + 0.5
     speed = 6 * (0.5 - 1 / n) * centred**2 + 2 / n
-    total = v**n + (1 - v) ** n
-    return v**n / total, n * (v * (1 - v)) ** (n - 1) * speed / total**2
+    near, far = v**_CORNER_GRADING, (1 - v) ** _CORNER_GRADING
+    return near / (near + far), n * near * far * speed / (v * (1 - v) * (near + far) ** 2)
 
 
 def survey(contour: Contour, pieces: int) -> tuple[Floats, float]:

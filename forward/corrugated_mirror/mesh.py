@@ -8,7 +8,6 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -131,7 +130,7 @@ def _clearances(knots: Floats, pieces: int) -> list[float]:
     """The distance from the middle of each piece's chord to the nearest other chord; never 0."""
     clearances = np.empty(pieces)
     _measure_clearances(clearances, knots)
-    return cast(list[float], clearances.tolist())
+    return clearances.tolist()
 
 
 @bare_kernel

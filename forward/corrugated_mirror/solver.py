@@ -13,7 +13,6 @@ import numpy as np
 from scipy.linalg import lapack
 
 from forward.arrays import Complexes, Floats
-from forward.compiled import bare_kernel
 from forward.corrugated_mirror.corners import corners_of, correct_sides
 from forward.corrugated_mirror.green import GRADES, green_table
 from forward.corrugated_mirror.incidence import Wave
@@ -107,19 +106,9 @@ def _solve_folded(matrices: Complexes, sources: Complexes) -> Complexes:
     real_matrices, real_sources = matrices.view(np.float64), sources.view(np.float64)
     for polarisation in range(2):
         lapack.dgesv(real_matrices[polarisation].T, real_sources[polarisation].T, 1, 1)
-    answers = np.empty_like(sources)
-    _unfold(answers, real_sources)
+    answers, rows = np.empty_like(sources), sources.shape[2]
+    answers.real, answers.imag = real_sources[..., :rows], real_sources[..., : rows - 1 : -1]
     return answers
-
-
-@bare_kernel
-def _unfold(answers: Complexes, parts: Floats) -> None:
-    _, waves, rows = answers.shape
-    for polarisation in range(2):
-        for k in range(waves):
-            for i in range(rows):
-                real, imag = parts[polarisation, k, i], parts[polarisation, k, -1 - i]
-                answers[polarisation, k, i] = complex(real, imag)
 
 
 def _change(coarse: Complexes, fine: Complexes, flux: Floats, specular: int) -> float:

@@ -21,7 +21,7 @@ import math
 import numpy as np
 
 from forward.arrays import Complexes, Floats
-from forward.compiled import kernel
+from forward.compiled import kernel, subkernel
 
 DECAYED = 40.0  # exp(-40) is below rounding
 
@@ -104,13 +104,13 @@ def filling_loss(
     return losses
 
 
-@kernel
+@subkernel
 def _summed_modes(aspect: float, least: int, most: int) -> int:
     """Enough that the last does not reach the floor."""
     return int(min(most, least + DECAYED / (math.pi * aspect)))
 
 
-@kernel
+@subkernel
 def _mode(m: int, eps: complex, z: complex, aspect: float, wall: complex) -> tuple[complex, complex, complex]:
     """κ_m, V_m and F_m."""
     t = m * math.pi / 2
@@ -121,7 +121,7 @@ def _mode(m: int, eps: complex, z: complex, aspect: float, wall: complex) -> tup
     return decay, 2 - lost - ratio * lost, flux if m else 2 * flux
 
 
-@kernel
+@subkernel
 def _gradient_norm(t: float, decay: complex, aspect: float, wall: complex) -> float:
     """∫ (|u'|² + t² |u|²) dz over the depth, for u = A exp(κ z) + B exp(-κ (z + a))."""
     down, up = 1 - wall / decay, (1 + wall / decay) * cmath.exp(-decay * aspect)
@@ -131,7 +131,7 @@ def _gradient_norm(t: float, decay: complex, aspect: float, wall: complex) -> fl
     return aspect * (abs(decay) ** 2 * (own - mutual) + t * t * (own + mutual))
 
 
-@kernel
+@subkernel
 def _one_minus_exp(x: complex) -> complex:
     """1 - exp(x), without cancellation at small x."""
     if x.real < -DECAYED:

@@ -10,11 +10,11 @@ import math
 import numpy as np
 
 from forward.arrays import Complexes, Floats
-from forward.compiled import kernel
+from forward.compiled import kernel, subkernel
 from forward.strip_grating.points import Points
 
 
-@kernel
+@subkernel
 def _projections(wave: Floats, slot_form: bool) -> tuple[float, float, float, float]:
     """The components of v, then of u, along the T functions and along the U functions."""
     u_x, u_y = wave[0], wave[1]
@@ -56,7 +56,7 @@ def matrices(
     return system
 
 
-@kernel
+@subkernel
 def _add_harmonic(z: Complexes, spectrum: Floats, k_tt: complex, k_tu: complex, k_uu: complex) -> None:
     """Add one harmonic to the lower triangle."""
     first_u = len(spectrum) // 2 + 1
@@ -69,7 +69,7 @@ def _add_harmonic(z: Complexes, spectrum: Floats, k_tt: complex, k_tu: complex, 
             z[j, k] += _scaled(with_u, spectrum[k])
 
 
-@kernel
+@subkernel
 def _scaled(z: complex, factor: float) -> complex:
     """z times a real factor, in two products: the compiler would make the factor complex, and take four."""
     return complex(z.real * factor, z.imag * factor)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from forward.arrays import Complexes, Floats
-from forward.compiled import kernel
+from forward.compiled import kernel, subkernel
 from forward.strip_grating.points import GRAZING, Points
 
 NORMAL = 1e-12  # of κ: a shorter tangential wave vector has no direction of its own
@@ -85,7 +85,7 @@ def log_denominators(points: Points, last: int, slot_form: bool) -> Complexes:
     return logarithms
 
 
-@kernel
+@subkernel
 def _gamma_squared(point: Any, n: float) -> float:
     """κ² - β² - h², in a form that keeps its digits near grazing."""
     kappa = point["kappa"]
@@ -93,7 +93,7 @@ def _gamma_squared(point: Any, n: float) -> float:
     return squared if abs(squared) > GRAZING * kappa**2 else 0.0
 
 
-@kernel
+@subkernel
 def _admittances(point: Any, gamma_squared: float) -> tuple[complex, complex, complex, complex]:
     """Numerator and denominator of Y_s = γ/κ + i I_s/V_s, then of Y_p = κ/γ + i I_p/V_p."""
     kappa = point["kappa"]
@@ -106,7 +106,7 @@ def _admittances(point: Any, gamma_squared: float) -> tuple[complex, complex, co
     )
 
 
-@kernel
+@subkernel
 def _lines(point: Any, gamma_squared: float) -> tuple[complex, complex, complex, complex, complex]:
     """γ, then V and I of s and of p: the voltage and current atop the layers, which the screen shorts."""
     kappa, eps, mu = point["kappa"], point["eps"], point["mu"]
@@ -123,7 +123,7 @@ def _lines(point: Any, gamma_squared: float) -> tuple[complex, complex, complex,
     return gamma, voltage_s, current_s, voltage_p, current_p
 
 
-@kernel
+@subkernel
 def _tangent(thickness: float, squared: complex) -> complex:
     """tan(2π d G) / G. It is even in G, so a double-negative slab needs no rule for the root's sign."""
     phase = 2 * math.pi * thickness
@@ -136,14 +136,14 @@ def _tangent(thickness: float, squared: complex) -> complex:
     return (1 + 0j if phase * decay.real > SATURATED else cmath.tanh(phase * decay)) / decay
 
 
-@kernel
+@subkernel
 def _log_cosine(thickness: float, squared: complex) -> complex:
     """ln(2 cos(2π d G)), without overflow."""
     growth = 2 * math.pi * thickness * cmath.sqrt(-squared)
     return growth + np.log(1 + cmath.exp(-2 * growth))
 
 
-@kernel
+@subkernel
 def _bounded(numerator: complex, denominator: complex, slot_form: bool, largest: float) -> complex:
     """K from the two parts of Y. Where both vanish, Y is infinite."""
     if not slot_form:

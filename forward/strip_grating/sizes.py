@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forward.compiled import kernel
+from forward.compiled import bare_kernel
 from forward.strip_grating.points import Form, Points
 from forward.strip_grating.spectra import Size
 
@@ -63,7 +63,7 @@ def _edge_demand(form: Form, thinness: float) -> float:
     return math.sqrt(form.width * thinness)
 
 
-@kernel
+@bare_kernel
 def demands(points: Points) -> tuple[float, float, float]:
     """The largest wavenumber across the strips of a guided wave, that of a ripple, and 1 / the top layer.
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from forward.arrays import Floats
-from forward.compiled import kernel
+from forward.compiled import kernel, subkernel
 
 NU = 1 / 6  # the field at a right-angled edge grows as r^(ν - 1/2)
 
@@ -32,7 +32,7 @@ def bessel_runs(arguments: Floats, degree: int) -> Floats:
     return runs
 
 
-@kernel
+@subkernel
 def _recur_upward(x: float, run: Floats) -> None:
     """Start from Hankel's expansion (DLMF 10.17.3). The recurrence is stable while the order is below |x|."""
     size = abs(x)
@@ -44,7 +44,7 @@ def _recur_upward(x: float, run: Floats) -> None:
         run[i + 1] = 2 * (i + NU) / x * run[i] - run[i - 1]
 
 
-@kernel
+@subkernel
 def _hankel_series(order: float, x: float) -> complex:
     term = total = 1.0 + 0.0j
     for n in range(1, HANKEL_TERMS):
@@ -55,7 +55,7 @@ def _hankel_series(order: float, x: float) -> complex:
     return total
 
 
-@kernel
+@subkernel
 def _recur_downward(x: float, run: Floats) -> None:
     """Miller's method, on the ratios of neighbouring orders so that nothing overflows.
 

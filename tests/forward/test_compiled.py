@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from numba.core import caching, config, errors
+from numba.core import caching, config, errors, types
 
 from forward import compiled
 from forward.corrugated_mirror.matrices import _fill as fill
@@ -24,8 +24,8 @@ print(double(21))
 
 def test_no_kernel_may_reorder_its_arithmetic():
     # Reordered, a fresh kernel and its cached copy differ in the last bit, which a replay notices.
+    assert not compiled._OPTIONS.get("fastmath")
     assert not fill.targetoptions.get("fastmath")
-    assert fill.targetoptions.items() >= compiled._OPTIONS.items()
 
 
 def test_a_kernel_runs_where_nothing_can_be_cached():
@@ -34,13 +34,15 @@ def test_a_kernel_runs_where_nothing_can_be_cached():
 
 
 @pytest.mark.parametrize("collecting", [True, False])
-def test_compiling_leaves_the_garbage_collector_as_it_was(collecting):
+def test_a_failed_compilation_leaves_numba_and_the_garbage_collector_as_they_were(collecting):
+    resolve = types.BaseFunction.get_call_type
     mistyped = compiled.kernel(lambda x: x[0])
     (gc.enable if collecting else gc.disable)()
     try:
         with pytest.raises(errors.TypingError):
             mistyped(1.0)
         assert gc.isenabled() == collecting
+        assert types.BaseFunction.get_call_type is resolve
     finally:
         gc.enable()
 
