@@ -134,7 +134,10 @@ def test_a_long_task_is_logged_on_its_way_and_once_only_though_its_worker_dies(t
 
 
 def test_a_time_limit_ends_a_solver_that_hangs():
-    problem = minimise(lambda x: time.sleep(600) if x[0] > 1 else bowl(x), box(2), users=True)
+    def solver(x):
+        return time.sleep(600) if x[0] > 1 else bowl(x)
+
+    problem = minimise(solver, box(2), users=True, starts=(np.zeros(2),))  # the first call goes alone
     before = set(psutil.Process().children())
     result = search(problem, Settings("differential-evolution", 48, workers=4, time_limit=0.5))
     assert (result.stopped, len(result.designs)) == ("The time limit was reached.", 1)
@@ -157,28 +160,31 @@ def test_runs_killed_at_random_moments_end_as_an_unbroken_one(tmp_path, kind, wo
     assert sorted(log.read_bytes().splitlines()) == sorted((tmp_path / "whole").read_bytes().splitlines())
 
 
-@pytest.mark.parametrize("kind", ["users", "built-in"])
+@pytest.mark.parametrize("kind", ["users", "built-in", "spawned"])
 def test_no_worker_outlives_a_killed_parent(tmp_path, kind):
-    with started(tmp_path / "log", kind, 2, pause=600 if kind == "users" else 0.0005) as process:
+    """A user's solver hangs in its first call, and a built-in one is at work."""
+    log = tmp_path / "log"
+    with started(log, kind, 2, pause=600 if kind == "users" else 0.01) as process:
         parent = psutil.Process(process.pid)
-        wait_until(lambda: len(parent.children()) >= (2 if kind == "users" else 3))
+        wait_until(lambda: parent.children() and (kind == "users" or size(log)))
         time.sleep(0.3)
         children = parent.children(recursive=True)
     wait_until(lambda: all(map(is_gone, children)), seconds=20)
 
 
-def test_spawned_workers_give_the_same_result_and_end_with_the_search(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("users", "budget"), [(True, 100), (False, 1500)])
+def test_spawned_workers_give_the_same_result_and_end_with_the_search(tmp_path, monkeypatch, users, budget):
     def solver(x):
         (tmp_path / f"{os.getpid()}.{type(multiprocessing.current_process()).__name__}").touch()
         return bowl(x)
 
     monkeypatch.setattr(multiprocessing, "get_start_method", lambda allow_none: "spawn")
-    spawned = search(minimise(solver, box(2), users=True), Settings("auto", 100, workers=2))
-    assert summary(spawned) == summary(
-        search(minimise(bowl, box(2), users=True), Settings("auto", 100, workers=1))
-    )
-    assert {file.suffix for file in tmp_path.iterdir()} == {".LokyProcess"}
-    assert not any(psutil.pid_exists(int(file.stem)) for file in tmp_path.iterdir())
+    spawned = search(minimise(solver, box(2), users=users), Settings("auto", budget, workers=2))
+    alone = search(minimise(bowl, box(2), users=users), Settings("auto", budget, workers=1))
+    assert summary(spawned) == summary(alone)
+    workers = [file for file in tmp_path.iterdir() if int(file.stem) != os.getpid()]
+    assert {file.suffix for file in workers} == {".LokyProcess"}
+    assert not any(psutil.pid_exists(int(file.stem)) for file in workers)
 
 
 def test_a_worker_watches_its_parent_where_the_kernel_does_not():

@@ -1,5 +1,6 @@
-"""A search for tests to kill. Its arguments: the log, users or built-in, the workers, seconds to sleep."""
+"""A search for tests to kill. Arguments: the log; users, built-in or spawned; workers; seconds to sleep."""
 
+import multiprocessing
 import sys
 import time
 from pathlib import Path
@@ -23,4 +24,6 @@ def run(log, users, workers, pause=0.0):
 
 if __name__ == "__main__":
     log, kind, workers, pause = sys.argv[1:]
+    if kind == "spawned":
+        multiprocessing.set_start_method("spawn")
     print(summary(run(Path(log), kind == "users", int(workers), float(pause))))
