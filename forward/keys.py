@@ -1,5 +1,6 @@
 """How a structure declares its keys: frozen pydantic models, whose annotations say what is a length."""
 
+import cmath
 import enum
 import functools
 import math
@@ -31,6 +32,8 @@ def _whole(value: Any) -> Any:
 
 def _complex(value: Any) -> complex:
     if isinstance(value, complex):
+        if cmath.isfinite(value):
+            return complex(value)
         value = (value.real, value.imag)
     parts = value if isinstance(value, list | tuple) else (value, 0.0)
     if len(parts) != 2 or not all(type(part) is not bool and isinstance(part, int | float) for part in parts):

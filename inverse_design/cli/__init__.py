@@ -4,6 +4,7 @@
 ``streams``. ``exit_codes`` are the statuses with which they end.
 """
 
+import gc
 import logging
 import os
 import signal
@@ -14,6 +15,9 @@ from typing import Any, NoReturn
 from inverse_design.cli.exit_codes import BAD_INPUT, INTERRUPTED
 from inverse_design.cli.streams import finish_output, guard_streams, reserve_output
 from inverse_design.shadowing import refuse_shadowing
+
+# Between searches for cyclic garbage. At Python's own setting they take a sixth of the start-up.
+ALLOCATIONS = 10_000
 
 
 def main() -> None:
@@ -33,6 +37,7 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:
+        _skip_last_collection()
         if lost := finish_output():
             _fail(f"standard output cannot be written ({lost.strerror}); make room, or send it elsewhere")
 
@@ -41,6 +46,7 @@ def _prepare_process() -> None:
     # The matrices are small, so further BLAS threads only cost time. This must precede NumPy's import.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(ALLOCATIONS)
     guard_streams()
     if "--json" in sys.argv:
         reserve_output()
@@ -50,6 +56,13 @@ def _prepare_process() -> None:
     logger.setLevel(logging.INFO)
     logger.propagate = False
     warnings.formatwarning = _plain_warning
+
+
+def _skip_last_collection() -> None:
+    """Taking the libraries apart at exit lasts half a second. Only a user's objects may need it, to close."""
+    user_files = sys.modules.get("inverse_design.user_solvers.user_files")
+    if user_files is None or not user_files.any_loaded():
+        gc.freeze()
 
 
 def _plain_warning(message: Any, *_: Any, **__: Any) -> str:

@@ -21,6 +21,7 @@ from inverse_design.reading.text import read_text
 
 MOST_MODULES = 2000
 PACKAGE_FILE = "__init__.py"
+PACKAGE_PREFIX = "_user_solver_"
 
 
 class SourceFile(NamedTuple):
@@ -61,7 +62,7 @@ class UserFiles:
     def _package(self) -> str:
         """Equal files in two folders are two modules, as each may read data that lie beside it."""
         identity = repr((self.fingerprint, self.sources[self.main].path))
-        return f"_user_solver_{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+        return f"{PACKAGE_PREFIX}{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
 
     def load(self) -> ModuleType:
         """The main file as a module. It runs once in each process."""
@@ -104,6 +105,11 @@ class UserFiles:
             return builtins.__import__(name, globals, locals, fromlist, level)
         module = builtins.__import__(f"{self._package}.{name}", globals, locals, fromlist)
         return module if fromlist else sys.modules[f"{self._package}.{top}"]
+
+
+def any_loaded() -> bool:
+    """Whether a user's file has run in this process."""
+    return any(name.startswith(PACKAGE_PREFIX) for name in list(sys.modules))
 
 
 def _imported_files(text: str, folder: Path) -> Iterator[tuple[str, Path]]:

@@ -66,3 +66,11 @@ def test_json_stands_alone_whenever_the_solver_prints(workers):
     done = run("--json", "--workers", workers, solver=CHATTY, capture_output=True)
     assert json.loads(done.stdout)["status"] == "met"
     assert "Solver closed." in done.stderr
+
+
+def test_a_file_that_a_solver_leaves_open_is_written_out_at_exit():
+    solver = (
+        'notes = open("notes", "w")\n\ndef solve(x):\n    notes.write(".")\n    return {"square": x * x}\n'
+    )
+    assert run(solver=solver, capture_output=True).returncode == 0
+    assert len(Path("notes").read_text()) == inverse_design.load("runs/study").calls > 0
