@@ -39,7 +39,7 @@ def bare_kernel(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
-def _cached(function: Function, **options: bool) -> Function:
+def _cached(function: Function, **options: Any) -> Function:
     compiled: Any = numba.njit(**_OPTIONS, **options)(function)
     with contextlib.suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
         compiled._cache = _Cache(function)
@@ -48,7 +48,8 @@ def _cached(function: Function, **options: bool) -> Function:
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. It has no entry from Python, and no cache of its own."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def fingerprint(function: Callable[..., Any]) -> bytes:

@@ -79,6 +79,6 @@ def _operators_remembered() -> Iterator[None]:
 
 def _is_numeric(kind: Any) -> bool:
     """A number, an array, or a tuple of them such as an index."""
-    if isinstance(kind, types.BaseTuple):
-        return all(map(_is_numeric, kind))
+    if isinstance(kind, types.Tuple | types.UniTuple):
+        return all(map(_is_numeric, kind.types))
     return isinstance(kind, types.Number | types.Array)
