@@ -104,7 +104,10 @@ class JointStage:
 
     parts: Mapping[str, Stage]  # by the name of their table
     before: "JointStage | None"
-    well_started = False
+
+    @property
+    def well_started(self) -> bool:
+        return all(part.well_started for part in self.parts.values())
 
     @property
     def name(self) -> str:

@@ -101,7 +101,11 @@ class StepStage:
     limits: ShapeLimits
     count: int  # of steps
     before: "StepStage | None" = None
-    well_started = False
+
+    @property
+    def well_started(self) -> bool:
+        """The first stage's guesses cover its basins, and each is worth a descent. The next looks further."""
+        return self.before is None
 
     @property
     def name(self) -> str:

@@ -179,8 +179,8 @@ class LeadInChain:
         """Search each lead-in further, and give the new starts that they lead to in the main problem."""
         guesses: list[Floats] = []
         for explorer, later, lifted in zip(self._explorers, self._spaces[1:], self._lifted, strict=True):
-            if not self._begun:
-                self._carry_to_the_end(explorer.space, guesses or explorer.space.starts)
+            if not self._begun:  # a first design, in case the budget ends before the last stage
+                self._search.evaluate(self._carried(explorer.space, (guesses or explorer.space.starts)[:1]))
             explorer.add_guesses(guesses if self._begun else guesses + explorer.space.starts)
             if thorough:
                 explorer.explore()
@@ -195,8 +195,14 @@ class LeadInChain:
         self._begun = True
         return guesses
 
-    def _carry_to_the_end(self, space: Space, guesses: list[Floats]) -> None:
-        """Evaluate a stage's first guess as a design, in case the budget ends before the last stage."""
+    def guesses_for_a_front(self) -> list[Floats]:
+        """A lead-in's search serves the first goal alone. Good starts serve all, so they are passed on."""
+        well_started = [space for space in self._spaces[:-1] if space.problem.well_started]
+        found = self.guesses(thorough=len(well_started) < len(self._explorers))
+        return found + [end for space in well_started for end in self._carried(space, space.starts)]
+
+    def _carried(self, space: Space, points: list[Floats]) -> list[Floats]:
+        """Points of a lead-in, as points of the main problem."""
         for later in self._spaces[self._spaces.index(space) + 1 :]:
-            guesses = later.lift(guesses[0]) if guesses else []
-        self._search.evaluate(guesses[:1])
+            points = [start for point in points for start in later.lift(point)[:1]]
+        return points

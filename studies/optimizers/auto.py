@@ -19,7 +19,7 @@ def auto(search: Search) -> None:
     if len(search.space.goals) > 1:
         from studies.pareto.tracing import trace_front
 
-        trace_front(search, lead_ins.guesses(thorough=True) + search.space.starts)
+        trace_front(search, lead_ins.guesses_for_a_front() + search.space.starts)
     elif search.space.problem.coarse is not None:
         space_mapping(search)
     elif search.space.problem.expensive and search.planned_budget and not lead_ins:
