@@ -50,6 +50,7 @@ def measure() -> Iterator[Row]:
     yield from against_peer()
     yield from commands()
     yield from machined_studies()
+    yield from real_sheet()
     yield from two_workers()
 
 
@@ -138,6 +139,14 @@ def machined_studies() -> Iterator[Row]:
         wall, memory = _command([*COMMAND, "run", name, "--workers", "1"])
         yield Row(f"command: {name} on one worker", wall, "s")
         yield Row(f"command: {name}, peak memory", memory, "MB", at_most=500)
+
+
+def real_sheet() -> Iterator[Row]:
+    for pair in (("filter_wr90", "mirror_coupler"), ("converter_copper", "converter_te1_te5")):
+        rounds = [[_command([*COMMAND, "run", name]) for name in pair] for _ in range(3)]
+        real, ideal = np.min(rounds, axis=0)[:, 0]
+        yield Row(f"command: {pair[0]} over {pair[1]}", real / ideal, at_most=2)
+        yield Row(f"command: {pair[0]}, peak memory", np.max(rounds, axis=0)[0, 1], "MB", at_most=500)
 
 
 def two_workers() -> Iterator[Row]:
