@@ -15,6 +15,7 @@ MODULES = (
     "specifications",
     "bands",
     "whole_runs",
+    "first_run",
     "growth",
     "tuning",
     "report",
