@@ -39,7 +39,7 @@ NEAR_BAND = 0.02  # how far outside a band a resonance is still named
 
 CORNER_NOTE = (
     "The round corners are solved as the sharp guide of the same cut-offs. That model's own error in a power "
-    "is up to about 0.02, and is not in the error estimate."
+    "is up to about 0.02 at the radii that were checked, and is not in the error estimate."
 )
 CORNER_WARNING = (
     "corner_radius is over a quarter of the narrow side, in a guide with several modes. That is past the "

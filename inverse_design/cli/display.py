@@ -64,6 +64,8 @@ def _solution(solution: "Solution") -> None:
 
 def _sweep(sweep: "Sweep") -> None:
     print_frame(headed(sweep.table, sweep.units))
+    for note in sweep.notes:
+        print(f"Note: {note}")
 
 
 def _comparison(comparison: "Comparison") -> None:

@@ -33,7 +33,7 @@ from inverse_design.study_file.source import StudyLike, folded, under
 from inverse_design.study_file.study import open_model
 from inverse_design.study_file.values.terms import Value, is_number
 from inverse_design.user_solvers import SolverFault
-from objectives.conditions import Axis, Conditions, Line
+from objectives.conditions import Axis, Condition, Conditions, Line
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,10 +56,12 @@ class Sweep:
     table: "pd.DataFrame"  # a row for each point: the swept keys, the metrics, and the error estimate
     keys: tuple[str, ...]  # the swept ones
     units: dict[str, str]  # of each column that has one
+    notes: tuple[str, ...] = ()  # on the model, as those of ``solve``
 
     def to_dict(self) -> dict[str, Any]:
         """The table by its columns."""
-        return {"keys": list(self.keys), "units": self.units, "table": self.table.to_dict("list")}
+        columns = {"keys": list(self.keys), "units": self.units, "table": self.table.to_dict("list")}
+        return columns | {"notes": list(self.notes)} if self.notes else columns
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw curves over one key or maps over two, and save them if a path is given. Returns the figure."""
@@ -105,7 +107,7 @@ def sweep(
     warn_if_inaccurate(readings.solver_error, accuracy)
     warn_past_limits(map(part.structure, checked))
     warn_of_figures(model, dict(zip(map(str, metrics), readings.values.T, strict=True)))
-    return _tabulated(model, axes, conditions, metrics, readings)
+    return replace(_tabulated(model, axes, conditions, metrics, readings), notes=_notes(part, checked))
 
 
 def _axes(over: Over, model: Model) -> list[Axis]:
@@ -171,6 +173,14 @@ def _thinned(conditions: Conditions) -> Iterator[Line]:
 
     for line in Conditions(tuple(map(thinned, conditions.axes))).lines():
         yield from map(Line, line.conditions())
+
+
+def _notes(part: Part, conditions: Sequence[Condition]) -> tuple[str, ...]:
+    """The notes of the end that has more, or else those that both share: others hold one point's figures."""
+    first, last = part.notes(conditions[0]), part.notes(conditions[-1])
+    if len(first) != len(last):
+        return max(first, last, key=len)
+    return tuple(note for note in first if note in last)
 
 
 def _read(part: Part, metrics: Sequence[Metric], conditions: Conditions, accuracy: float) -> Reported:

@@ -54,6 +54,26 @@ def test_a_part_with_a_size_gets_one_note_that_names_the_keys_it_lacks(ideal, re
     assert not ideal_notes(inverse_design.solve(ideal | real))
 
 
+def test_a_sweep_has_the_notes_of_a_solve():
+    corners, metal = inverse_design.sweep(ARRAY, "corner_radius=0mm:1mm:2").to_dict()["notes"]
+    assert "same cut-offs" in corners
+    assert metal.endswith("add conductivity.")
+
+
+@pytest.mark.parametrize(
+    ("keys", "quoted"),
+    [
+        (ARRAY | {"corner_radius": "-1 mm"}, "-1 mm"),
+        (STRIPS | {"strip_thickness": "-35 um"}, "-35 um"),
+        (STRIPS | {"strip_thickness": -0.25}, "-0.25"),
+        (GROOVES | {"conductivity": -2}, "-2 S/m"),
+    ],
+)
+def test_a_refused_value_is_quoted_as_it_was_written(keys, quoted):
+    with pytest.raises(inverse_design.InputError, match=f"; got {quoted}$"):
+        inverse_design.solve(keys)
+
+
 def test_a_part_without_a_size_gets_no_such_note():
     bare = {"type": "grooved_screen", "grooves": [{"center": 0, "width": 0.1, "depth": 0.2}]}
     assert inverse_design.solve(bare).notes == ()

@@ -97,7 +97,8 @@ class BuiltInModel(Model):
                 keys = self._beside_family(keys) | self.stage_at(point).build(self.stage_point(point))
             return self.structure_class.parse(keys), scale
         except InputError as error:
-            raise self.with_size(error.under("structure"), keys.get("kappa"), scale) from None
+            worded = self.schema.as_written(error, keys, self.template.fill(point, changes), scale)
+            raise self.with_size(worded.under("structure"), keys.get("kappa"), scale) from None
 
     def with_size(self, error: InputError, kappa: Any, scale: Scale) -> InputError:
         """The error as it is, or, if the structure is too large, with the limit at the highest frequency."""
@@ -326,9 +327,9 @@ class BuiltInPart(Part):
     def structure(self, condition: Condition = ()) -> Structure:
         return self._under(condition).structure
 
-    def notes(self) -> tuple[str, ...]:
-        """What a user should know about the model. A part with a physical size is meant to be made."""
-        structure, scale, _, _ = self.nominal
+    def notes(self, condition: Condition = ()) -> tuple[str, ...]:
+        """A part with a physical size is meant to be made, so it is told what its model leaves out."""
+        structure, scale, _, _ = self._under(condition)
         return structure.notes() + (() if scale.unit is None else structure.idealisation_notes())
 
     def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:

@@ -85,6 +85,23 @@ class KeySchema:
                 keys[name] *= IMPEDANCE_OF_VACUUM * _metres_per_unit(name, scale)
         return keys, scale
 
+    def as_written(
+        self, error: InputError, bare: dict[str, Any], filled: Sequence[Filled], scale: Scale
+    ) -> InputError:
+        """A structure's error. If it ends by quoting its key's bare value, it quotes the user's instead."""
+        cause, _, quoted = error.problem.rpartition("; got ")
+        steps = steps_of(error.key)
+        own = value_at(bare, steps)
+        if not (is_number(own) and quoted in (repr(own), f"{own:g}")):
+            return error
+        if error.key in self.conductivities:
+            written = f"{own / (IMPEDANCE_OF_VACUUM * _metres_per_unit(error.key, scale)):g} S/m"
+        else:
+            written = {slot.steps: str(Value(slot.value, slot.unit)) for slot in filled if slot.unit}.get(
+                steps, quoted
+            )
+        return error.reworded(error.key, f"{cause}; got {written}")
+
     def in_own_unit(self, slot: Filled, scale: Scale) -> Any:
         """A slot's value, or an array of them, as a bare number."""
         kind = self.kind(slot.steps)

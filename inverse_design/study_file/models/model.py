@@ -130,6 +130,10 @@ class Part(ABC):
     def structure(self, condition: Condition = ()) -> Structure | None:
         """The structure under one condition, or None for a user's own solver."""
 
+    def notes(self, condition: Condition = ()) -> tuple[str, ...]:
+        """What a user should know about the model."""
+        return ()
+
     @abstractmethod
     def variables(self) -> dict[str, ValueWithUnit]:
         """The point, as the user reads it."""
