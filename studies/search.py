@@ -197,9 +197,8 @@ class _Driver:
         if found.stopped == StopReason.INTERRUPTED.value:
             raise KeyboardInterrupt
         if not found.designs:
-            raise SearchError(
-                "coarse", f"gave no design: {found.refusal or found.first_failure or found.stopped}"
-            )
+            reason = found.refusal or found.first_failure or found.stopped
+            raise SearchError("coarse", f"gave no design, so mend it or remove the table: {reason}")
         space = copy.copy(self._space)
         space.coarse_optimum = space.point(coarse.lift(found.designs[0].point))
         if coarse.start is None:

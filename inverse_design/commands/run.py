@@ -86,7 +86,7 @@ def run(
         if problem.coarse is not None:
             LOGGER.info("The coarse model is searched first. Its evaluations are not counted.")
         folder.hold_calls_of(opened)
-        with ProgressMeter("evaluations") as meter, search_errors():
+        with ProgressMeter("evaluations") as meter, search_errors(source.label):
             found = search(problem, settings, folder.log_file, partial(_show_progress, meter, opened))
         if found.refusal is not None:
             raise InputError("", found.refusal, source.label)
@@ -102,12 +102,12 @@ def run(
 
 
 @contextmanager
-def search_errors() -> Iterator[None]:
-    """A search that cannot start or go on is bad input to the user."""
+def search_errors(file: str = "") -> Iterator[None]:
+    """A search that cannot start or go on is bad input. Only ``[coarse]`` is sure to be in the file."""
     try:
         yield
     except SearchError as error:
-        raise InputError(error.key, error.problem) from None
+        raise InputError(error.key, error.problem, file if error.key == "coarse" else "") from None
 
 
 def _show_progress(meter: ProgressMeter, study: Study, progress: Progress) -> None:

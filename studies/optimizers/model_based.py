@@ -39,8 +39,8 @@ def space_mapping(search: Search) -> None:
     space, coarse = search.space, search.space.problem.coarse
     assert coarse is not None and space.coarse_optimum is not None
     trials = mapping.space_mapping(search, coarse, space.coarse_optimum)
-    if len(search.matches) > 1 and not any(map(space.reached, trials)):
-        search.notes.append(f"Space mapping made {len(trials)} evaluations, and trust-region the rest.")
+    if search.matches and not any(map(space.reached, trials)):
+        search.notes.append(f"Space mapping ended at evaluation {len(trials)}, and trust-region went on.")
     best = method.trust_region(search, trials, radius=method.radius_among(trials)).trial
     if not best.failed:
         best = search.verify(best)

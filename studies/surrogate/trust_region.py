@@ -188,7 +188,9 @@ class _NoiseFloor:
     def __init__(self) -> None:
         self.floor = 0.0
         self._steps: list[tuple[float, float, float]] = []
+        self._suspected: list[tuple[float, float]] = []  # at each probe: the floor, and the error there
         self._most_noise = math.inf
+        self._probed_length = 0.0  # of the steps at the last probe
 
     def add(self, length: float, change: float, error: float, probe: Callable[[], float]) -> None:
         """Note a step. ``probe`` makes a much shorter one, and gives the change of the response."""
@@ -197,10 +199,14 @@ class _NoiseFloor:
         self._steps.append((length, change, error))
         recent_length, recent_change, noise = np.median(self._steps[-RECENT_STEPS:], axis=0)
         longer = [step for step in self._steps if step[0] > NOISE_SPAN * recent_length][-RECENT_STEPS:]
-        if len(longer) < RECENT_STEPS or noise > self._most_noise:
+        # One probe of a noisy solver may show no noise by chance, so its word holds only for a while.
+        is_ruled_out = noise > self._most_noise and NOISE_SPAN * recent_length > self._probed_length
+        if len(longer) < RECENT_STEPS or is_ruled_out:
             return
         longer_length, _, longer_error = np.median(longer, axis=0)
         if max(longer_error, recent_change) < 2 * noise:
             self._most_noise = NOISE_SPREAD * probe() or math.inf  # no change at all is rounding
-            if noise <= self._most_noise:
-                self.floor = float(longer_length)
+            self._probed_length = recent_length
+            self._suspected.append((float(longer_length), noise))
+            level = min(self._most_noise, NOISE_SPREAD * noise)
+            self.floor = max((floor for floor, error in self._suspected if error <= level), default=0.0)
