@@ -19,6 +19,7 @@ MODULES = (
     "growth",
     "tuning",
     "report",
+    "slow_solvers",
 )
 
 

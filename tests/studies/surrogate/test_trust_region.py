@@ -93,7 +93,7 @@ def test_its_steps_stay_above_the_noise(seed):
     result = run(minimise(function, box(3), users=True, starts=START), 60)
     assert bowl(result.designs[0].point) < 3e-3
     lengths = np.linalg.norm(np.diff(function.calls, axis=0), axis=1)
-    assert np.sum(lengths < 3e-4) <= 6  # with no floor, 20 or more
+    assert np.sum(lengths < 3e-5) <= 4  # to two probes and back; with no floor, steps fall to 1e-7
 
 
 def test_the_first_calls_are_made_together_and_workers_change_nothing(tmp_path):
