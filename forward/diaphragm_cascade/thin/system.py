@@ -24,7 +24,7 @@ from forward.arrays import Complexes, Floats, Integers
 from forward.compiled import kernel, subkernel
 from forward.diaphragm_cascade.geometry import Cascade
 from forward.diaphragm_cascade.modes import Solution, propagating_modes
-from forward.diaphragm_cascade.thin.basis import TAIL_SERIES, basis_of
+from forward.diaphragm_cascade.thin.basis import basis_of
 from forward.diaphragm_cascade.thin.condensation import condensed_basis
 from forward.diaphragm_cascade.thin.sizes import Size
 
@@ -229,13 +229,19 @@ def _add_modes(
 def _add_static(
     band: Complexes, origin: Integers, row: int, count: int, static: Floats, kappa: float
 ) -> None:
-    """Add a diaphragm's polynomial in κ²."""
+    """Add a diaphragm's polynomial in κ².
+
+    Horner's rule would round otherwise, and a stored run replays only while the first guesses keep every bit.
+    """
+    if count == 0:
+        return
+    powers = np.empty(static.shape[1])
+    for power in range(len(powers)):
+        powers[power] = kappa ** (2 * power)
+    block = np.dot(static, powers)
     for m in range(count):
         for k in range(count):
-            entry = 0.0
-            for power in range(len(TAIL_SERIES), -1, -1):
-                entry = entry * kappa**2 + static[np.uintp(m * count + k), power]
-            band[np.uintp(origin[row + m] + row + k)] += entry
+            band[np.uintp(origin[row + m] + row + k)] += block[np.uintp(m * count + k)]
 
 
 @subkernel
