@@ -88,6 +88,8 @@ class Explorer:
         """Take the leaders to full precision and verify them. False if one then proves notably worse."""
         if precision := self._tuning.refining_precision:
             options = self._options(precision)._replace(radius=POLISH_RADIUS)
+            if self.space.problem.verify is None:  # unlike a draft's, its last digits are worth having
+                options = options._replace(typical_value=-math.inf)
             self.run([LocalRun(GivenPoint(trial), options).task(self.space) for trial in self._unverified()])
         stood = True
         for draft in self._unverified():
