@@ -1,7 +1,8 @@
 """Rank optimizers on some studies."""
 
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,9 @@ MOST_SEEDS = 10_000
 # The default budget, for each free variable and one more.
 EVALUATIONS = 200
 
+NamedStudy = tuple[str, StudyLike]
+NAME = re.compile(r"\w([\w.-]{0,78}\w)?", re.ASCII)
+
 
 class Comparison(ComparisonData):
     """What ``compare`` gives. Where a figure is infinite or absent, its JSON has null."""
@@ -43,7 +47,7 @@ class Comparison(ComparisonData):
 
 
 def compare(
-    studies: StudyLike | Sequence[StudyLike],
+    studies: StudyLike | Iterable[StudyLike | NamedStudy],
     *,
     optimizers: str | Sequence[Any] | None = None,
     seeds: int = 10,
@@ -54,9 +58,10 @@ def compare(
 ) -> Comparison:
     """Run each optimizer on each study with the seeds 0 to ``seeds`` - 1, on equal budgets, and rank them.
 
-    ``optimizers`` lists names or Optuna samplers; by default, all that suit the studies. The budget is by
-    default a study's own, or else 200 evaluations for each variable and one more. The tables and a plot are
-    kept in the folder ``out``. Run again on the same folder, it resumes. Bad input raises ``InputError``.
+    A study in a list may be a pair ``(name, study)``. ``optimizers`` lists names or Optuna samplers; by
+    default, all that suit the studies. The budget is by default a study's own, or else 200 evaluations for
+    each variable and one more. The tables and a plot are kept in the folder ``out``. Run again on the same
+    folder, it resumes. Bad input raises ``InputError``.
     """
     checked_count("seeds", seeds, MOST_SEEDS)
     opened = _open_studies([studies] if isinstance(studies, str | os.PathLike | Mapping) else studies)
@@ -87,16 +92,27 @@ def compare(
     return comparison
 
 
-def _open_studies(studies: Sequence[StudyLike]) -> dict[str, Study]:
+def _open_studies(studies: Iterable[StudyLike | NamedStudy]) -> dict[str, Study]:
     opened: dict[str, Study] = {}
     for place, written in enumerate(studies):
+        name = ""
+        if isinstance(written, tuple):
+            name, written = _checked_pair(written)
         study = open_study(open_source(written))
         study.check_solvers()
-        name = study.source.name or f"{study.model.type_name}-{StudyRecord.of(study, {}).digest()}"
+        name = name or study.source.name or f"{study.model.type_name}-{StudyRecord.of(study, {}).digest()}"
         opened[f"{name}-{place}" if name in opened else name] = study
     if not opened:
         raise InputError("studies", "is empty; name at least one study")
     return opened
+
+
+def _checked_pair(pair: NamedStudy) -> NamedStudy:
+    """The name becomes that of a folder."""
+    if len(pair) != 2 or not (isinstance(pair[0], str) and NAME.fullmatch(pair[0])):
+        fix = "a name has up to 80 letters, digits, '-', '_' and inner '.'"
+        raise InputError("studies", f"a tuple must be (name, study), where {fix}; got {repr(pair)[:80]}")
+    return pair
 
 
 def _choose_optimizers(written: str | Sequence[Any] | None, problems: Sequence[Problem]) -> dict[str, Any]:

@@ -100,3 +100,15 @@ def test_a_clear_difference_is_never_called_noise(capsys, seeds, verdict):
     assert ("too few seeds to tell" in page) == (seeds == 3)
     assert "within the noise of the first" not in printed
     assert "Within the noise of it" not in page
+
+
+def test_a_pair_names_its_study():
+    named = {"bowl-3.d": study(minimize("loss")), "size": study(minimize("size"))}
+    result = inverse_design.compare(named.items(), optimizers="random", seeds=1, budget=5, workers=1)
+    assert list(result.studies) == result.table["study"].tolist() == list(named)
+
+
+@pytest.mark.parametrize("pair", [("../up", {}), ("", {}), (1, {}), ("lone",)])
+def test_a_name_that_no_folder_can_have_is_refused(pair):
+    with pytest.raises(InputError, match=r"must be \(name, study\)"):
+        inverse_design.compare([pair])
