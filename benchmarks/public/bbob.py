@@ -18,7 +18,7 @@ CALLS_PER_VARIABLE = 500
 TARGETS = np.logspace(2, -8, 51)
 
 PROBLEMS = {f"f{number}": number for number in range(1, 25)}
-RUNS = range(1, 6)  # the instance, and the seed
+RUNS = range(6, 11)  # the instance, and the seed; `auto` was tuned on the first five
 
 
 def score(solver: Solver, problem: str, run: int) -> float:

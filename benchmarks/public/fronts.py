@@ -31,7 +31,7 @@ PROBLEMS = {
     "TNK": ((0.04166, 0.04166), (1.03845, 1.03845)),
     "welded beam": ((2.3810, 0.00043904), (36.4212, 0.015759)),
 }
-RUNS = range(3)  # seeds
+RUNS = range(20, 23)  # seeds on which `auto` was not tuned
 
 
 def score(solver: Solver, problem: str, run: int) -> Floats:

@@ -55,6 +55,7 @@ class Evolution:
     mean: Floats | None = None  # the first; by default a random point
     sigma: float = SIGMA_AT_RANDOM
     evaluates_mean: bool = False
+    margin: float = MARGIN
     cutoff: float = math.inf  # it gives up when it is settling above this value
     assisted: bool = False  # by a `RankingModel`
 
@@ -71,7 +72,7 @@ class Evolution:
             samples = _ask(strategy)
             if self.evaluates_mean and strategy.generation == 0:
                 samples[0] = mean
-            generation = evaluator.evaluate(_fold(samples))
+            generation = evaluator.evaluate(_fold(samples, self.margin))
             first = first or generation[0]
             best = evaluator.best or first
             if convergence.reached(generation) or space.reached(best):
@@ -81,7 +82,7 @@ class Evolution:
                 model.learn(generation)
             for _ in range(model.trusted_generations):
                 samples = _ask(strategy)
-                _tell(strategy, samples, model.predict(space.snap(_fold(samples))).tolist())
+                _tell(strategy, samples, model.predict(space.snap(_fold(samples, self.margin))).tolist())
 
 
 def _ask(strategy: "CMA") -> Floats:
@@ -93,8 +94,8 @@ def _tell(strategy: "CMA", samples: Floats, ranks: Sequence[Any]) -> None:
     strategy.tell([(samples[member], float(place)) for place, member in enumerate(order)])
 
 
-def _fold(samples: Floats) -> Floats:
+def _fold(samples: Floats, margin: float) -> Floats:
     """Mirror samples at the margins of the cube, so that the strategy needs no bounds."""
-    side = 1 + 2 * MARGIN
-    folded = side - np.abs((samples + MARGIN) % (2 * side) - side) - MARGIN
+    side = 1 + 2 * margin
+    folded = side - np.abs((samples + margin) % (2 * side) - side) - margin
     return np.where((samples >= 0) & (samples <= 1), samples, folded)

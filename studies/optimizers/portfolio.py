@@ -10,6 +10,7 @@ from itertools import chain, cycle, repeat
 
 from studies.interface import Search, Task
 from studies.local.options import POLISH_RADIUS, DescentOptions
+from studies.multistart.coordinates import CoordinateSearch
 from studies.multistart.explorer import PURSUIT_INTERVAL, Explorer
 from studies.multistart.starts import GivenPoint, LocalRun
 from studies.optimizers.cma_es import Evolution, population_size
@@ -19,7 +20,7 @@ FINAL_ITERATIONS = 60
 
 FIRST_ROUNDS = (2, 4, 8)  # descents in one turn; then so many that the nearest miss is pursued
 # The runs of CMA-ES: the growth of its population, and whether it starts at the best optimum or anywhere.
-EVOLUTIONS = ((1, True), (2, True), (1, False), (4, True), (2, False), (8, True))
+EVOLUTIONS = ((2, True), (2, True), (1, False), (4, True), (2, False), (8, True))
 FAVOUR = 3.0  # the evaluations of the method that gained last, over those of the other
 # Of the planned budget. Descents see each sample and each constraint, and CMA-ES only the worst.
 HEAD_START = 0.6
@@ -42,7 +43,7 @@ class _Portfolio:
         self._search = search
         self._explorer = explorer
         self._rounds = chain(FIRST_ROUNDS, repeat(PURSUIT_INTERVAL))
-        self._evolutions = cycle(EVOLUTIONS)
+        self._evolutions = cycle(enumerate(EVOLUTIONS))
         self._refined: set[bytes] = set()
         self._spent = {self._descend: 0, self._evolve: 0}
         self._favourite = self._descend
@@ -79,11 +80,16 @@ class _Portfolio:
         self._explorer.sample(next(self._rounds), until_settled=not self._explorer.settled)
 
     def _evolve(self) -> None:
+        """CMA-ES cannot exploit variables that act apart, so each cycle begins with a search along them."""
         optima = self._explorer.optima
-        growth, at_best = next(self._evolutions)
+        turn, (growth, at_best) = next(self._evolutions)
+        if turn == 0 and optima.leaders[0].violation == 0:
+            self._explorer.run([Task(CoordinateSearch(optima.leaders[0]), sys.maxsize)])
+            self.refine()
         evolution = Evolution(
             size=population_size(self._search, growth),
             mean=optima.leaders[0].point if at_best else None,
+            margin=0.0,  # the goal is flat there, which can trap a run; the final descent reaches a bound
             cutoff=optima.known_optima.cutoff,
             assisted=True,
         )

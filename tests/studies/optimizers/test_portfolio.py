@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 from studies.interface import Task
+from studies.multistart.coordinates import CoordinateSearch
 from studies.multistart.starts import GivenPoint, LocalRun
 from studies.optimizers.cma_es import Evolution
 from studies.optimizers.portfolio import FINAL_DESCENT
 from studies.optimizers.registry import Entry
 from studies.search import search
 from studies.settings import Settings
-from tests.studies.toys import Recorded, bowl, box, minimise, summary
+from tests.studies.toys import Recorded, bowl, box, minimise, ripples, summary
 
 TURN = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 3)))[0]
 
@@ -58,3 +59,9 @@ def test_a_budget_that_was_given_is_spent_and_goes_on_from_a_run_that_stopped_by
     assert resumed.evaluations == 700
     assert np.array_equal(parts.calls, whole.calls)
     assert summary(resumed) == summary(unbroken)
+
+
+def test_a_search_along_the_variables_finds_the_deepest_ripple_of_each():
+    start = np.array([0.8, 0.1, 0.57])
+    lines = Task(lambda evaluator: CoordinateSearch(evaluator.evaluate_one(start))(evaluator), 400)
+    assert run(ripples, optimizer=alone(lines)).designs[0].point == pytest.approx(np.zeros(3), abs=0.02)
