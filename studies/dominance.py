@@ -13,6 +13,7 @@ from studies.problem import Floats
 from studies.trial import Trial
 
 REFERENCE_MARGIN = 0.1
+NOTABLE_LEAD = 0.005  # of a goal's span; half the spacing of a hundred designs
 
 KEPT = 1000
 PRUNED_AT = 5000
@@ -83,7 +84,7 @@ class Archive:
 
     def front(self, most: int) -> list[Trial]:
         """At most this many trials, spread evenly along the front."""
-        return _thin(pareto_front(self._trials), most)
+        return thin(pareto_front(self._trials), most)
 
 
 def pareto_front(trials: Sequence[Trial]) -> list[Trial]:
@@ -92,7 +93,26 @@ def pareto_front(trials: Sequence[Trial]) -> list[Trial]:
     return [trial for trial, keep in zip(trials, kept, strict=True) if keep]
 
 
-def _thin(front: list[Trial], most: int) -> list[Trial]:
+def completed(front: list[Trial], others: list[Trial], most: int) -> list[Trial]:
+    """A front, joined by those of some other trials that add notably to it, up to ``most`` in all.
+
+    A trial's lead is the additive ε-indicator: min over the members of max over the goals of
+    (member − trial) / span. The one with the greatest lead joins first.
+    """
+    if not others:
+        return front
+    scores = np.array([trial.scores for trial in others + front])
+    scaled = scores / spans(scores[non_dominated(scores)])
+    candidates, members = scaled[: len(others)], scaled[len(others) :]
+    leads = (members - candidates[:, None]).max(axis=2).min(axis=1, initial=np.inf)
+    joined = list(front)
+    while len(joined) < most and leads[index := int(leads.argmax())] > NOTABLE_LEAD:
+        joined.append(others[index])
+        leads = np.minimum(leads, (candidates[index] - candidates).max(axis=1))
+    return pareto_front(joined)
+
+
+def thin(front: list[Trial], most: int) -> list[Trial]:
     """Thin a front: first the best in each goal, then always the trial farthest from those taken."""
     if len(front) <= most:
         return front

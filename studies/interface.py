@@ -100,8 +100,8 @@ class Search(PointEvaluator):
         """Offer a local optimum, a member of a front, or any trial for which ``space.reached`` holds.
 
         The last kind is verified at once, and SearchOver is raised when there are enough. The best of the
-        others are verified at the end, with the best trial of all. A front is made of the proposals alone, or
-        of all trials if there are none.
+        others are verified at the end, with the best trial of all. A front is made of the proposals, and
+        of the other trials that add notably to them.
         """
 
     @abstractmethod

@@ -20,8 +20,9 @@ from threadpoolctl import threadpool_limits
 
 from studies.errors import SearchError
 from studies.execution.budget import Budget, StopReason
-from studies.execution.cube_evaluator import EXPENSIVE_WIDTH, CubeEvaluator
+from studies.execution.cube_evaluator import EXPENSIVE_WIDTH, CubeEvaluator, Source
 from studies.execution.evaluator import Evaluator, ReplayDiverged
+from studies.execution.memory import Memory
 from studies.execution.point_scheduler import PointScheduler
 from studies.execution.task_scheduler import TaskScheduler
 from studies.execution.worker_policy import WorkerPolicy
@@ -259,7 +260,9 @@ class _SearchHandle(CubeEvaluator, Search):
     ) -> None:
         # A replay that left the log starts the optimizer a second time, which should not repeat itself.
         seed = (settings.seed % 2**64, evaluator.budget.spent)
-        super().__init__(space, evaluator.evaluate, (*seed, 0))
+        remembers = space.problem.exact and len(space.goals) > 1
+        source: Source = Memory(evaluator.evaluate) if remembers else evaluator.evaluate
+        super().__init__(space, source, (*seed, 0))
         self.solutions = settings.solutions
         self.matches = []
         planned = settings.planned_budget
@@ -267,8 +270,12 @@ class _SearchHandle(CubeEvaluator, Search):
         self.spends_budget = settings.budget is not None and space.problem.expensive
         self._budget = evaluator.budget
         self._candidates = candidates
-        scheduler = PointScheduler if space.problem.expensive else TaskScheduler
-        self._scheduler = scheduler(space, evaluator, ((*seed, place) for place in count(1)))
+        seeds = ((*seed, place) for place in count(1))
+        self._scheduler = (
+            PointScheduler(space, source, seeds)
+            if space.problem.expensive
+            else TaskScheduler(space, evaluator, seeds)
+        )
         self._runs: WeakSet[Generator[TaskResult, None, None]] = WeakSet()
 
     def run(self, tasks: Iterable[Task]) -> Iterator[TaskResult]:

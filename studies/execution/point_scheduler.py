@@ -14,8 +14,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from queue import SimpleQueue
 from threading import Thread
 
-from studies.execution.cube_evaluator import EXPENSIVE_WIDTH, Request, Seed, run_task
-from studies.execution.evaluator import Evaluator
+from studies.execution.cube_evaluator import EXPENSIVE_WIDTH, Request, Seed, Source, run_task
 from studies.interface import SearchOver, Task, TaskResult
 from studies.space import Space
 from studies.trial import Trial
@@ -84,9 +83,9 @@ class _PausedTask:
 class PointScheduler:
     """Runs streams of tasks."""
 
-    def __init__(self, space: Space, evaluator: Evaluator, seeds: Iterator[Seed]) -> None:
+    def __init__(self, space: Space, source: Source, seeds: Iterator[Seed]) -> None:
         self._space = space
-        self._evaluator = evaluator
+        self._source = source
         self._seeds = seeds
 
     def run(self, tasks: Iterable[Task]) -> Generator[TaskResult, None, None]:
@@ -111,7 +110,7 @@ class PointScheduler:
     def _evaluate_batch(self, started: deque[_PausedTask]) -> None:
         size = EXPENSIVE_WIDTH * max(1, len(started[0].waiting) // EXPENSIVE_WIDTH)
         taken = [(paused, request) for paused in started for request in paused.waiting][:size]
-        trials = self._evaluator.evaluate([request for _, request in taken])
+        trials = self._source([request for _, request in taken])
         for (paused, _), trial in zip(taken, trials, strict=True):
             paused.answer(trial)
 

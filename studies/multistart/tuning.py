@@ -39,7 +39,10 @@ class Tuning:
     from_typical_start: bool  # a precision is a share of the gain from a typical start, not from its own
     refining_precision: float | None  # of a last descent from the best optima; alone, it leaves workers idle
     scan_intervals: int  # the fewest, in the scan of a single variable
-    fruitless_rounds: int  # of new starts, after which a Pareto front is complete
+    first_seeds: int  # descents to each end of a Pareto front
+    seeds_in_a_round: int  # later descents from new starts
+    fruitless_rounds: int  # after which a front is complete
+    breeds: bool  # a population helps to find it
     skips_dead_ends: bool  # no descent starts at a member of a front that cannot move the way it should
     restarts_in_turn: bool  # side by side, they would share a small budget, and none might finish
 
@@ -59,7 +62,10 @@ CHEAP = Tuning(
     from_typical_start=True,
     refining_precision=1e-6,
     scan_intervals=512,
+    first_seeds=3,
+    seeds_in_a_round=18,
     fruitless_rounds=4,
+    breeds=False,
     skips_dead_ends=True,
     restarts_in_turn=False,
 )
@@ -82,20 +88,33 @@ _FRUGAL = Patience(16, 10_000, repeats=8, unanimous_repeats=2, least_evaluations
 EXPENSIVE = Tuning(
     patience=_FRUGAL,
     lead_in_patience=_FRUGAL,
-    sample_sizes=(2, 2, 4, 40, 12),
-    method=slsqp,
+    sample_sizes=(2, 2, 4, 1, 12, 2, 1, 4, 2, 1, 12, 40),
+    method=corrected_sqp,
     outlook=LENIENT,
     precision=1e-6,
     from_typical_start=False,
     refining_precision=None,
     scan_intervals=64,
-    fruitless_rounds=2,
-    skips_dead_ends=False,
+    first_seeds=1,
+    seeds_in_a_round=8,
+    fruitless_rounds=4,
+    breeds=True,
+    skips_dead_ends=True,
     restarts_in_turn=True,
+)
+EXPENSIVE_OF_FORMAT_1 = replace(
+    EXPENSIVE,
+    sample_sizes=(2, 2, 4, 40, 12),
+    method=slsqp,
+    first_seeds=3,
+    seeds_in_a_round=18,
+    fruitless_rounds=2,
+    breeds=False,
+    skips_dead_ends=False,
 )
 
 
 def tuning_for(search: Search) -> Tuning:
     if search.space.problem.expensive:
-        return EXPENSIVE
+        return EXPENSIVE if search.planned_budget else EXPENSIVE_OF_FORMAT_1
     return CHEAP if search.planned_budget else CHEAP_OF_FORMAT_1

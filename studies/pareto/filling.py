@@ -17,6 +17,7 @@ PRECISION = 1e-3
 END_PRECISION = 1e-4
 ON_LINE = 0.2  # of a cell
 OTHER_BRANCH = 0.15  # members that differ by this share of a variable's range are not neighbours in the cube
+INTERPOLATIONS = 2  # each from the members that the last has added
 MOST_STARTS = 6  # for one cell, counting the ends of its own descents
 
 
@@ -26,6 +27,7 @@ class FrontFiller:
     def __init__(self, front: Front) -> None:
         self._front = front
         self._tried: defaultdict[Cell | int, set[bytes]] = defaultdict(set)  # by cell, or by goal for an end
+        self._interpolated: set[bytes] = set()
         self._leaving: set[tuple[bytes, frozenset[int]]] = set()  # this batch's starts, and their goals
 
     def fill(self, divisions: int, across_gaps: bool) -> None:
@@ -41,6 +43,29 @@ class FrontFiller:
             ends = front.descend([run for _, run in due])
             for (cell, _), end in zip(due, ends, strict=True):
                 self._tried[cell].add(end.point.tobytes())
+
+    def interpolate(self, divisions: int) -> None:
+        """Evaluate a point between the members beside each cell that has none on its line.
+
+        That costs one evaluation where a descent costs dozens, and often lands as near to the front.
+        """
+        front = self._front
+        for _ in range(INTERPOLATIONS if front.members else 0):
+            front.refit()
+            points = self._interpolations(front.lattice(divisions))
+            new = {key: point for point in points if (key := point.tobytes()) not in self._interpolated}
+            self._interpolated.update(new)
+            front.add(front.search.evaluate(list(new.values())))
+
+    def _interpolations(self, lattice: Lattice) -> Iterator[Floats]:
+        places = lattice.places(self._front.scores)
+        for cell in lattice.simplex():
+            nearest = np.abs(places - cell).max(axis=1).argmin()
+            offset = places[nearest] - cell
+            if np.abs(offset).max() > ON_LINE:
+                point = self._between(self._front.members[nearest], offset, lattice, cell, reach=1.0)
+                if point is not None:
+                    yield point
 
     def _due(self, lattice: Lattice, across_gaps: bool) -> Iterator[tuple[Cell, LocalRun]]:
         occupied = self._front.by_cell(lattice)
@@ -74,8 +99,10 @@ class FrontFiller:
             if is_other_branch and self._admit_member(cell, other, scalarization):
                 yield LocalRun(GivenPoint(other), challenge)
 
-    def _between(self, member: Trial, offset: Floats, lattice: Lattice, cell: Cell) -> Floats | None:
-        """A point for the cell, interpolated from a member and the nearest one beyond, if on one branch."""
+    def _between(
+        self, member: Trial, offset: Floats, lattice: Lattice, cell: Cell, reach: float = OTHER_BRANCH
+    ) -> Floats | None:
+        """A point for the cell, interpolated from a member and the nearest one beyond, if within reach."""
         front = self._front
         offsets = lattice.places(front.scores) - cell
         beyond = np.flatnonzero(offsets @ offset < 0)
@@ -83,7 +110,7 @@ class FrontFiller:
             return None
         index = beyond[np.linalg.norm(offsets[beyond], axis=1).argmin()]
         move = front.members[index].point - member.point
-        if np.abs(move).max() > OTHER_BRANCH or move[~front.search.space.movable].any():
+        if np.abs(move).max() > reach or move[~front.search.space.movable].any():
             return None
         chord = offsets[index] - offset
         return member.point - move * (offset @ chord) / (chord @ chord)

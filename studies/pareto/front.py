@@ -11,6 +11,7 @@ from studies.local.options import DescentResult, Scalarization
 from studies.multistart.starts import LocalRun
 from studies.multistart.tuning import tuning_for
 from studies.pareto.lattice import Cell, Lattice
+from studies.problem import Floats
 from studies.trial import Trial
 
 MOST_ITERATIONS = 60  # of one descent
@@ -44,10 +45,22 @@ class Front:
         self._lattice = Lattice(scores.min(axis=0), spans(scores))
         self._narrowest = NARROWEST_SPAN * self._lattice.span
         self._optimal: dict[bytes, list[frozenset[int]]] = {}  # the goals that bound, at each descent's end
-        self._add(sample)
+        self.add(sample)
 
     def lattice(self, divisions: int = 1) -> Lattice:
         return replace(self._lattice, divisions=divisions)
+
+    def add(self, trials: list[Trial]) -> None:
+        """Mixing a little of every goal into each drops points that lead by a rounding error only."""
+        feasible = [trial for trial in trials if trial.violation == 0]
+        if not feasible:
+            return
+        candidates = self.members + feasible
+        scores = np.vstack([self.scores, [trial.scores for trial in feasible]])
+        scaled = (scores - scores.min(axis=0)) / self._lattice.span
+        kept = non_dominated(scaled + STEEPEST_TRADE * scaled.sum(axis=1, keepdims=True))
+        self.members = [trial for trial, keep in zip(candidates, kept, strict=True) if keep]
+        self.scores = scores[kept]
 
     def descend(self, runs: list[LocalRun]) -> list[Trial]:
         """Run descents side by side, and take in their ends."""
@@ -56,7 +69,7 @@ class Front:
         for run, finished in zip(runs, self.search.run(tasks), strict=True):
             result: DescentResult = finished.value.result
             ends.append(result.trial)
-            self._add([result.trial])
+            self.add([result.trial])
             if not result.abandoned:
                 binding = binding_goals(result.trial, run.options.scalarization)
                 self._optimal.setdefault(result.trial.point.tobytes(), []).append(binding)
@@ -80,6 +93,8 @@ class Front:
 
     def refit(self) -> bool:
         """Move the lattice to the front's ends, if they have moved notably."""
+        if not self.members:
+            return False
         old = self._lattice
         ideal, span = self.scores.min(axis=0), np.ptp(self.scores, axis=0)
         span = np.where(span > self._narrowest, span, old.span)
@@ -89,9 +104,16 @@ class Front:
         return bool(moved)
 
     def best(self, scalarization: Scalarization) -> Trial:
+        return self.members[int(self._values(scalarization).argmin())]
+
+    def least(self, scalarizations: list[Scalarization]) -> Floats:
+        """The least value of each among the members; infinite while there are none."""
+        return np.array([self._values(each).min(initial=math.inf) for each in scalarizations])
+
+    def _values(self, scalarization: Scalarization) -> Floats:
         weights = np.array(scalarization.weights)
         terms = (self.scores - scalarization.anchor) * weights
-        return self.members[int(terms[:, weights > 0].max(axis=1).argmin())]
+        return terms[:, weights > 0].max(axis=1)
 
     def by_cell(self, lattice: Lattice) -> dict[Cell, Trial]:
         """For each cell that has members, the one nearest to its line."""
@@ -112,15 +134,3 @@ class Front:
         for index in ends:
             chosen.pop(lattice.nearest(lattice.places(self.scores[index])), None)
         return [*chosen.values(), *(self.members[index] for index in ends)]
-
-    def _add(self, trials: list[Trial]) -> None:
-        """Mixing a little of every goal into each drops points that lead by a rounding error only."""
-        feasible = [trial for trial in trials if trial.violation == 0]
-        if not feasible:
-            return
-        candidates = self.members + feasible
-        scores = np.vstack([self.scores, [trial.scores for trial in feasible]])
-        scaled = (scores - scores.min(axis=0)) / self._lattice.span
-        kept = non_dominated(scaled + STEEPEST_TRADE * scaled.sum(axis=1, keepdims=True))
-        self.members = [trial for trial, keep in zip(candidates, kept, strict=True) if keep]
-        self.scores = scores[kept]

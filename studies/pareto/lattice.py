@@ -49,6 +49,9 @@ class Lattice:
         weights = np.eye(len(self.span))[goal] / self.span
         return Scalarization(tuple((self.ideal - self.span).tolist()), tuple(weights.tolist()))
 
+    def ends(self) -> list[Scalarization]:
+        return [self.end(goal) for goal in range(len(self.span))]
+
     def simplex(self) -> list[Cell]:
         """The cells between the ends: those with no negative number."""
         goals = range(len(self.span))

@@ -1,5 +1,9 @@
-"""A Pareto set by constrained local steps: seeds find the front's branches, and neighbours fill them in."""
+"""A Pareto set by constrained local steps: seeds find the front's branches, and neighbours fill them in.
 
+On an expensive problem a population breeds from their ends, for as long as that moves the front.
+"""
+
+import itertools
 from collections.abc import Iterator, Sequence
 
 from studies.interface import Search
@@ -18,6 +22,7 @@ from studies.multistart.tuning import tuning_for
 from studies.pareto.filling import END_PRECISION, FrontFiller
 from studies.pareto.front import NOTABLE_GAIN, Front
 from studies.pareto.lattice import divisions_for
+from studies.pareto.population import Population
 from studies.problem import Floats
 from studies.trial import Trial
 
@@ -25,8 +30,6 @@ FRONT_SIZE = 109  # 108 divisions of two goals, so that each coarser lattice is 
 FEWEST_MEMBERS = 40  # a front with wide gaps is traced more finely, to have this many
 REFINEMENT = 3
 FIRST_SAMPLE = 32
-FIRST_SEEDS = 3  # for each end
-SEEDS_IN_A_ROUND = 18
 HOP_SHARE = 1 / 3
 HOP_SIZE = 0.2
 
@@ -38,18 +41,21 @@ def trace_front(search: Search, guesses: Sequence[Floats]) -> None:
     fruitless = 0
     try:
         tracer.seed_ends()
-        if search.space.has_targets:  # the first branch found is seldom the best, and not worth much work
+        tracer.breed()
+        # Under targets the first branch is seldom the best. Breeding has filled the front in already.
+        if search.space.has_targets or tracer.breeds:
             tracer.fill_coarsely()
         else:
             tracer.fill_finely()  # a whole front early, in case the budget is small
-        while fruitless < patience:
-            if tracer.seed():
+        while fruitless < patience or search.spends_budget:
+            if tracer.breed() or tracer.seed():
                 fruitless = 0
                 tracer.fill_coarsely()
             else:
                 fruitless += 1
                 tracer.fill_finely()
     finally:
+        tracer.front.refit()
         for member in tracer.front.spread(tracer.levels[-1]):
             search.propose(member)
 
@@ -65,11 +71,27 @@ class _Tracer:
         self._filler = FrontFiller(self.front)
         self._guesses = list(guesses)
         self._rng = search.rng
+        self._population = Population(self.front, self.levels[0])
+        self._turns = itertools.count(1)
+        # Children do not land within a target's tolerance.
+        self.breeds = self.front.tuning.breeds and not search.space.has_targets
 
     def seed_ends(self) -> None:
         """The ends come first, since they give the goals their scales."""
-        ends = [self.front.lattice().end(goal) for goal in range(self._goals)]
-        self.front.descend([self._new_run(scalarization) for scalarization in FIRST_SEEDS * ends])
+        ends = self.front.tuning.first_seeds * self.front.lattice().ends()
+        self._population.add(self.front.descend([self._new_run(scalarization) for scalarization in ends]))
+
+    def breed(self) -> bool:
+        """Take the steps that cost one evaluation each, while they pay. Whether the front has gained."""
+        gained = False
+        while self.breeds:
+            for divisions in self.levels[: next(self._turns)]:  # the first front is too rough for fine work
+                self._filler.interpolate(divisions)
+            if not self._population.evolve():
+                break
+            gained = True
+            self.seed_ends()  # a population can be slow to leave one branch
+        return gained
 
     def seed(self) -> bool:
         """Descend from new starts, to the ends and to places between. Whether the front is still gaining."""
@@ -96,7 +118,7 @@ class _Tracer:
     def _scalarizations(self) -> Iterator[Scalarization]:
         lattice = self.front.lattice(self.levels[0])
         cells = lattice.simplex()
-        for turn in range(max(SEEDS_IN_A_ROUND, self._goals + 1)):
+        for turn in range(max(self.front.tuning.seeds_in_a_round, self._goals + 1)):
             goal = turn % (self._goals + 1)
             yield (
                 lattice.end(goal)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from studies.dominance import Archive, pareto_front
+from studies.dominance import PRUNED_AT, Archive, completed, pareto_front
 from studies.execution.budget import Budget
 from studies.problem import Floats
 from studies.space import DISTINCT, Space
@@ -14,7 +14,7 @@ from studies.verification.verifier import RankedCandidate, Verifier, notably_bet
 SPARE_CANDIDATES = 8  # verified in one review beyond the solutions wanted, in case the best ones slip
 MOST_PROPOSALS = 1000  # kept beyond the solutions wanted
 LARGEST_PROPOSED_FRONT = 500
-LARGEST_FOUND_FRONT = 200  # picked from all trials, if the optimizer proposed none
+LARGEST_FOUND_FRONT = 200  # trials that were not proposed join a front up to this size
 
 
 class Candidates:
@@ -102,7 +102,9 @@ class Candidates:
 
     def _members(self) -> list[Trial]:
         assert self._front is not None and self._budget.archive is not None
-        return self._front.front(LARGEST_PROPOSED_FRONT) or self._budget.archive.front(LARGEST_FOUND_FRONT)
+        if not (proposed := self._front.front(LARGEST_PROPOSED_FRONT)):
+            return self._budget.archive.front(LARGEST_FOUND_FRONT)
+        return completed(proposed, self._budget.archive.front(PRUNED_AT), LARGEST_FOUND_FRONT)
 
     def _could_be_reported(self, candidate: Trial) -> bool:
         """A verdict is seldom better than the search's figure, so that figure must beat the last design."""

@@ -57,6 +57,8 @@ class Verifier:
             return False
         if self.has_grid and not self._front:
             return True
+        if problem.exact:
+            return False
         # An expensive solver has no finer solve, so it can slip only between the samples of a band.
         banded = any(len(array) > 1 for array in (*outcome.targets, *outcome.goals, outcome.constraints))
         return problem.verify is not None and (banded or not problem.expensive)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from studies.dominance import hypervolume, non_dominated
-from studies.problem import GoalSpec, Outcome, Problem
+from studies.problem import GoalSpec, Outcome, Problem, Variable
 from studies.search import search
 from studies.settings import Settings
-from tests.studies.toys import box, miss, traits
+from tests.studies.toys import Recorded, bowl, box, miss, traits
 
 TWO = (GoalSpec("first"), GoalSpec("second"))
 
@@ -68,3 +68,31 @@ def test_three_goals_cover_their_surface():
 def test_goals_that_do_not_conflict_give_one_design():
     scores, _ = front(Problem(box(2, 0, 1), lambda x: goals(x[0], x.sum()), TWO))
     assert scores == pytest.approx(np.zeros((1, 2)), abs=1e-9)
+
+
+def rippled(x):
+    """ZDT4 in three variables: 21² local fronts."""
+    g = 21 + np.sum(x[1:] ** 2 - 10 * np.cos(4 * np.pi * x[1:]))
+    return goals(x[0], g - np.sqrt(x[0] * g))
+
+
+def test_a_population_leaves_local_fronts_and_no_design_is_solved_twice():
+    function = Recorded(rippled)
+    variables = (*box(1, 0, 1), *box(3, -4, 5)[1:])
+    scores, _ = front(Problem(variables, function, TWO, exact=True, **traits()), budget=2500)
+    assert hypervolume(scores, [1, 1]) > 0.65
+    assert len({x.tobytes() for x in function.calls}) == len(function.calls) == 2500
+
+
+def test_a_front_that_the_budget_cuts_short_holds_all_that_was_found():
+    function = Recorded(lambda x: goals(bowl(x), bowl(x - 1)))
+    scores, _ = front(Problem(box(6), function, TWO), budget=120)
+    seen = np.array([[bowl(x), bowl(x - 1)] for x in function.calls])
+    leads = ((scores - seen[:, None]) / np.ptp(scores, axis=0)).max(axis=2).min(axis=1)
+    assert leads.max() <= 0.005
+
+
+def test_a_budget_ends_though_every_point_of_a_grid_is_known():
+    variables = (Variable("a", 0, 3, step=1), Variable("b", 0, 2, step=1))
+    problem = Problem(variables, lambda x: goals(x[0], 3 - x[0] + x[1]), TWO, exact=True, **traits())
+    assert front(problem, budget=100)[1].tolist() == [[0, 0], [1, 0], [2, 0], [3, 0]]
