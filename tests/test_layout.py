@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -40,3 +41,13 @@ def test_no_class_name_stands_twice_outside_the_solvers():
 
 def test_every_module_says_what_it_is():
     assert [module for module, tree in TREES.items() if not ast.get_docstring(tree)] == []
+
+
+def test_every_package_names_its_modules():
+    named = {module: re.findall(r"`(\w+)`", ast.get_docstring(tree) or "") for module, tree in TREES.items()}
+    unnamed = [
+        f"{package}.{name}"
+        for package, _, name in (module.rpartition(".") for module in FILES)
+        if package in named and name not in named[package] and not name.startswith("_")
+    ]
+    assert unnamed == []

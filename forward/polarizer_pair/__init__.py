@@ -7,7 +7,7 @@ figure of merit is the worst waste over all t.
 
 Read ``structure`` first. ``polarizer`` gives J(φ) of one mirror, from solves or from a measured ``retarder``.
 ``stokes`` tabulates the pair, ``settings`` finds the rotations for one state, and ``worst_state`` the state
-that wastes most.
+that wastes most. ``response`` gathers these, and ``outline`` draws both mirrors.
 """
 
 from forward.polarizer_pair.structure import PolarizerPair

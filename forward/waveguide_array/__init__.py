@@ -3,9 +3,9 @@
 The method is Galerkin's, for the tangential E on one aperture, in polynomials with the edges' singularity.
 Lengths are in wavelengths, K = 2π, and the time factor is exp(-iωt). Read in this order:
 
-- ``structure`` and ``limits``: the keys. ``corners`` turns a rounded guide into the sharp one that is solved.
-- ``edge_basis`` and ``mode_sums``: the unknowns, and the series that ``guide`` and ``half_space`` both sum.
-- ``reflection``: the linear system. ``sizes``, ``batch`` and ``solver``: its refinement to an accuracy.
+- ``structure``, ``lattice`` and ``limits``: the keys. ``corners`` turns a rounded guide into a sharp one.
+- ``edge_basis`` (with ``bessel``): the unknowns. ``mode_sums``: the series of ``guide`` and ``half_space``.
+- ``reflection``: the linear system. ``sizes``, ``batch``, ``solver`` and ``response``: its refinement.
 - ``incidence``, ``quadrature`` and ``panels``: a Gaussian beam as an integral over plane waves.
 - ``heat``, ``far_field`` (with ``pattern`` and ``cuts``) and ``outline``: what else a user can ask for.
 """

@@ -2,4 +2,5 @@
 
 ``trust_region`` fits a ``local_model``, which is a ``quadratic`` for each entry. ``space_mapping`` takes a
 coarse solver for its model, and aligns it by ``extraction``. Both find their ``step`` alike.
+``ranking`` is a model for CMA-ES, which ranks its samples in place of the solver.
 """

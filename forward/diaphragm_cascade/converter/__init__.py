@@ -2,6 +2,9 @@
 
 A converter is designed from its lower mode p to its higher mode q. By reciprocity, the same diaphragms in
 reverse order turn q into p just as well.
+
+``family`` has the keys, and ``specification`` the patterns that can meet them. ``resonance`` makes the first
+guesses. The search goes through the ``periodic`` stages, and then the one with ``free`` edges.
 """
 
 from forward.diaphragm_cascade.converter.family import Converter

@@ -6,8 +6,8 @@ section reach its other end. So a junction is a small scattering matrix that is 
 (``junctions``), as in the multimode networks of Guglielmi and co-workers, and a sweep only joins these
 (``chain``). ``sizes`` chooses M functions on an opening, K accessible modes and N summed ones.
 
-Wall loss is Wheeler's incremental inductance rule, made complex. With the skin depth δ and ℓ = (1 + i) δ / 2,
-the broad walls turn k² into k² (1 + 2ℓ / height), and every other wall recedes into the metal by ℓ.
+Loss in the ``walls`` is Wheeler's incremental inductance rule, made complex. With the skin depth δ and
+ℓ = (1 + i) δ / 2, the broad walls turn k² into k² (1 + 2ℓ / height), and every other wall recedes by ℓ.
 """
 
 from forward.diaphragm_cascade.thick.chain import solve_at
