@@ -4,15 +4,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from forward.arrays import Floats
 from forward.errors import InputError
 from forward.refinement import DRAFT
+from inverse_design.study_file.conditions.swept import Swept
 from inverse_design.study_file.models.answer_table import SAME_FREQUENCY
 from inverse_design.study_file.models.model import Model, Part
-from inverse_design.study_file.response import ResponsePlan, row_name
+from inverse_design.study_file.response import ResponsePlan, as_read_by_us, row_name
 from inverse_design.study_file.start import start_of, usual_point
 from inverse_design.study_file.study import Study
 from inverse_design.study_file.wide_band import S_PARAMETERS, as_key_of, own_frequencies, s_parameters
@@ -63,7 +65,7 @@ class _Link:
     def responder(self, values: Floats, outcome: Outcome) -> CoarseResponse:
         plan = self.planner(values, outcome)
         lines = [self._translated(sweep.line) for sweep in plan.sweeps]
-        lacking = self._lacking(plan, lines)
+        lacking = self._lacking(plan, values, lines[0])
         names = [
             [name for name in rows if name not in lacking] for rows in plan.rows_by_sweep(outcome.response)
         ]
@@ -74,18 +76,22 @@ class _Link:
         }
         return CoarseResponse(partial(self._respond, lines, names), abscissae)
 
-    def _lacking(self, plan: ResponsePlan, lines: list[Line]) -> set[str]:
+    def _lacking(self, plan: ResponsePlan, values: Floats, line: Line) -> set[str]:
         """The S-parameters that only the fine model gives."""
-        part = self.coarse.part(self.usual[self.places].tolist())
-        demanded = self.coarse.catalogue.primitives([each for own, _ in plan.scorecard.reads for each in own])
-        given = []
+        given = self.coarse.catalogue.primitives([each for own, _ in plan.scorecard.reads for each in own])
         with suppress(InputError, SolverFault):
-            given += s_parameters(part, lines[0].conditions()[0])
-        return {metric.name for metric in S_PARAMETERS} - {each.name.lower() for each in given + demanded}
+            given += s_parameters(self.coarse.part(values[self.places].tolist()), line.conditions()[0])
+        return {metric.name for metric in S_PARAMETERS} - {metric.name.lower() for metric in given}
 
     def _translated(self, line: Line) -> Line:
-        fixed = tuple((as_key_of(self.coarse, key), value) for key, value in line.fixed)
+        fixed = tuple(self._as_set(as_key_of(self.coarse, key), value) for key, value in line.fixed)
         return Line(fixed, line.key and as_key_of(self.coarse, line.key), line.values)
+
+    def _as_set(self, key: Swept, value: Any) -> tuple[Swept, Any]:
+        if self.coarse.is_user_solver:
+            return key, value
+        axis = as_read_by_us(key, [value])
+        return axis.key, axis.values[0]
 
     def _respond(self, lines: list[Line], names: list[list[str]], values: Floats) -> Outcome:
         part = self.coarse.part(values[self.places].tolist())

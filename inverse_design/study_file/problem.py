@@ -158,11 +158,8 @@ class PointScorer:
         scorecard = self.scorecard.sampled_by(part)
         if not self.is_mapped:
             return ResponsePlan.of(scorecard)
-        band = self.wide_band
-        lines = [line for _, line in scorecard.reads if band and line.key and line.key.path == band.key.path]
-        return ResponsePlan.joined(
-            scorecard, at_no_cost(part, band, lines[0].fixed) if band and lines else None
-        )
+        further = self.wide_band and at_no_cost(part, self.wide_band, [line for _, line in scorecard.reads])
+        return ResponsePlan.joined(scorecard, further)
 
     def _part(self, point: Floats, answers: bytes | None) -> Part:
         part = self.model.part(point.tolist())

@@ -9,9 +9,10 @@ import numpy as np
 from forward.arrays import Floats
 from forward.metrics import Metric
 from forward.refinement import Accuracy
+from inverse_design.study_file.conditions.over import listed_axis
 from inverse_design.study_file.conditions.swept import Swept
 from inverse_design.study_file.models.model import Part
-from objectives.conditions import Line
+from objectives.conditions import Axis, Line
 from objectives.scorecard import Score, Scorecard
 from studies.problem import Response
 
@@ -40,14 +41,13 @@ class ResponsePlan:
     @classmethod
     def joined(cls, scorecard: Scorecard, further: MeasuredLine | None) -> "ResponsePlan":
         """For space mapping: the bands of a key as one ascending sweep, with further values and metrics."""
+        reads = [MeasuredLine(metrics, _along(line, further)) for metrics, line in scorecard.reads]
         alike: dict[Any, list[MeasuredLine]] = {}
-        for metrics, line in scorecard.reads:
-            alike.setdefault(_family(line), []).append(MeasuredLine(metrics, line))
+        for read in reads:
+            alike.setdefault(_family(read.line), []).append(read)
         sweeps = {family: _joined(parts, further) for family, parts in alike.items()}
         order = {family: place for place, family in enumerate(sweeps)}
-        places = [
-            (order[_family(line)], _indices(line, sweeps[_family(line)].line)) for _, line in scorecard.reads
-        ]
+        places = [(order[_family(line)], _indices(line, sweeps[_family(line)].line)) for _, line in reads]
         return cls(scorecard, list(sweeps.values()), places)
 
     def measure(self, part: Part, accuracy: Accuracy) -> tuple[Response, Score]:
@@ -103,6 +103,23 @@ def in_unit_of(key: Swept, values: Any, given: Swept) -> Floats:
     """Values of a key, from the unit in which they were given."""
     factor = given.unit.si / key.unit.si if given.unit and key.unit and given.unit != key.unit else 1
     return np.asarray(values) * factor
+
+
+def as_read_by_us(key: Swept, values: Sequence[Any]) -> Axis:
+    """A user's solver gets a list's items as they are written. Here "9.6 GHz" is a number with a unit."""
+    is_text = any(isinstance(value, str) for value in values)
+    return listed_axis(key, list(values), converts_units=True) if is_text else Axis(key, tuple(values))
+
+
+def _along(line: Line, further: MeasuredLine | None) -> Line:
+    """A condition that gives the further line's key as text, as a line of that one value."""
+    if further is None or line.key is not None:
+        return line
+    for key, value in line.fixed:
+        if key.path == further.line.key.path and (axis := as_read_by_us(key, [value])).numeric:
+            others = tuple(each for each in line.fixed if each[0] != key)
+            return Line(others, axis.key, np.array(axis.values))
+    return line
 
 
 def _family(line: Line) -> Any:

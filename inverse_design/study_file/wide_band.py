@@ -15,7 +15,7 @@ from inverse_design.study_file.conditions.swept import Role, Swept
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.models.user_solver import UserModel, UserPart
 from inverse_design.study_file.points import valid_parts
-from inverse_design.study_file.response import MeasuredLine, in_unit_of
+from inverse_design.study_file.response import MeasuredLine, as_read_by_us, in_unit_of
 from objectives.conditions import Axis, Condition, Line
 
 WIDENING = 4.0  # of the first band
@@ -29,12 +29,11 @@ S_PARAMETERS = (Metric("s11"), Metric("s21"))
 def wide_band(fine: Model, coarse: Model, axes: Sequence[Axis]) -> Axis | None:
     """An even sweep over all the study's frequencies and beyond, as far as both models hold."""
     of_frequency = [
-        axis
+        axis if axis.numeric else as_read_by_us(axis.key, axis.values)
         for axis in axes
-        if axis.numeric
-        and min(axis.values) > 0
-        and any(_sets_frequency(model, axis.key) for model in (fine, coarse))
+        if any(_sets_frequency(model, axis.key) for model in (fine, coarse))
     ]
+    of_frequency = [axis for axis in of_frequency if axis.numeric and min(axis.values) > 0]
     if not of_frequency or (_has_answer_file(coarse) and not _has_answer_file(fine)):
         return None
     first = next((axis for axis in of_frequency if axis.band), of_frequency[0])
@@ -51,8 +50,13 @@ def wide_band(fine: Model, coarse: Model, axes: Sequence[Axis]) -> Axis | None:
     return replace(first, values=tuple(valid), band=False) if valid else None
 
 
-def at_no_cost(part: Part, band: Axis, condition: Condition) -> MeasuredLine | None:
+def at_no_cost(part: Part, band: Axis, demanded: Sequence[Line]) -> MeasuredLine | None:
     """As much of the wide band, and of S11 and S21, as a part gives in the call that the demands need."""
+    conditions = (line.conditions()[0] for line in demanded)
+    first = next((each for each in conditions if any(key.path == band.key.path for key, _ in each)), None)
+    if first is None:
+        return None
+    condition = tuple((key, value) for key, value in first if key.path != band.key.path)
     values = np.array(band.values)
     if isinstance(part, UserPart):
         own = own_frequencies(part, Line(condition, band.key))

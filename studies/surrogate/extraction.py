@@ -94,7 +94,7 @@ class Extractor:
             fits += self._fits(fine, prediction, transform, prediction)
             if is_within(GOOD_MISMATCH):
                 break
-        scattered = [] if is_within(POOR_MISMATCH) else self._scattered(fine, prediction)
+        scattered = np.empty(0) if is_within(POOR_MISMATCH) else self._scattered(fine, prediction)
         for start, transform in zip(scattered, cycle(transforms)):
             fits += self._fits(fine, prediction, transform, start)
             if is_within(GOOD_MISMATCH):
@@ -148,6 +148,8 @@ class Extractor:
 
     def _phases(self, coarse: Response, fine: Response) -> Response:
         abscissae = self._coarse.abscissae if self._has_delay else {}
+        if all(len(row) == 1 for row in comparable(fine).values()):  # their phases are all that there is
+            return {name: np.ones(1) for name in fine}
         return {name: _phase(coarse[name].conj() * row, abscissae.get(name)) for name, row in fine.items()}
 
 
@@ -183,8 +185,12 @@ def _pole_removers(fine: Response) -> list[Transform]:
 
 
 def comparable(response: Response) -> Response:
-    """The complex rows, if there are any: a real one, such as a length, may differ in well-matched models."""
-    return {name: row for name, row in response.items() if np.iscomplexobj(row)} or response
+    """The complex curves, or else the complex numbers, or else all rows.
+
+    A real row, such as a length, may differ between well-matched models, and so may a lone number's phase.
+    """
+    waves = {name: row for name, row in response.items() if np.iscomplexobj(row)}
+    return {name: row for name, row in waves.items() if len(row) > 1} or waves or response
 
 
 def _differences(response: Response, reference: Response) -> Numbers:
@@ -197,7 +203,7 @@ def _differences(response: Response, reference: Response) -> Numbers:
 
 def _phase(products: Numbers, along: RowAxis | None) -> Numbers:
     """e^{iφ} for a row's products c* f. Along an abscissa, φ's slope is fitted to the turns between them."""
-    if not np.iscomplexobj(products) or len(products) == 1:  # the phase of a lone number is all information
+    if not np.iscomplexobj(products):
         return np.ones(1)
     delay: Numbers = np.ones(1)
     if along is not None:

@@ -153,3 +153,38 @@ def test_thin_irises_guide_thick_ones_even_if_the_study_asks_for_powers():
     result = inverse_design.run(study, budget=6, workers=1)
     assert result.stopped == "The goal was good enough."
     assert result.designs[0].structure["thickness"] == 0.06
+
+
+def test_a_built_in_structure_guides_a_users_solver_whose_frequencies_are_listed_as_text():
+    def cavity(gap):
+        iris = [["7.5 mm", "15.36 mm"]]
+        keys = {"width": "WR-90", "incident": 1, "diaphragms": [iris, iris], "gaps": [gap]}
+        return {"type": "diaphragm_cascade"} | keys
+
+    def longer_cavity(gap, frequency):
+        parts = {f"{part}_{name}": f"{part}({name})" for part in ("real", "imag") for name in ("s11", "s21")}
+        rows = [
+            inverse_design.solve(
+                {"structure": cavity(f"{gap + 0.4} mm") | {"frequency": f"{each} GHz"}, "metrics": parts}
+            ).metrics
+            for each in frequency
+        ]
+        return {
+            name: [row[f"real_{name}"] + 1j * row[f"imag_{name}"] for row in rows] for name in ("s11", "s21")
+        }
+
+    study = {
+        "variables": {"gap": {"min": "16 mm", "max": "20 mm"}},
+        "structure": {"type": "python", "function": longer_cavity, "gap": "= gap"},
+        "solver": {"sweeps": ["frequency"]},
+        "coarse": cavity("= gap"),
+        "objective": [
+            {"type": "minimize", "metric": "s11", "good_enough": 0.01, "over": {"frequency": ["10 GHz"]}}
+        ],
+        "constraint": [{"metric": "s21", "max": 0.5, "over": {"frequency": ["9300 MHz"]}}],
+    }
+    result = inverse_design.run(study, out="run", budget=5, workers=1)
+    assert (result.stopped, result.calls) == ("The goal was good enough.", 2)
+    first = json.loads(Path("run/mapping.json").read_text())["calls"][0]
+    assert first["coarse_point"][0] - first["point"][0] == pytest.approx(0.4, abs=1e-3)
+    assert [curve["values"][0] for curve in first["curves"]] == pytest.approx([9.3, 9.3])
