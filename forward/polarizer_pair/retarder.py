@@ -46,6 +46,8 @@ class Retarder(Keys):
     def account(self) -> str:
         """What was made of the table, for the user."""
         series, residual_deg = _fit(self.phi_deg, self.tau_deg)
+        if len(series) == 1:
+            return "it is taken to have the same retardance at every rotation, and no loss."
         return (
             f"its {len(self.phi_deg)} rows were fitted with {len(series)} terms in cos 2jφ, from which they "
             f"differ by up to {residual_deg:.2g}°. It is taken to have no loss."

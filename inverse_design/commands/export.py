@@ -79,7 +79,12 @@ class _ExportJob:
     title: str
 
     def outline(self) -> Outline:
-        return self.part.structure().outline(self.periods)
+        outline = self.part.structure().outline(self.periods)
+        if not outline.views:
+            raise InputError(
+                "format", "this design is known by measurements alone, so it has no shape to export"
+            )
+        return outline
 
     def millimetres_per_unit(self) -> float:
         return _known(self.scale.unit) / MILLIMETRE

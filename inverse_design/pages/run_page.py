@@ -149,6 +149,8 @@ def _features(view: RunView, number: int) -> dict[str, Any] | None:
     if part is None:
         return None
     outline = part.structure().outline(1)
+    if not outline.table:
+        return None
     factor, unit = part.length(1.0)
     rows = factor * np.column_stack(list(outline.table.values()))
     if not 0 < len(rows) <= MOST_FEATURES:

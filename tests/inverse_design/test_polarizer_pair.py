@@ -106,3 +106,15 @@ def test_a_mirror_is_designed_for_a_measured_partner_whose_file_may_then_go():
     assert waste(run.designs[0].structure) == pytest.approx(run.designs[0].metrics["worst_waste"], abs=1e-9)
     spread = inverse_design.tolerance(run, error="5 um", samples=3, workers=1).samples["worst_waste"]
     assert spread.nunique() == 3
+
+
+def test_two_retarders_have_a_report_and_no_shape():
+    plates = {"first": [90], "second": [150]}
+    structure = {place: {"type": "retarder", "phi_deg": [0], "tau_deg": tau} for place, tau in plates.items()}
+    study = {"structure": structure | {"type": "polarizer_pair", "theta_deg": 45}}
+    run = inverse_design.run(study | {"objective": [minimize("worst_waste")]})
+    assert "Power wasted" in inverse_design.report(run).read_text("utf-8")
+    with pytest.raises(InputError, match="no shape to export"):
+        inverse_design.export(run, format="csv", out="pair.csv")
+    with pytest.raises(InputError, match="nothing to act on"):
+        inverse_design.tolerance(run, error=0.1, samples=2)

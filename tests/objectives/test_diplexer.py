@@ -1,9 +1,12 @@
-"""The ring diplexer, against a ring of 2 × 2 Jones matrices that a separate program computed."""
+"""The ring diplexer, against reference values for the worst polarisation."""
 
+import numpy as np
 import pytest
 
 import inverse_design
+from forward.corrugated_mirror.jones import axis_angle, rotation
 from forward.errors import InputError
+from tests.forward.corrugated_mirror.mirrors import mirror
 from tests.samples import band, between, opened
 
 MOUNTING = {"type": "corrugated_mirror", "kappa": 1.0, "theta_deg": 45, "phi_deg": 45}
@@ -42,6 +45,35 @@ def test_both_ports_in_the_worst_polarisation(
     resonance = len(drop) // 2
     assert [drop[resonance], through[0]] == pytest.approx([to_drop, to_through], abs=1e-3)
     assert [through[resonance], drop[0]] == pytest.approx([through_isolation, drop_isolation], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("profile", "second_phi_deg", "expected"),
+    [
+        (FIG_8A, 45, [0.659, 11.70, 0.071, 18.26]),
+        (FIG_8A, -45, [9.475, 0.57, 0.077, 17.89]),
+        (FIG_8B, -45, [0.345, 26.63, 0.075, 18.00]),
+    ],
+)
+def test_a_ring_of_jones_matrices_with_the_second_grating_either_way(profile, second_phi_deg, expected):
+    """Turned the other way, the second grating mixes E and H, and only a phase of π still works."""
+    reflection = np.diag(mirror(profile, kappa=1.0, theta_deg=45, phi_deg=45).solve(1e-7).specular())
+    coupling = np.sqrt(np.eye(2) - np.abs(reflection) ** 2)
+    turn = rotation(np.subtract(*axis_angle(np.pi / 4, np.radians([45, second_phi_deg]))))
+    trips = np.sqrt(0.98) * np.exp(2j * np.pi * np.arange(20_000) / 20_000)[:, None, None]
+    returning = trips * (turn @ reflection @ turn)
+    circulating = np.linalg.inv(np.eye(2) - reflection @ returning) @ coupling
+    through, drop = (
+        -20 * np.log10(np.linalg.svd(port, compute_uv=False))
+        for port in (
+            reflection.conj() - coupling @ returning @ circulating,
+            0.98**0.25 * coupling @ turn @ circulating,
+        )
+    )
+    tuned = through[:, 0].argmax()
+    opposite = tuned - len(trips) // 2
+    assert [drop[tuned, 1], through[opposite, 1]] == pytest.approx(expected[::2], abs=2e-3)
+    assert [through[tuned, 0], drop[opposite, 0]] == pytest.approx(expected[1::2], abs=0.02)
 
 
 def test_the_report_shows_the_ports_against_the_tuning():

@@ -426,6 +426,8 @@ class BuiltInPart(Part):
         return self.nominal.structure.machined_lengths()
 
     def refuse_peak(self, peak: Value) -> None:
+        if not self.machined_lengths():
+            raise InputError("", "has nothing to act on: this structure has no machined length")
         self.nominal.scale.in_own_unit(peak)
 
     def _solve(
