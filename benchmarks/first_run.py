@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from benchmarks.timing import Row
 
 FIRST_DESIGNS = ("mirror_milled", "mirror_coupler")
-OTHER_SOLVERS = ("converter_te1_te3", "filter_wr90", "array_milled", "grooves_resonator", "strips_etched")
+OTHER_SOLVERS = ("converter_te1_te3", "array_milled", "grooves_resonator", "strips_etched")
 ROUNDS = 3
 
 

@@ -34,7 +34,8 @@ def kernel(function: Function) -> Function:
 def bare_kernel(function: Function) -> Function:
     """A kernel that makes no array and returns none, but fills those that it is given.
 
-    It and its subkernels then count no references, which makes them quicker to compile and to call.
+    It and its subkernels count no references and are optimised lightly, so they compile about twice as fast.
+    A loop that needs vector instructions belongs in a ``kernel``.
     """
     return _cached(function, _nrt=False)
 
@@ -50,6 +51,18 @@ def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. It has no entry from Python, and no cache of its own."""
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))
+
+
+@subkernel
+def larger(first: float, second: float) -> float:
+    """``max`` for a kernel. Numba's own takes several times longer to compile."""
+    return second if second > first else first
+
+
+@subkernel
+def smaller(first: float, second: float) -> float:
+    """``min`` for a kernel."""
+    return second if second < first else first
 
 
 def fingerprint(function: Callable[..., Any]) -> bytes:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forward.arrays import Complexes, Floats, Integers
-from forward.compiled import bare_kernel, subkernel
+from forward.compiled import bare_kernel, larger, smaller, subkernel
 
 # What ``largest`` can find. Curvature is positive in a hollow.
 HEIGHT, DEPTH, SLOPE, CURVATURE, HOLLOW, CREST = range(6)
@@ -21,7 +21,7 @@ SHORTEST_PIECE = 1e-9  # a shorter one vanishes: its nodes could not be told apa
 _SAMPLES_PER_WAVE = 12
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _GOLDEN_STEPS = 16  # then a parabola ends the search at about 1e-12 of the value
-_CORNER_GRADING = 6  # the power with which the distance to a corner shrinks
+_CORNER_GRADING = 6.0  # the power with which the distance to a corner shrinks
 _FEWEST_FOR_KRESS = 14  # nodes on a side; with fewer, the milder map of a joint is more accurate
 
 Nodes = tuple[Floats, float, float]  # see ``nodes_of``
@@ -61,10 +61,10 @@ def point(contour: Contour, piece: int, u: float) -> tuple[float, float, float, 
         y, slope, bend = (
             base + rise * (1 - cosine) / 2,
             rise * math.pi * sine / 2,
-            rise * math.pi**2 * cosine / 2,
+            rise * math.pi * math.pi * cosine / 2,
         )
     added, added_slope, added_bend = _added(contour, x)
-    bend += run**2 * added_bend + run_change * added_slope
+    bend += run * run * added_bend + run_change * added_slope
     return x, y + added, run, slope + run * added_slope, run_change, bend
 
 
@@ -112,7 +112,7 @@ def _place_nodes(nodes: Floats, contour: Contour, counts: Integers, mirrored: bo
             nodes[0, i], nodes[1, i], nodes[2, i], nodes[3, i] = x - math.pi, y, p, q
             if mirrored:
                 nodes[0, -1 - i], nodes[1, -1 - i], nodes[2, -1 - i], nodes[3, -1 - i] = math.pi - x, y, p, -q
-            low, high, i = min(low, y), max(high, y), i + 1
+            low, high, i = smaller(low, y), larger(high, y), i + 1
     for i in range(nodes.shape[1]):
         nodes[1, i] -= (low + high) / 2
     return (low + high) / 2, high - low
@@ -129,7 +129,7 @@ def _graded(contour: Contour, piece: int, t: float, count: int) -> tuple[float, 
         u, speed = _graded_to_corners(t)
     else:
         u, speed = _graded_to_joints(t, knots[piece, 2], knots[piece + 1, 2])
-    uniform = min(1.0, SHORTEST_PIECE / length)
+    uniform = smaller(1.0, SHORTEST_PIECE / length)
     return u + uniform * (t - u), speed + uniform * (1 - speed)
 
 
@@ -147,10 +147,11 @@ def _graded_to_joints(t: float, joint_at_start: float, joint_at_end: float) -> t
 def _graded_to_corners(t: float) -> tuple[float, float]:
     """Kress's map u = vⁿ/(vⁿ + (1 − v)ⁿ), whose cubic v(t) keeps du/dt at 2 in the middle."""
     n, centred = _CORNER_GRADING, 2 * t - 1
-    v = (0.5 - 1 / n) * centred**3 + centred / n + 0.5
-    speed = 6 * (0.5 - 1 / n) * centred**2 + 2 / n
-    near, far = v**_CORNER_GRADING, (1 - v) ** _CORNER_GRADING
-    return near / (near + far), n * near * far * speed / (v * (1 - v) * (near + far) ** 2)
+    cubic = (0.5 - 1 / n) * centred * centred
+    v, speed = (cubic + 1 / n) * centred + 0.5, 6 * cubic + 2 / n
+    near, far = math.pow(v, n), math.pow(1 - v, n)
+    u = near / (near + far)
+    return u, n * u * far / (near + far) * speed / (v * (1 - v))
 
 
 def survey(contour: Contour, pieces: int) -> tuple[Floats, float]:
@@ -166,10 +167,10 @@ def _survey(sizes: Floats, contour: Contour) -> float:
         count = _sample_count(contour, piece)
         for k in range(count + 1):
             _, y, run, rise, run_change, bend = point(contour, piece, k / count)
-            sizes[piece, 0] = max(sizes[piece, 0], abs(run))
-            sizes[piece, 1] = max(sizes[piece, 1], abs(rise))
-            sizes[piece, 2] = max(sizes[piece, 2], max(abs(bend), abs(run_change)))
-            low, high = min(low, y), max(high, y)
+            sizes[piece, 0] = larger(sizes[piece, 0], abs(run))
+            sizes[piece, 1] = larger(sizes[piece, 1], abs(rise))
+            sizes[piece, 2] = larger(sizes[piece, 2], larger(abs(bend), abs(run_change)))
+            low, high = smaller(low, y), larger(high, y)
     return high - low
 
 
@@ -191,8 +192,8 @@ def largest(contour: Contour, pieces: int, what: int) -> float:
         for k in range(count + 1):
             after = _value(contour, piece, (k + 1) / count, what) if k < count else -math.inf
             if here > before and here >= after:
-                start, end = max((k - 1) / count, 0.0), min((k + 1) / count, 1.0)
-                best = max(best, max(here, _peak(contour, piece, start, end, what)))
+                start, end = larger((k - 1) / count, 0.0), smaller((k + 1) / count, 1.0)
+                best = larger(best, larger(here, _peak(contour, piece, start, end, what)))
             before, here = here, after
     return best
 
@@ -213,8 +214,8 @@ def _peak(contour: Contour, piece: int, start: float, end: float, what: int) -> 
             start, first, end, last = trial, value, start, first
     back, forth = (middle - start) * (best - last), (middle - end) * (best - first)
     vertex = middle - ((middle - start) * back - (middle - end) * forth) / (2 * (back - forth))
-    if min(start, end) < vertex < max(start, end):
-        return max(best, _value(contour, piece, vertex, what))
+    if smaller(start, end) < vertex < larger(start, end):
+        return larger(best, _value(contour, piece, vertex, what))
     return best
 
 
@@ -225,7 +226,7 @@ def _value(contour: Contour, piece: int, u: float, what: int) -> float:
         return y if what == HEIGHT else -y
     if what == SLOPE:
         return math.atan2(abs(rise), run)
-    square = run**2 + rise**2
+    square = run * run + rise * rise
     curvature = (run * bend - rise * run_change) / (square * math.sqrt(square))
     if what == CURVATURE:
         return abs(curvature)

@@ -92,7 +92,7 @@ def _look_up(greens: Complexes, scratch: Floats, nodes: Floats, table: Table, i:
     others = range(np.uint64(i + 1), np.uint64(stop))
     for j in others:
         across, up = nodes[0, i] - nodes[0, j], nodes[1, i] - nodes[1, j]
-        across -= _PERIOD * np.rint(across / _PERIOD)
+        across -= _PERIOD if across > math.pi else -_PERIOD if across < -math.pi else 0.0
         scratch[_ACROSS, j], scratch[_UP, j] = across, up
         scratch[_RADIUS, j] = math.sqrt(across * across + up * up)
     for j in others:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.arrays import Floats, Integers
-from forward.compiled import bare_kernel, subkernel
+from forward.compiled import bare_kernel, larger, smaller, subkernel
 from forward.corrugated_mirror.contour import Contour, Nodes, nodes_of, survey
 from forward.corrugated_mirror.matrices import BAND
 
@@ -143,10 +143,10 @@ def _measure_clearances(clearances: Floats, knots: Floats) -> None:
             if other != piece:
                 left, base, run, rise = _chord(knots, other)
                 along = ((x - left) * run + (y - base) * rise) / (run * run + rise * rise)
-                along = min(max(along, 0.0), 1.0)
+                along = smaller(larger(along, 0.0), 1.0)
                 across, up = x - left - along * run, y - base - along * rise
-                least = min(least, across * across + up * up)
-        clearances[piece] = math.sqrt(max(least, 1e-300))
+                least = smaller(least, across * across + up * up)
+        clearances[piece] = math.sqrt(larger(least, 1e-300))
 
 
 @subkernel

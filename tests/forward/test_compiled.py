@@ -35,14 +35,14 @@ def test_a_kernel_runs_where_nothing_can_be_cached():
 
 @pytest.mark.parametrize("collecting", [True, False])
 def test_a_failed_compilation_leaves_numba_and_the_garbage_collector_as_they_were(collecting):
-    resolve = types.BaseFunction.get_call_type
-    mistyped = compiled.kernel(lambda x: x[0])
+    before = types.BaseFunction.get_call_type, config.OPT, config.LOOP_VECTORIZE
+    mistyped = compiled.bare_kernel(lambda x: x[0])
     (gc.enable if collecting else gc.disable)()
     try:
         with pytest.raises(errors.TypingError):
             mistyped(1.0)
         assert gc.isenabled() == collecting
-        assert types.BaseFunction.get_call_type is resolve
+        assert before == (types.BaseFunction.get_call_type, config.OPT, config.LOOP_VECTORIZE)
     finally:
         gc.enable()
 
