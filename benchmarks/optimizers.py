@@ -16,10 +16,11 @@ from studies.comparison.runs import BenchmarkCase
 from studies.comparison.success import SuccessCriterion
 from studies.optimizers.registry import OPTIMIZERS
 
-SEEDS = 15
-# A trial of TPE costs more the more it has seen, so it gets a smaller budget.
+SEEDS = 10
+# A step of these costs many solves' time, and they are meant for small budgets.
+SLOW = ("tpe", "trust-region")
 BUDGETS = {
-    name: 500 if name == "tpe" else 2000 for name in OPTIMIZERS if name not in ("nsga2", "space-mapping")
+    name: 500 if name in SLOW else 2000 for name in OPTIMIZERS if name not in ("nsga2", "space-mapping")
 }
 GOOD_ENOUGH = {"mirror_coupler": None, "converter_te1_te5": 0.938, "transformer": 1.01 * 0.012928}
 

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -40,10 +41,12 @@ class BlackBox:
 
     @classmethod
     def of_pymoo(cls, problem: Any, budget: int) -> "BlackBox":
-        def function(x: Floats) -> tuple[Floats, Floats, Floats]:
-            return problem.evaluate(x, return_values_of=["F", "G", "H"])
+        # Some take milliseconds, and the judge asks for a solver's points again.
+        @cache
+        def answer(x: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
+            return problem.evaluate(np.array(x), return_values_of=["F", "G", "H"])
 
-        return cls(function, problem.xl.astype(float), problem.xu.astype(float), budget)
+        return cls(lambda x: answer(tuple(x)), problem.xl.astype(float), problem.xu.astype(float), budget)
 
 
 # A solver takes a box and a seed, and gives the points that it reports.

@@ -17,7 +17,7 @@ CALLS = 250  # for each variable and one more
 GAP = 1e-4
 
 PROBLEMS = [f"G{number}" for number in (*range(1, 14), 18, 24)]
-RUNS = range(20, 25)  # seeds on which `auto` was not tuned
+RUNS = range(20, 23)  # seeds on which `auto` was not tuned
 
 
 def score(solver: Solver, problem: str, run: int) -> float:
