@@ -142,7 +142,8 @@ def measure() -> list[Row]:
     }
     checks, runs = map(sum, zip(*seconds.values(), strict=True))
     rows = [
-        Row(f"band checks: share of {name}", 100 * own / run, "%", at_most=10) for name, (own, run) in seconds.items()
+        Row(f"band checks: share of {name}", 100 * own / run, "%", at_most=10)
+        for name, (own, run) in seconds.items()
     ]
     return [*rows, Row("band checks: share of all these", 100 * checks / runs, "%", at_most=10)]
 

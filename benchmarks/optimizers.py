@@ -1,4 +1,4 @@
-"""``python -m benchmarks.optimizers [FOLDER]``: the manual's table of the optimizers. It resumes."""
+"""``python -m benchmarks.optimizers [FOLDER]``: the table of the optimizers, compared. It resumes."""
 
 import math
 import sys
