@@ -90,7 +90,7 @@ def run(
             found = search(problem, settings, folder.log_file, partial(_show_progress, meter, opened))
         if found.refusal is not None:
             raise InputError("", found.refusal, source.label)
-        result = Run(**vars(make_run(opened, found, folder.path)))
+        result = Run(**vars(make_run(opened, found, folder.path, folder.stored_designs())))
         result.notes.extend(folder.keep_calls_of(opened, found.designs))
         try:
             folder.save(result, found.matches)

@@ -164,16 +164,21 @@ class RunFolder:
         result = self.result()
         return result.designs[result.design_number(choice)]
 
+    def stored_designs(self) -> list[Design]:
+        """Those of the last result; none if there is no result, or a damaged one."""
+        with suppress(InputError):
+            return self.result().designs
+        return []
+
     def has_evaluations(self) -> bool:
         return self.manifest_file.exists() and self.log_file.exists() and self.log_file.stat().st_size > 0
 
     def _drop_stale_tolerances(self, run: RunData) -> None:
         """An analysis is named by its design's number, which a resumed run may give to another design."""
-        with suppress(InputError):
-            for number, earlier in enumerate(self.result().designs):
-                if number >= len(run.designs) or run.designs[number].point != earlier.point:
-                    self.tolerance_file(number).unlink(missing_ok=True)
-                    self.scan_file(number).unlink(missing_ok=True)
+        for number, earlier in enumerate(self.stored_designs()):
+            if number >= len(run.designs) or run.designs[number].point != earlier.point:
+                self.tolerance_file(number).unlink(missing_ok=True)
+                self.scan_file(number).unlink(missing_ok=True)
 
     def _planned_budget(self) -> int:
         planned = self.manifest().get("planned_budget", 0)

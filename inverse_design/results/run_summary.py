@@ -27,9 +27,12 @@ from studies.sensitivity import standard_errors
 NO_ESTIMATE = "Your own solver gives no error estimate, so these figures are as accurate as it is."
 
 
-def make_run(study: Study, found: searched.SearchResult, folder: Path) -> RunData:
+def make_run(
+    study: Study, found: searched.SearchResult, folder: Path, earlier: Sequence[Design] = ()
+) -> RunData:
+    """``earlier`` are the designs of the folder's last result."""
     verified = [design.verdict.details or _unverified(study, design) for design in found.designs]
-    fits = [_standard_errors(study, found, design) for design in found.designs]
+    fits = [_standard_errors(study, found, design, earlier) for design in found.designs]
     designs = [
         _design(study, design, details, errors)
         for design, details, (errors, _) in zip(found.designs, verified, fits, strict=True)
@@ -103,12 +106,15 @@ def as_searched(study: Study, outcome: Outcome) -> dict[str, float]:
 
 
 def _standard_errors(
-    study: Study, found: searched.SearchResult, design: searched.Candidate
+    study: Study, found: searched.SearchResult, design: searched.Candidate, earlier: Sequence[Design]
 ) -> tuple[dict[str, float], int]:
     """Those of a fit's variables, and how many calls of a user's solver they took."""
     fits = [place for place, goal in enumerate(study.scorecard.goals) if isinstance(goal, Misfit)]
     if not fits or found.hurried:
         return {}, 0
+    for known in earlier if study.model.is_user_solver else ():
+        if known.standard_errors and known.point == design.point.tolist():
+            return known.standard_errors, 0
     evaluate = final_scorer(study).evaluate
     calls: list[int] = []
 
@@ -117,7 +123,10 @@ def _standard_errors(
         calls.append(outcome.calls or 0)
         return None if outcome.failure else np.concatenate([outcome.goals[place] for place in fits])
 
-    return standard_errors(residuals, design.point, study.model.box()), sum(calls)
+    try:
+        return standard_errors(residuals, design.point, study.model.box()), sum(calls)
+    except KeyboardInterrupt:  # the search has ended, and its design is not to be lost
+        return {}, sum(calls)
 
 
 def _units(study: Study, verified: Sequence[Verified]) -> dict[str, str]:

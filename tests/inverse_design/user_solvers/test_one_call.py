@@ -168,3 +168,22 @@ def test_a_bad_solver_table_is_refused(study, calls, solver, message):
 def test_our_structures_have_no_solver_table():
     with pytest.raises(InputError, match="solver: is for a solver of your own"):
         inverse_design.solve({"structure": {"type": "corrugated_mirror"}} | SWEEPS)
+
+
+def test_a_fits_standard_errors_are_not_paid_for_twice():
+    Path("line.csv").write_text("x,y\n0,0.1\n1,1.9\n2,4.1\n3,5.9\n")
+    Path("line.py").write_text(
+        "def line(slope, x):\n"
+        "    with open('calls.txt', 'a') as calls:\n"
+        "        calls.write('.')\n"
+        "    return {'y': [slope * each for each in x]}\n"
+    )
+    study = {
+        "structure": {"type": "python", "function": "line.py:line", "slope": {"min": 0, "max": 5}},
+        "solver": {"sweeps": ["x"]},
+        "objective": {"type": "fit", "metric": "y", "data": "line.csv"},
+    }
+    first, again = (inverse_design.run(study, out="run", budget=12, workers=1) for _ in range(2))
+    assert first.designs[0].standard_errors["slope"] == pytest.approx(0.0297, abs=1e-4)
+    assert again.designs[0].standard_errors == first.designs[0].standard_errors
+    assert len(Path("calls.txt").read_text()) == first.calls
