@@ -22,6 +22,10 @@ def solve(x, y, frequency=0.0):
     }
 
 
+def solve_roughly(x, y, frequency=0.0):
+    return solve(x + 0.05, 0.9 * y, frequency)
+
+
 def studies(folder):
     data = folder / "data.csv"
     data.write_text("frequency,line\n0,0.5\n1,1.5\n2,2.5\n")
@@ -33,17 +37,19 @@ def studies(folder):
         "fit": [{"type": "fit", "metric": "line", "data": str(data)}],
         "pareto": [minimize("radius"), minimize("far")],
     }
+    variables = {"variables": {"x": between(-2, 2), "y": between(-2, 2)}}
     return {
-        name: python_study(solve, each, x=between(-2, 2), y=between(-2, 2))
-        for name, each in objectives.items()
+        name: python_study(solve, each, x="= x", y="= y") | variables for name, each in objectives.items()
     }
 
 
 def run_all(folder):
     for optimizer, entry in OPTIMIZERS.items():
         for name, study in studies(folder).items():
-            if entry.needs_coarse_model or (name == "pareto" and not entry.several_goals):
+            if name == "pareto" and not entry.several_goals:
                 continue
+            if entry.needs_coarse_model:
+                study["coarse"] = {"type": "python", "function": solve_roughly, "x": "= x", "y": "= y"}
             budget = 24 if optimizer == "tpe" else BUDGET
             out = folder / optimizer / name
             run = inverse_design.run(study, out=out, optimizer=optimizer, budget=budget, workers=1)
