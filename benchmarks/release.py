@@ -23,6 +23,7 @@ LEAST_MEAN, LEAST_EACH = 3.0, 1.5
 
 class Cost(NamedTuple):
     seconds: float  # on the wall clock
+    processor_seconds: float  # with the workers'; other load on the machine changes it less
     evaluations: int
 
 
@@ -34,10 +35,10 @@ def main() -> None:
     chosen = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         earlier = _source_of(chosen.earlier, Path(folder))
-        print("| study | evaluations before | now | seconds before | now | sooner |\n" + "|---" * 6 + "|")
+        print("| study | evaluations | processor seconds | seconds | sooner |\n" + "|---" * 5 + "|")
         ratios = [_compare(study, earlier, chosen.seeds) for study in chosen.studies]
     mean = statistics.geometric_mean(ratios)
-    print(f"| geometric mean | | | | | {_against(mean, LEAST_MEAN)} |")
+    print(f"| geometric mean | | | | {_against(mean, LEAST_MEAN)} |")
 
 
 def _source_of(earlier: str, folder: Path) -> Path:
@@ -57,8 +58,13 @@ def _compare(study: str, earlier: Path, seeds: int) -> float:
     ]
     before, now = (Cost(*map(statistics.mean, zip(*runs, strict=True))) for runs in zip(*pairs, strict=True))
     ratio = before.seconds / now.seconds
-    cells = f"{before.evaluations:,.0f} | {now.evaluations:,.0f} | {before.seconds:.1f} | {now.seconds:.1f}"
-    print(f"| {study} | {cells} | {_against(ratio, LEAST_EACH)} |", flush=True)
+    cells = (
+        f"{before.evaluations:,.0f} → {now.evaluations:,.0f}",
+        f"{before.processor_seconds:.1f} → {now.processor_seconds:.1f}",
+        f"{before.seconds:.1f} → {now.seconds:.1f}",
+        _against(ratio, LEAST_EACH),
+    )
+    print(f"| {study} | {' | '.join(cells)} |", flush=True)
     return ratio
 
 
@@ -66,7 +72,7 @@ def _run(source: Path, study: str, *flags: str) -> Cost:
     command = [sys.executable, "-m", "inverse_design", "run", study, "--out", "run", *flags]
     environment = os.environ | {"PYTHONPATH": str(source)}
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
+        start, used = time.perf_counter(), _processor_seconds()
         done = subprocess.run(
             command, cwd=folder, env=environment, capture_output=True, text=True, check=False
         )
@@ -74,7 +80,12 @@ def _run(source: Path, study: str, *flags: str) -> Cost:
         result = Path(folder, "run", "result.json")
         if not result.exists():
             sys.exit(f"{study} failed in {source}:\n{done.stderr}")
-        return Cost(seconds, json.loads(result.read_text())["evaluations"])
+        return Cost(seconds, _processor_seconds() - used, json.loads(result.read_text())["evaluations"])
+
+
+def _processor_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _against(ratio: float, least: float) -> str:
