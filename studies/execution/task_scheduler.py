@@ -135,9 +135,9 @@ class TaskScheduler:
     def _follow(self, queued: _QueuedTask, job: Job) -> TaskResult:
         """Enter a worker's evaluations as they arrive, so that the search ends as soon as its budget does."""
         assert self._pool is not None
-        while job.news or not job.done:
-            if job.news:
-                self._enter(queued, job.news.popleft())
+        while job.partial_results or not job.done:
+            if job.partial_results:
+                self._enter(queued, job.partial_results.popleft())
             else:
                 self._pool.advance()
             self._evaluator.poll()
@@ -153,10 +153,10 @@ class TaskScheduler:
             raise self._evaluator.budget.stop(StopReason.TIME)
         return TaskResult(queued.task, returned.value, returned.best, queued.entered)
 
-    def _enter(self, queued: _QueuedTask, news: Records) -> None:
+    def _enter(self, queued: _QueuedTask, batch: Records) -> None:
         label = (queued.task.space or self._space).label
         # A task that is run again, after its worker died, repeats what it had sent.
-        for line, trial in news.records[queued.entered - news.first :]:
+        for line, trial in batch.records[queued.entered - batch.first :]:
             self._evaluator.add_remote(label, line, trial)
             queued.entered += 1
 

@@ -11,7 +11,7 @@ from studies.local.subproblem import Subproblem
 from studies.problem import Floats
 
 SLIGHT_GAINS = 2  # in a row, and the descent has converged
-SURE = 3  # so it has after one gain, if that and its promise are this much less than slight
+SURE = 3  # so it has after one gain, if that and its prediction are this much less than slight
 MOST_FAILURES = 5  # it cannot slide along the edge of a region that fails, and would only creep
 
 LEAST_SCALING = 0.5
@@ -29,12 +29,12 @@ def corrected_sqp(subproblem: Subproblem, radius: float) -> None:
     slight_gains = failures = 0
     while True:
         best = search.best_step(hessian)
-        if search.is_slight(SURE * max(search.promise, best.gain if best else 0.0)):
+        if search.is_slight(SURE * max(search.first_predicted_gain, best.gain if best else 0.0)):
             subproblem.stopping.converge()
         failures += search.failures
         if best is None or failures > MOST_FAILURES:
             return
-        subproblem.end_iteration(promise=best.worst)
+        subproblem.end_iteration(outside_value=best.worst)
         slight_gains = slight_gains + 1 if search.is_slight(best.gain) else 0
         if slight_gains >= SLIGHT_GAINS:
             subproblem.stopping.converge()

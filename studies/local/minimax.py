@@ -13,7 +13,7 @@ from studies.problem import Floats
 MOST_ITERATIONS = 1000
 ACCURACY = 1e-15  # SLSQP's own test is not scale-free, so ours decide
 SHORTEST_STEP = 1e-8
-CAUTION = 10  # a step is tried unless this many times its promise is negligible
+CAUTION = 10  # a step is tried unless this many times its predicted gain is negligible
 FAILED = 1e3  # stands for the scaled value where there is none; the line search then backs off
 MOST_FAILURES = 5  # it cannot slide along the edge of a region that fails, and would only creep
 
@@ -66,7 +66,7 @@ class _Epigraph:
     def gradient(self, z: Floats) -> Floats:
         if (here := self._subproblem.read(z[:-1])) is None:
             raise StopDescent
-        self._subproblem.end_iteration(promise=here.worst)
+        self._subproblem.end_iteration(outside_value=here.worst)
         self._iterate = z.copy()
         gradient = np.zeros(len(z))
         gradient[-1] = 1.0
@@ -89,9 +89,9 @@ class _Epigraph:
 
     def _is_futile(self, iterate: Floats, z: Floats) -> bool:
         """Whether a step is too short to resolve, or promises next to nothing: its change of t."""
-        *moves, promise = np.abs(z - iterate).tolist()
+        *moves, gain = np.abs(z - iterate).tolist()
         if not max(moves) > SHORTEST_STEP:
             return True
         subproblem = self._subproblem
-        futile = subproblem.stopping.negligible(CAUTION * promise * self._scale, subproblem.least)
+        futile = subproblem.stopping.negligible(CAUTION * gain * self._scale, subproblem.least)
         return futile and subproblem.limits.hold(self._problem.values(iterate[:-1]))

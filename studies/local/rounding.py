@@ -36,13 +36,13 @@ def best_grid_trial(problem: LocalProblem, optimum: Trial, scalarization: Scalar
         positions[:, ~stepped] -= residuals @ np.linalg.pinv(slopes[~stepped, slices.residuals])
     positions = positions[(np.abs(positions - 0.5) <= 0.5 + 1e-12).all(axis=1)]
 
-    order = _by_promise(problem, values + (positions - x) @ slopes, positions - x, scalarization)
+    order = _by_prediction(problem, values + (positions - x) @ slopes, positions - x, scalarization)
     points = np.repeat(optimum.point[None], 1 + len(order), axis=0)
     points[1:, problem.free] = positions[order]
     return min(problem.evaluator.evaluate(np.unique(space.snap(points), axis=0)), key=scalarization.rank)
 
 
-def _by_promise(
+def _by_prediction(
     problem: LocalProblem, predicted: Floats, moves: Floats, scalarization: Scalarization
 ) -> list[int]:
     """The best moves by the model, and the shortest among its better ones, for which it is more exact."""

@@ -47,7 +47,7 @@ class StepSearch:
     def __init__(self, subproblem: Subproblem, x: Floats, penalty: float) -> None:
         self.slopes = subproblem.problem.slopes_of(subproblem.figures, x)
         self.penalty = penalty
-        self.promise = math.inf  # the gain that the linear model gives the first step
+        self.first_predicted_gain = math.inf  # by the linear model
         self.failures = 0
         self._subproblem = subproblem
         self._x = x
@@ -64,7 +64,7 @@ class StepSearch:
         if (step := self._solve()) is None:
             return None
         self.penalty = max(PENALTY_MARGIN * step.multipliers[self._samples :].sum(), self.penalty / 2)
-        self.promise = self._predicted_gain(step)
+        self.first_predicted_gain = self._predicted_gain(step)
 
         best: TriedStep | None = None
         for _ in range(MOST_TRIES):

@@ -56,10 +56,10 @@ class StoppingRule:
     converged: bool = False
     _history: list[float] = field(default_factory=list)
 
-    def record(self, point: Floats, best: float, promise: float = math.inf) -> None:
+    def record(self, point: Floats, best: float, outside_value: float = math.inf) -> None:
         """Note one iteration, and raise ``StopDescent`` if it should be the last.
 
-        A method that strides along a curved limit stays outside it for a while, with the value ``promise``.
+        A method that strides along a curved limit stays outside it for a while, with ``outside_value``.
         """
         self._history.append(best)
         if self.first is None:
@@ -67,10 +67,10 @@ class StoppingRule:
         self.abandoned = self._joins_known_optimum(point, best)
         recent = math.ceil(self.outlook.recent * self.window)
         if len(self._history) > recent:
-            gain = self._history[-1 - recent] - min(best, promise)
+            gain = self._history[-1 - recent] - min(best, outside_value)
             self.abandoned |= best - self.known_optima.cutoff > self.outlook.horizon * gain
         if len(self._history) > self.window:
-            self.converged = self.negligible(self._history[-1 - self.window] - min(best, promise), best)
+            self.converged = self.negligible(self._history[-1 - self.window] - min(best, outside_value), best)
         if self.abandoned or self.converged:
             raise StopDescent
 

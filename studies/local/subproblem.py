@@ -167,9 +167,9 @@ class Subproblem:
         outside = max(here.limits.tolist(), default=0.0)
         return here.worst + PENALTY * self.steepness * outside if outside > 0 else here.worst
 
-    def end_iteration(self, promise: float = math.inf) -> None:
+    def end_iteration(self, outside_value: float = math.inf) -> None:
         """Raises ``StopDescent`` if no other should follow."""
-        self.stopping.record(self.best.point, self.least, promise)
+        self.stopping.record(self.best.point, self.least, outside_value)
 
     def _read_anew(self, x: Floats) -> SubproblemValues | None:
         trial, values = self.problem.visit(x)

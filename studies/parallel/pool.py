@@ -31,7 +31,7 @@ class Job:
     argument: Any
     on_done: Callable[["Job"], None] | None = None  # called from within `Pool.advance`
     cancellable: bool = False  # it returns soon after `worker.recalled`, so dropping it costs no worker
-    news: deque[Any] = field(default_factory=deque)  # what it has sent ahead with `worker.publish`
+    partial_results: deque[Any] = field(default_factory=deque)  # what it has sent ahead with `worker.publish`
     done: bool = False
     value: Any = None
     error: BaseException | None = None
@@ -70,7 +70,7 @@ class Pool(ABC):
 
     @abstractmethod
     def advance(self, timeout: float = WAIT_SECONDS) -> None:
-        """Hand out jobs and take in results, waiting at most this long for news."""
+        """Hand out jobs and take in results, waiting at most this long for a message."""
 
     @abstractmethod
     def cancel(self, jobs: Iterable[Job]) -> None:

@@ -21,7 +21,7 @@ import cloudpickle
 
 from studies.errors import SearchError
 from studies.parallel.pool import MOST_DEATHS, WAIT_SECONDS, Job, Pool, WorkerDied
-from studies.parallel.worker import ANSWER, NEWS, WarmUp, serve, signals_held
+from studies.parallel.worker import ANSWER, PARTIAL, WarmUp, serve, signals_held
 
 GRACE_SECONDS = 0.5  # between asking a worker to end and killing it
 MOST_FAILED_STARTS = 3
@@ -131,8 +131,8 @@ class ProcessPool(Pool):
             return
         if message.startswith(ANSWER):
             worker.jobs.popleft().finish(*pickle.loads(message.removeprefix(ANSWER)))
-        elif message.startswith(NEWS):
-            worker.jobs[0].news.append(pickle.loads(message.removeprefix(NEWS)))
+        elif message.startswith(PARTIAL):
+            worker.jobs[0].partial_results.append(pickle.loads(message.removeprefix(PARTIAL)))
         else:
             worker.ready, self._failed_starts = True, 0
 

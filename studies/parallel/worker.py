@@ -18,7 +18,7 @@ import cloudpickle
 from threadpoolctl import threadpool_limits
 
 # A message is one of these marks, and then a pickle.
-READY, NEWS, ANSWER = b"r", b"n", b"a"
+READY, PARTIAL, ANSWER = b"r", b"n", b"a"
 PR_SET_PDEATHSIG = 1
 WATCH_SECONDS = 0.2
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -67,11 +67,11 @@ def signals_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def publish(news: object) -> bool:
+def publish(partial_result: object) -> bool:
     """Send part of the running job's result ahead. False if this worker cannot, as on a cluster."""
     connection = _to_parent.get()
     if connection is not None:
-        connection.send_bytes(NEWS + cloudpickle.dumps(news))
+        connection.send_bytes(PARTIAL + cloudpickle.dumps(partial_result))
     return connection is not None
 
 

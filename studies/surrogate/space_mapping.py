@@ -158,8 +158,8 @@ class _Mapping:
         if predicted.failed or self._is_known(predicted.point):
             return True
         self._merit.take_in([*self.trials, predicted])
-        promise = self._merit.promise(centre, predicted)
-        return centre.violation == 0 and promise <= LEAST_GAIN * abs(self._merit(centre))
+        predicted_gain = self._merit.predicted_gain(centre, predicted)
+        return centre.violation == 0 and predicted_gain <= LEAST_GAIN * abs(self._merit(centre))
 
     def _is_over(self, setbacks: int) -> bool:
         is_reached = any(map(self._space.reached, self.trials))

@@ -72,7 +72,7 @@ class Merit:
     def take_in(self, trials: Sequence[Trial]) -> None:
         self.lowers_goal = any(trial.violation == 0 and trial.scores for trial in trials)
 
-    def promise(self, before: Trial, after: Trial) -> float:
+    def predicted_gain(self, before: Trial, after: Trial) -> float:
         """The gain between two predictions."""
         if before.failed or after.failed:
             return -math.inf

@@ -129,14 +129,14 @@ class _Descent:
         failures = [trial for trial in self._trials[-self._space.dimension - 2 :] if trial.failed]
         point = model.best_point(self._curvatures * self._merit.lowers_goal, failures)
         before, after = model.predict(model.centre.point), model.predict(point)
-        promise = self._merit.promise(before, after)
-        if not (self._stopping.negligible(promise, self._merit(before)) or model.is_known(point)):
-            self._step(model, after, promise)
+        predicted_gain = self._merit.predicted_gain(before, after)
+        if not (self._stopping.negligible(predicted_gain, self._merit(before)) or model.is_known(point)):
+            self._step(model, after, predicted_gain)
         elif not self._improve_geometry(model):
             self._radius *= IDLE_SHRINK
             self._idle_radii += 1
 
-    def _step(self, model: LocalModel, predicted: Trial, promise: float) -> None:
+    def _step(self, model: LocalModel, predicted: Trial, predicted_gain: float) -> None:
         """Call the solver, and set the radius by the share of the promised gain that came true."""
         trial = self._evaluate(predicted.point)
         self._idle_radii = 0
@@ -148,7 +148,7 @@ class _Descent:
         errors = np.abs(trial.outcome.constraints - predicted.outcome.constraints)
         self._curvatures = errors / np.sum((trial.point - model.centre.point) ** 2)
 
-        ratio = 1 - (self._merit(trial) - self._merit(predicted)) / promise
+        ratio = 1 - (self._merit(trial) - self._merit(predicted)) / predicted_gain
         if ratio > GOOD_RATIO:
             self._radius = min(self._radius * max(0.5, GROWTH * length), LARGEST_RADIUS)
         elif ratio >= POOR_RATIO:

@@ -88,11 +88,11 @@ def test_a_cancelled_job_returns_and_its_worker_serves_on():
 
     with ProcessPool(None, 1) as pool:
         endless = pool.submit(Job(wait_for_cancel, True, cancellable=True))
-        while not endless.news:
+        while not endless.partial_results:
             pool.advance()
         pool.cancel([endless])
         (following,) = pool.map(wait_for_cancel, [False])
-    assert following.result() == (endless.news[0], False)
+    assert following.result() == (endless.partial_results[0], False)
 
 
 def test_a_solver_that_cannot_be_pickled_stays_in_this_process():
