@@ -137,7 +137,8 @@ def _graph(source: CurveSource, group: Sequence[_Asked]) -> Graph:
     masks = [mask for asked in group for mask in _masks(source, asked, curves)]
     has_nulls = metric is not None and units.catalogue.kind(metric).per_decade > 0
     worst = [source.figures.get(demand.name, 0.0) for demand, _ in group if isinstance(demand, Limit)]
-    floor = decibel_floor([*worst, *(mark.value for mark in (*levels, *masks))]) if has_nulls else None
+    marked = [mark.value for mark in levels] + [mask.value for mask in masks]
+    floor = decibel_floor(worst + marked) if has_nulls else None
     is_dense = any(axis.band for axis in axes) or isinstance(_kin(first.demand, units), tuple)
     subject = " and ".join(names) if metric else first.demand.name
     quantity = subject if metric is None or len(names) == 1 else "level" if unit == DB else "modulus"
