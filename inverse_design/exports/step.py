@@ -44,13 +44,16 @@ def write_step(solids: Sequence[Solid], path: Path, millimetres_per_unit: float)
     parts, builder = TopoDS_Compound(), BRep_Builder()
     builder.MakeCompound(parts)
     for solid in solids:
-        build = _block if isinstance(solid, Block) else _housing
-        builder.Add(parts, _one_valid_solid(build(solid, millimetres_per_unit)))  # type: ignore[operator]
+        builder.Add(parts, _one_valid_solid(_shape(solid, millimetres_per_unit)))
     writer, content = STEPControl_Writer(), io.BytesIO()
     if {writer.Transfer(parts, STEPControl_AsIs), writer.WriteStream(content)} != {IFSelect_RetDone}:
         raise _no_solid()
     with writing(path):
         path.write_bytes(content.getvalue())
+
+
+def _shape(solid: Solid, scale: float) -> Shape:
+    return _block(solid, scale) if isinstance(solid, Block) else _housing(solid, scale)
 
 
 def _block(block: Block, scale: float) -> Shape:
