@@ -35,6 +35,7 @@ _MOST_STEPS = 8
 _FURTHER_STEPS = 2  # in the second stage
 _STEPS_OF_A_FINE_PERIOD = (1, 2)  # in each stage; such a period has room for one groove alone
 _MOST_GUESSES = 64
+_GUESSES_OF_A_PATTERN = 16
 _SHALLOWEST = 0.02  # of the greatest depth
 
 # Shares are warped, so that most of the box holds tight turns, steep walls and short flats.
@@ -104,8 +105,8 @@ class StepStage:
 
     @property
     def well_started(self) -> bool:
-        """The first stage's guesses cover its basins, and each is worth a descent. The next looks further."""
-        return self.before is None
+        """The first stage's guesses cover its basins. A second stage finds no others for a single groove."""
+        return self.before is None or self.before.count == 1
 
     @property
     def name(self) -> str:
@@ -145,7 +146,7 @@ class StepStage:
         rng = np.random.default_rng(0)
         # A shoulder takes two further steps, so only the first walls can have one.
         patterns = list(itertools.product([None, *range(self.count - 2)], (-1.0, 1.0)[: self.count]))
-        repeats = 1 if self.before else min(max(8, 4 * self.count), _MOST_GUESSES // len(patterns))
+        repeats = 1 if self.before else min(_GUESSES_OF_A_PATTERN, _MOST_GUESSES // len(patterns))
         slices = np.tile(np.arange(repeats), (len(patterns), 2 * self.count + 1, 1))
         draws = (rng.permuted(slices, axis=2) + rng.random(slices.shape)) / repeats  # a Latin hypercube each
         return [

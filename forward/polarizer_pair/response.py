@@ -21,9 +21,10 @@ STEP_DEG = 5.0  # of the azimuth and the ellipticity in the table of settings
 _DRAFT_CELLS, _DRAFT_GRID = 96, 32
 _CELLS, _GRID = 768, 64
 _SETTINGS_GRID = 256  # for the table of settings
-# A draft errs by about 1e-3 of the waste. It errs on the safe side, so that a design is polished, at the
-# great cost of fine solves, only if the hull shows a state that the search missed.
-_DRAFT_CAUTION = 1.003
+# A draft errs by about 0.3% of a large waste, and by up to 1% of a small one. It is raised by as much, so
+# that a design is polished, at the great cost of fine solves, only if the search missed a state.
+_DRAFT_CAUTION = 0.003
+_FURTHER_CAUTION, _MOST_FURTHER_CAUTION = 0.01, 5e-5
 
 _MAPS = tuple(
     Chart(title, "map", "azimuth_deg", "ellipticity_deg", column, cyclic=column != "waste")
@@ -83,6 +84,7 @@ def coverage_of(
     symmetric = twist_deg % 90 == 0 and not incident.all()
     worst = find_worst_state(table, cells // grid, symmetric)
     if accuracy is None:
-        return Coverage(table, worst._replace(waste=worst.waste * _DRAFT_CAUTION), math.nan)
+        caution = _DRAFT_CAUTION * worst.waste + min(_FURTHER_CAUTION * worst.waste, _MOST_FURTHER_CAUTION)
+        return Coverage(table, worst._replace(waste=worst.waste + caution), math.nan)
     worst = prove_worst_state(table, cells // grid, worst, accuracy / 2)
     return Coverage(table, worst, max(worst.gap, first.error_estimate, second.error_estimate))

@@ -33,7 +33,7 @@ def pair_table(
     first: Polarizer, second: Polarizer, incident: Floats, twist_deg: float, cells: int
 ) -> PairTable:
     """The second bend's axes are the first's, turned by the twist from s to p."""
-    phi = np.arange(cells) * (math.pi / cells)
+    phi = np.linspace(0, math.pi, cells, endpoint=False)
     waves = (first.jones(phi) @ incident) @ rotation(-math.radians(twist_deg)).T
     stokes = (waves.conj()[:, :, None] * waves[:, None, :]).reshape(-1, 4) @ _PAULI.reshape(4, 4).T
     return PairTable(_spline(stokes.real), _spline(_mueller(second.jones(phi))))

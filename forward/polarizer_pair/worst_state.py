@@ -79,7 +79,8 @@ def _spiral() -> Floats:
 def _worst_among(table: PairTable, stride: int, states: Floats, wastes: Floats) -> WorstState:
     """Refine the worst few states that lie apart."""
     is_open = wastes >= wastes.max() - (1 - _CANDIDATE_SHARE) * abs(wastes.max())
-    states, wastes, found = states[is_open], wastes[is_open], []
+    states, wastes = states[is_open], wastes[is_open]
+    found: list[WorstState] = []
     while len(states) and len(found) < _MOST_CANDIDATES:
         candidate = states[wastes.argmax()]
         found.append(WorstState(*_ascend(table, candidate, stride)))

@@ -33,13 +33,13 @@ class SvgRenderer:
         with house_style():
             return [_inline(self._sheet_of(panel, PANEL_WIDTH), panel.title) for panel in panels]
 
-    def render_across(self, panels: Sequence[Graph | Drawing]) -> list[Markup]:
+    def render_across(self, panels: Sequence[Panel]) -> list[Markup]:
         """As ``render``, but a lone panel is drawn at the page's width too. The style sheet picks one.
 
         One drawing cannot serve both: its text would be huge on a wide page, or tiny on a phone.
         """
         narrow = self.render(panels)
-        if len(panels) != 1:
+        if len(panels) != 1 or not isinstance(panels[0], Graph | Drawing):
             return narrow
         with house_style():
             wide = _inline(self._sheet_of(replace(panels[0], width=PAGE_WIDTH), PAGE_WIDTH), panels[0].title)

@@ -89,7 +89,9 @@ def _both(table: Table, names: Names) -> tuple[Column, Column]:
         return (second, first) if named[0] is second and named[1] is first else (first, second)
     problem = f"needs two columns, {' and '.join(names)}, and {listed_headings(table)}"
     if len(columns) > 2:
-        guessed = {name: (own or last,) for name, own, last in zip(names, named, columns[-2:], strict=True)}
+        guessed: dict[str, tuple[Column, ...]] = {
+            name: (own or last,) for name, own, last in zip(names, named, columns[-2:], strict=True)
+        }
         problem += f"; pick them beside 'file', as in {columns_line(guessed)}"
     raise table.error(problem)
 
