@@ -33,7 +33,8 @@ def test_a_stored_point_still_means_its_structure(folder):
 
 def test_a_run_goes_on(folder):
     before = folder.result()
-    study = "transformer.toml" if folder.manifest()["solver_hash"] else folder.study_file
+    manifest = folder.manifest()
+    study = f"{manifest['name']}.toml" if manifest["solver_hash"] else folder.study_file
     after = inverse_design.run(study, out=folder.path, budget=before.budget + 4, workers=1)
     assert after.evaluations > before.evaluations
 
