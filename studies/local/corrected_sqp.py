@@ -48,7 +48,7 @@ def corrected_sqp(subproblem: Subproblem, radius: float) -> None:
 
 def _updated(hessian: Floats, move: Floats, change: Floats) -> Floats:
     """B − (B s)(B s)ᵀ / sᵀB s + y yᵀ / sᵀy, for the move s and the change y of the Lagrangian's gradient."""
-    found, expected = move @ change, move @ hessian @ move
+    found, expected = float(move @ change), float(move @ hessian @ move)
     if not expected > 0:
         return hessian
     if 0 < found < expected:

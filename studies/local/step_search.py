@@ -159,7 +159,7 @@ def _best_factor(tried: TriedStep, gain: float) -> float:
 
     The bend is the model's error in the Lagrangian.
     """
-    bend = tried.step.multipliers @ tried.error
+    bend = float(tried.step.multipliers @ tried.error)
     if gain + bend <= 0:
         return USUAL_CUT
     return (gain + bend) / (2 * bend) if bend > 0 else math.inf

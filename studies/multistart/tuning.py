@@ -3,6 +3,7 @@
 The values were chosen on the bundled studies and on the test problems of ``benchmarks``.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 from studies.interface import Search
@@ -42,6 +43,7 @@ class Tuning:
     first_seeds: int  # descents to each end of a Pareto front
     seeds_in_a_round: int  # later descents from new starts
     fruitless_rounds: int  # after which a front is complete
+    branch_gain: float  # in spans of the goals: a round is fruitful too if filling in then gains this much
     breeds: bool  # a population helps to find it
     skips_dead_ends: bool  # no descent starts at a member of a front that cannot move the way it should
     restarts_in_turn: bool  # side by side, they would share a small budget, and none might finish
@@ -64,7 +66,8 @@ CHEAP = Tuning(
     scan_intervals=512,
     first_seeds=3,
     seeds_in_a_round=18,
-    fruitless_rounds=4,
+    fruitless_rounds=5,
+    branch_gain=0.02,
     breeds=False,
     skips_dead_ends=True,
     restarts_in_turn=False,
@@ -80,7 +83,7 @@ CHEAP_OF_FORMAT_1 = replace(
     precision=3e-5,
     from_typical_start=False,
     refining_precision=1e-7,
-    fruitless_rounds=5,
+    branch_gain=math.inf,
     skips_dead_ends=False,
 )
 
@@ -98,6 +101,7 @@ EXPENSIVE = Tuning(
     first_seeds=1,
     seeds_in_a_round=8,
     fruitless_rounds=4,
+    branch_gain=math.inf,
     breeds=True,
     skips_dead_ends=True,
     restarts_in_turn=True,

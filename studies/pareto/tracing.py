@@ -48,12 +48,13 @@ def trace_front(search: Search, guesses: Sequence[Floats]) -> None:
         else:
             tracer.fill_finely()  # a whole front early, in case the budget is small
         while fruitless < patience or search.spends_budget:
+            before = tracer.values_across()
             if tracer.breed() or tracer.seed():
                 fruitless = 0
                 tracer.fill_coarsely()
             else:
-                fruitless += 1
                 tracer.fill_finely()
+                fruitless = 0 if tracer.has_advanced(before) else fruitless + 1
     finally:
         tracer.front.refit()
         for member in tracer.front.spread(tracer.levels[-1]):
@@ -102,6 +103,17 @@ class _Tracer:
             and run.options.scalarization.value(end) < run.options.known_optima.cutoff - NOTABLE_GAIN
             for run, end in zip(runs, ends, strict=True)
         )
+
+    def values_across(self) -> dict[Scalarization, float]:
+        """The front's value on each line of the coarsest lattice."""
+        lattice = self.front.lattice(self.levels[0])
+        lines = map(lattice.scalarization, lattice.simplex() if self.front.members else ())
+        return {line: line.value(self.front.best(line)) for line in lines}
+
+    def has_advanced(self, before: dict[Scalarization, float]) -> bool:
+        """A seed that loses on its own line may still have found a branch that wins on another."""
+        gains = (value - line.value(self.front.best(line)) for line, value in before.items())
+        return max(gains, default=0.0) > self.front.tuning.branch_gain
 
     def fill_coarsely(self) -> None:
         for divisions in (self._goals, self.levels[0]):  # the first has one cell in the middle
