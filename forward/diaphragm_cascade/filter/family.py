@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 
 MOST_POLES = 15
 POINTS_PER_POLE = 12
-RETURN_LOSSES_DB = (22.0, 14.0, 32.0)  # of the first guesses; the box lies around the first
+RETURN_LOSSES_DB = (22.0, 14.0)  # of the first guesses; the box lies around the first
 COUPLING_RANGE = 3.0  # an inverter may be this many times stronger or weaker than the first guess has it
 DETUNING_RANGE = 2.0  # in halves of the pass band, by which a cavity may be tuned off its centre
 LARGEST_STRETCH = 0.4  # of a cavity's length, for that detuning
