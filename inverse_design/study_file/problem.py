@@ -158,7 +158,8 @@ class PointScorer:
         scorecard = self.scorecard.sampled_by(part)
         if not self.is_mapped:
             return ResponsePlan.of(scorecard)
-        further = self.wide_band and at_no_cost(part, self.wide_band, [line for _, line in scorecard.reads])
+        lines = [line for _, line in scorecard.reads]
+        further = None if self.wide_band is None else at_no_cost(part, self.wide_band, lines)
         return ResponsePlan.joined(scorecard, further)
 
     def _part(self, point: Floats, answers: bytes | None) -> Part:
