@@ -9,7 +9,7 @@ import inverse_design
 from forward.registry import STRUCTURES
 from inverse_design.figures.panels.sheet import lay_out, saved
 from inverse_design.figures.run_view import drawings_of
-from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from inverse_design.study_file.single_part import single_part
 from inverse_design.study_file.source import open_source
 from inverse_design.study_file.study import open_model

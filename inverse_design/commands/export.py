@@ -13,8 +13,9 @@ from inverse_design.commands.run import search_errors
 from inverse_design.exports.destination import writing
 from inverse_design.folders.run_folder import FolderLike, RunFolder
 from inverse_design.results.run import DesignChoice
-from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from inverse_design.study_file.models.scale import Scale, resolve_scale
+from inverse_design.study_file.models.structure_model import frequency_band
 from inverse_design.study_file.problem import make_problem
 from inverse_design.study_file.settings import checked_count
 from inverse_design.study_file.source import under

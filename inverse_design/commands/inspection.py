@@ -15,7 +15,7 @@ from inverse_design.reading.documents import checked_copy
 from inverse_design.results.inspection import InspectionData
 from inverse_design.results.run_summary import wanted_figures
 from inverse_design.results.tolerance_tables import Limits, good_parts, limited_metrics, unwrapped
-from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from inverse_design.study_file.models.model import Part
 from inverse_design.study_file.models.scanned_part import ScannedPart
 from inverse_design.study_file.problem import final_scorer

@@ -13,10 +13,11 @@ from forward.registry import STRUCTURES, structure_class
 from forward.structure import Response, Structure
 from inverse_design.folders.designs import open_structure
 from inverse_design.results.run import DesignChoice, RunData
-from inverse_design.study_file.models.built_in import BuiltInPart, frequency_band
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from inverse_design.study_file.models.key_schema import schema_of
 from inverse_design.study_file.models.model import Part, ValueWithUnit
 from inverse_design.study_file.models.scale import unit_name
+from inverse_design.study_file.models.structure_model import frequency_band
 from inverse_design.study_file.models.user_solver import UserPart
 from inverse_design.study_file.objective_tables import parse_objective_tables
 from inverse_design.study_file.overrides import Overrides

@@ -18,7 +18,7 @@ from inverse_design.reading.documents import checked_copy
 from inverse_design.results.run import DesignChoice, RunData
 from inverse_design.study_file.conditions.over import BAND_KEYS, listed_axis, product, spaced_axis
 from inverse_design.study_file.conditions.swept import ERROR, Role
-from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from inverse_design.study_file.models.model import Model, Part, Reported
 from inverse_design.study_file.objective_tables import ObjectiveTable, parse_objective_tables
 from inverse_design.study_file.overrides import Overrides

@@ -9,7 +9,8 @@ import numpy as np
 from forward.arrays import Floats
 from inverse_design.reading.units import heading, parse_unit
 from inverse_design.study_file.conditions.swept import RATIO, Role, Swept
-from inverse_design.study_file.models.built_in import BuiltInPart, frequency_ratio
+from inverse_design.study_file.models.built_in_part import BuiltInPart
+from inverse_design.study_file.models.structure_model import frequency_ratio
 from inverse_design.study_file.study import Study
 from objectives.conditions import Axis, Condition
 

@@ -16,7 +16,7 @@ from inverse_design.figures.tables import output_panels
 from inverse_design.folders.run_folder import RunFolder
 from inverse_design.results.labels import labelled
 from inverse_design.results.run import RunData
-from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from studies.log import History, read_history
 
 PERIODS_DRAWN = 2

@@ -16,7 +16,7 @@ from inverse_design.figures.abscissa import Abscissa, abscissa_of, positions_of
 from inverse_design.figures.panels.graph import Series, broken_at_wraps
 from inverse_design.figures.specification import Plotted
 from inverse_design.study_file.conditions.swept import Swept
-from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from inverse_design.study_file.study import Study
 from objectives.conditions import Axis, Condition, Line
 from objectives.demands import wrapped

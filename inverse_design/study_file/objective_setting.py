@@ -11,7 +11,7 @@ from inverse_design.study_file.measured_values import observe
 from inverse_design.study_file.metrics.arithmetic import WAVE
 from inverse_design.study_file.metrics.attainable import check_attainable
 from inverse_design.study_file.metrics.limits import limit_on
-from inverse_design.study_file.models.built_in import BuiltInPart
+from inverse_design.study_file.models.built_in_part import BuiltInPart
 from inverse_design.study_file.models.model import Model, Part
 from inverse_design.study_file.objective_tables import ObjectiveTable
 from inverse_design.study_file.source import under

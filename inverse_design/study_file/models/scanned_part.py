@@ -5,7 +5,7 @@ from pathlib import Path
 from forward.arrays import Floats
 from forward.errors import InputError
 from inverse_design.study_file.conditions.swept import Role
-from inverse_design.study_file.models.built_in import BuiltInPart, ScaledStructure
+from inverse_design.study_file.models.built_in_part import BuiltInPart, ScaledStructure
 from objectives.conditions import Condition
 
 
