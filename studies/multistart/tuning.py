@@ -42,6 +42,7 @@ class Tuning:
     scan_intervals: int  # the fewest, in the scan of a single variable
     first_seeds: int  # descents to each end of a Pareto front
     seeds_in_a_round: int  # later descents from new starts
+    brief_seeds: bool  # they only find branches: they end at a coarse precision, or beside a known optimum
     fruitless_rounds: int  # after which a front is complete
     branch_gain: float  # in spans of the goals: a round is fruitful too if filling in then gains this much
     breeds: bool  # a population helps to find it
@@ -66,7 +67,8 @@ CHEAP = Tuning(
     scan_intervals=512,
     first_seeds=3,
     seeds_in_a_round=18,
-    fruitless_rounds=5,
+    brief_seeds=True,
+    fruitless_rounds=4,
     branch_gain=0.02,
     breeds=False,
     skips_dead_ends=True,
@@ -83,6 +85,8 @@ CHEAP_OF_FORMAT_1 = replace(
     precision=3e-5,
     from_typical_start=False,
     refining_precision=1e-7,
+    brief_seeds=False,
+    fruitless_rounds=5,
     branch_gain=math.inf,
     skips_dead_ends=False,
 )
@@ -100,6 +104,7 @@ EXPENSIVE = Tuning(
     scan_intervals=64,
     first_seeds=1,
     seeds_in_a_round=8,
+    brief_seeds=False,
     fruitless_rounds=4,
     branch_gain=math.inf,
     breeds=True,

@@ -19,7 +19,7 @@ from studies.multistart.starts import (
     latin_hypercube,
 )
 from studies.multistart.tuning import tuning_for
-from studies.pareto.filling import END_PRECISION, FrontFiller
+from studies.pareto.filling import END_PRECISION, PRECISION, FrontFiller
 from studies.pareto.front import NOTABLE_GAIN, Front
 from studies.pareto.lattice import divisions_for
 from studies.pareto.population import Population
@@ -146,14 +146,19 @@ class _Tracer:
             start = GivenPoint(self._guesses.pop(0))
         elif best is not None and self._rng.random() < HOP_SHARE:
             start = Hop(best.point, HOP_SIZE)
-        known_optima = NONE_KNOWN if best is None else KnownOptima(scalarization.value(best))
+        is_brief = self.front.tuning.brief_seeds
+        known_optima = NONE_KNOWN
+        if best is not None:
+            value = scalarization.value(best)
+            is_known = is_brief and self.front.is_dead_end(best, scalarization)
+            known_optima = KnownOptima(value, ((best.point, value),) if is_known else ())
         return LocalRun(
             start,
             DescentOptions(
                 scalarization=scalarization,
                 known_optima=known_optima,
                 outlook=self.front.tuning.outlook,
-                precision=END_PRECISION,
+                precision=PRECISION if is_brief else END_PRECISION,
             ),
         )
 
