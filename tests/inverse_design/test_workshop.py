@@ -109,7 +109,7 @@ def test_a_robust_goal_is_the_worst_of_the_machined_parts():
         ({"limit": "dept=0:1"}, "did you mean 'depth'"),
         ({"limit": "depth=1"}, "METRIC=MIN:MAX"),
         ({"limit": "miss=2:1"}, "MIN may not be above MAX"),
-        ({"design": 1}, "choose 0 to 0"),
+        ({"design": 1}, "no design 1; choose 0"),
         ({"samples": 0}, "samples: "),
     ],
 )
