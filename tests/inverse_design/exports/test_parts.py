@@ -54,6 +54,16 @@ def arcs_above_lowest(angles_deg):
     return math.pi * moment / run**2
 
 
+def pair():
+    """Two sinusoids, on a period of half a wavelength."""
+    radian = WAVELENGTH / (4 * math.pi)
+    width = 2 * math.pi * PERIODS * radian
+    areas = [width * (a + math.pi / 2) * radian for a in (0.9, 0.4)]
+    profiles = {"first": {"type": "sinusoid", "a": 0.9}, "second": {"type": "sinusoid", "a": 0.4}}
+    structure = {"type": "polarizer_pair", "frequency": "100 GHz", "kappa": 0.5, "theta_deg": 45, **profiles}
+    return Made(structure, areas, [area * width for area in areas], CURVED)
+
+
 def array():
     opening = 4.9 * 2.1 - (4 - math.pi) * 0.5**2
     plate = PERIODS**2 * 9.4 * 7.7
@@ -106,6 +116,7 @@ PARTS = {
         arcs_above_lowest([-60, -75, -40]),
         {"Plane", "Cylinder"},
     ),
+    "pair": pair(),
     "array": array(),
     "grooves": grooves(),
     "strips": strips(),
@@ -115,7 +126,7 @@ PARTS = {
 
 
 def judged(structure, out="run"):
-    metric = "depth" if structure["type"] == "corrugated_mirror" else "min_feature"
+    metric = "depth" if structure["type"] in ("corrugated_mirror", "polarizer_pair") else "min_feature"
     return inverse_design.run({"structure": structure, "objective": [minimize(metric)]}, out=out)
 
 
