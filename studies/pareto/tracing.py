@@ -6,6 +6,8 @@ On an expensive problem a population breeds from their ends, for as long as that
 import itertools
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from studies.interface import Search
 from studies.local.options import DescentOptions, Scalarization
 from studies.local.stopping import NONE_KNOWN, KnownOptima
@@ -107,13 +109,13 @@ class _Tracer:
     def values_across(self) -> dict[Scalarization, float]:
         """The front's value on each line of the coarsest lattice."""
         lattice = self.front.lattice(self.levels[0])
-        lines = map(lattice.scalarization, lattice.simplex() if self.front.members else ())
-        return {line: line.value(self.front.best(line)) for line in lines}
+        lines = list(map(lattice.scalarization, lattice.simplex() if self.front.members else ()))
+        return dict(zip(lines, self.front.least(lines).tolist(), strict=True))
 
     def has_advanced(self, before: dict[Scalarization, float]) -> bool:
         """A seed that loses on its own line may still have found a branch that wins on another."""
-        gains = (value - line.value(self.front.best(line)) for line, value in before.items())
-        return max(gains, default=0.0) > self.front.tuning.branch_gain
+        gains = np.array(list(before.values())) - self.front.least(list(before))
+        return bool(gains.max(initial=0.0) > self.front.tuning.branch_gain)
 
     def fill_coarsely(self) -> None:
         for divisions in (self._goals, self.levels[0]):  # the first has one cell in the middle
