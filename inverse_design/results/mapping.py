@@ -8,10 +8,9 @@ import numpy as np
 
 from inverse_design.results.stored import FORMAT
 from inverse_design.study_file.response import split_row_name
+from objectives.scales import decibels
 from studies.problem import Numbers
 from studies.result import CoarseMatch
-
-LEAST_MODULUS = 1e-20  # so that a null has a finite level
 
 
 @dataclass(frozen=True)
@@ -66,5 +65,5 @@ def _pair(match: CoarseMatch, row: str) -> CurvePair:
 
 
 def _level(row: Numbers) -> list[float]:
-    shown = 20 * np.log10(np.maximum(np.abs(row), LEAST_MODULUS)) if np.iscomplexobj(row) else row
+    shown = decibels(np.abs(row), 20) if np.iscomplexobj(row) else row
     return list(map(float, shown))

@@ -64,7 +64,7 @@ class BuiltInPart(Part):
         return structure.notes() + (() if scale.unit is None else structure.idealisation_notes())
 
     def measure(self, metrics: Sequence[Metric], line: Line, accuracy: Accuracy) -> Measured:
-        primitives = self.model.metric_units.catalogue.primitives(metrics)
+        primitives = self.model.catalogue.primitives(metrics)
         values, error_estimate = self._readings(primitives, line, accuracy)
         columns = dict(zip(primitives, values.T, strict=True))
         if np.iscomplexobj(values):
